@@ -1,0 +1,79 @@
+"""The `tcon` program. Each command is a module with `configure(parser)` and `run(args)`.
+
+Only the chosen command's module is imported, which keeps start-up short.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from tcon.cli.console import reporting
+from tcon.model.errors import TconError
+
+COMMANDS = {
+    "mine": "find what recurs in recordings, and write it as rules",
+    "match": "find the matches of rules in recordings or interval tables",
+    "query": "answer a Prolog goal about rules and their matches",
+    "shell": "open the SWI-Prolog top level on rules and their matches",
+    "explain": "show why a rule matched, or why it did not",
+    "check": "list the problems in a rule file",
+    "fmt": "rewrite a rule file in the standard layout",
+    "export": "convert rules to text, Prolog, ISO Prolog, CLIPS or JSON",
+    "evaluate": "compare found intervals with a reference",
+    "inspect": "show how a file is understood",
+    "segment": "split a recording into dynamical modes and the drifts between them",
+    "review": "apply the names and tally the answers saved from a report",
+    "sleep": "score sleep apnea, or learn to (for research, not diagnosis)",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. Return 0, 1 where a check finds something, or 2 on bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    # The matrices are small, and BLAS threads that share busy cores are many times slower than one.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        args = _parser(words[0] if words else None).parse_args(words)
+        with reporting():
+            status = args.run(args) or 0
+        sys.stdout.flush()
+        return status
+    except TconError as error:
+        print(f"tcon: error: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # Python flushes standard output again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        print(f"tcon: error: {TconError(error.strerror or str(error), error.filename)}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("tcon: error: out of memory; try fewer channels or a shorter recording", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("tcon: interrupted", file=sys.stderr)
+        return 130
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    from tcon import __version__
+
+    parser = argparse.ArgumentParser(
+        prog="tcon", description="Mine multichannel recordings into rules that people read and Prolog runs."
+    )
+    parser.add_argument("--version", action="version", version=f"tcon {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        # An abbreviated flag would stop working as soon as a later flag shared its start.
+        command = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"tcon.cli.{name}")
+            command.set_defaults(run=module.run)
+            module.configure(command)
+    return parser

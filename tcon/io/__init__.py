@@ -1,0 +1,1 @@
+"""Files to recordings and interval streams, and back."""

@@ -1,0 +1,1 @@
+"""Rule text to knowledge bases and back, and the checks."""

@@ -1,0 +1,1 @@
+"""Knowledge bases to Prolog and back, the engine, and the exporters."""

@@ -1,0 +1,1 @@
+"""The miners: one module a method."""

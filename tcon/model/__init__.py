@@ -1,0 +1,1 @@
+"""Recordings, interval streams and rules. Imports nothing else of tcon."""

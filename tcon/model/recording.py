@@ -1,0 +1,67 @@
+"""Multichannel recordings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tcon.model.errors import InputError, did_you_mean
+from tcon.model.intervals import Intervals
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """Evenly spaced samples: sample `i` holds from `i / rate` to `(i + 1) / rate` seconds.
+
+    NaN marks a missing sample, also throughout a gap in the recording. A categorical channel has
+    `categories`, and its values are indices into them.
+    """
+
+    name: str
+    values: NDArray[np.floating]
+    rate: float
+    unit: str = ""
+    categories: tuple[str, ...] = ()
+
+    @property
+    def duration(self) -> float:
+        """Length in seconds."""
+        return len(self.values) / self.rate
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Channels that start together, each at its own rate.
+
+    `notes` say how the file was understood. `annotations` are the intervals that the file itself
+    carries; they may be reference labels, so no miner reads them.
+    """
+
+    name: str
+    channels: tuple[Channel, ...]
+    annotations: Intervals | None = None
+    started: datetime | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The channels' names, in order."""
+        return tuple(channel.name for channel in self.channels)
+
+    @property
+    def duration(self) -> float:
+        """Length of the longest channel in seconds."""
+        return max((channel.duration for channel in self.channels), default=0.0)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    def __getitem__(self, name: str) -> Channel:
+        for channel in self.channels:
+            if channel.name == name:
+                return channel
+        hint = did_you_mean(name, self.names) or f"; it has {', '.join(self.names) or 'none'}"
+        raise InputError(f"recording '{self.name}' has no channel '{name}'{hint}")

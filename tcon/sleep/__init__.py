@@ -1,0 +1,1 @@
+"""The sleep domain. Its output is for research, not diagnosis."""
