@@ -1,0 +1,140 @@
+"""What every reader is given: the file's name, the user's options, and a place for notes."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from numbers import Real
+
+from tcon.model.errors import InputError, did_you_mean, warn
+
+TIME_UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+DECIMALS = ("point", "comma")
+NO_TIME = "none"
+
+Names = str | Sequence[str] | None
+
+
+@dataclass
+class Context:
+    """The reading of one file. `tcon.io.reading.read` describes the options."""
+
+    file: str
+    name: str
+    rate: float | None = None
+    channels: Names = None
+    ignore: Names = None
+    time: str | None = None
+    time_unit: str | None = None
+    dates: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    notes: list[str] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        rate = self.rate
+        if rate is not None and not (isinstance(rate, Real) and math.isfinite(rate) and 1e-9 <= rate <= 1e6):
+            raise InputError(f"the rate must be above 0 and at most 1,000,000 Hz, not {rate!r}")
+        choices = {"time_unit": tuple(TIME_UNITS), "dates": DATE_ORDERS, "decimal": DECIMALS}
+        for option, allowed in choices.items():
+            if (value := getattr(self, option)) not in (None, *allowed):
+                raise InputError(f"{option} must be one of {', '.join(allowed)}, not {value!r}")
+        try:
+            codecs.lookup(self.encoding or "utf-8")
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(f"'{self.encoding}' is no text encoding; try utf-8 or cp1252") from None
+
+    def note(self, message: str) -> None:
+        """Record how something was understood."""
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def warn(self, message: str) -> None:
+        """Record a repair or an assumption that may change results, and tell the user."""
+        if message not in self.notes:
+            self.notes.append(message)
+            warn(f"{self.file}: {message}")
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        """An error in this file, to be raised."""
+        return InputError(message, self.file, line)
+
+    def chosen(self, names: Sequence[str]) -> list[int]:
+        """The positions of the channels that `channels` and `ignore` leave, in the file's order."""
+        kept = set(range(len(names)))
+        if self.channels:
+            kept = set()
+            for pattern in _patterns(self.channels, names):
+                if not (found := _matching(pattern, names)):
+                    raise self.error(_miss(pattern, names))
+                kept.update(found)
+        for pattern in _patterns(self.ignore or (), names):
+            found = _matching(pattern, names)
+            if not found and not set(pattern) & set("*?"):
+                self.warn(f"nothing to ignore: it {_miss(pattern, names)}")
+            kept.difference_update(found)
+        if names and not kept:
+            raise self.error(f"--channels and --ignore leave none of its channels: {listed(names)}")
+        return sorted(kept)
+
+    def distinct(self, names: Iterable[str]) -> list[str]:
+        """Give a name to each nameless column, and number those that repeat."""
+        given = [tidy(name) for name in names]
+        taken, counts, result = set(given), dict[str, int](), []
+        for position, name in enumerate(given, 1):
+            base = unique = name or f"column {position}"
+            while (unique in taken and unique != name) or (unique == name and name in counts):
+                counts[base] = counts.get(base, 1) + 1
+                unique = f"{base} {counts[base]}"
+            if name and unique != name:
+                self.warn(f"the name '{name}' repeats; the later one is called '{unique}'")
+            counts.setdefault(name, 1)
+            taken.add(unique)
+            result.append(unique)
+        return result
+
+
+def tidy(name: str) -> str:
+    """A name in one normal form, without invisible characters or stray spaces."""
+    visible = (c if c.isprintable() else " " * (unicodedata.category(c) != "Cf") for c in name)
+    return unicodedata.normalize("NFC", " ".join("".join(visible).split()))
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """The first few names, for a message."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(shown(name) for name in names[:most]) + more
+
+
+def shown(cell: str) -> str:
+    """A user's text in quotes, short and safe to print."""
+    return repr(cell if len(cell) <= 50 else cell[:47] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" and "2 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _patterns(given: str | Sequence[str], names: Sequence[str]) -> list[str]:
+    """Split at commas, except where the whole is a channel's name."""
+    wholes = [given] if isinstance(given, str) else [str(item) for item in given]
+    parts = (part for whole in wholes for part in ([whole] if whole in names else whole.split(",")))
+    return [tidy(part) for part in parts if part.strip()]
+
+
+def _matching(pattern: str, names: Sequence[str]) -> list[int]:
+    if pattern in names:
+        return [names.index(pattern)]
+    folded = pattern.casefold()
+    return [i for i, n in enumerate(names) if n.casefold() == folded or fnmatchcase(n.casefold(), folded)]
+
+
+def _miss(pattern: str, names: Sequence[str]) -> str:
+    return f"has no channel '{pattern}'{did_you_mean(pattern, names) or f'; it has {listed(names)}'}"

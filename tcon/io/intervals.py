@@ -1,0 +1,210 @@
+"""A table of starts, ends and labels to an interval stream."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from tcon.io import cells, limits
+from tcon.io.context import Context, counted
+from tcon.io.guard import unguarded
+from tcon.io.names import interval_roles, is_time, time_unit_of
+from tcon.io.table import Cells, Floats, Table, as_text, empty, mapped
+from tcon.io.times import Seconds, holds_times, seconds_of
+from tcon.model.intervals import Column, Intervals, Text, Times
+from tcon.model.rules import DURATION, MICROS
+
+UNLABELLED = "interval"
+
+
+def roles_of(table: Table) -> dict[str, int]:
+    """The positions of an interval table's columns by role; nothing for a table of samples."""
+    if not any(table.names):
+        return _roles_without_header(table)
+    roles = interval_roles(table.names)
+    if roles and any(is_time(name) for i, name in enumerate(table.names) if i != roles["start"]):
+        starts = table.columns[roles["start"]]
+        switch = len(table) > 2 and len(as_text(starts).values) <= 2  # a machine's start button
+        return {} if switch else roles
+    return roles
+
+
+def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
+    """The intervals of a table, in its own order. Empty rows are passed over."""
+    context = table.context
+    start, end = _bounds(table, roles)
+    texts = {
+        role: mapped(as_text(table.columns[roles[role]]), unguarded)
+        for role in ("label", "channel", "recording")
+        if role in roles
+    }
+    used = {position for role, position in roles.items() if role != "level"}
+    if "end" in roles and "duration" in roles and table.names[roles["duration"]].casefold() != DURATION:
+        used.discard(roles["duration"])
+    names = context.distinct(table.names)
+    attributes = {
+        names[position]: _attribute(column, table.decimal, text=position == roles.get("level"))
+        for position, column in enumerate(table.columns)
+        if position not in used and table.names[position]
+    }
+    if "label" not in texts:
+        texts["label"] = _some_label(attributes, len(table), context)
+    if "recording" in texts and not any(texts["recording"].values):
+        del texts["recording"]
+    blank = np.isnan(start)
+    if blank.any():
+        if len(lacking := np.flatnonzero(blank & table.filled())):
+            raise table.error(f"has no start in {table.title(roles['start'])}", lacking[0])
+        start, end = np.where(blank, 0, start), np.where(blank, 0, end)
+    label, channel, recording = texts["label"], texts.get("channel"), texts.get("recording")
+    intervals = Intervals(_micros(start, table), _micros(end, table), label, channel, recording, attributes)
+    if len(backward := np.flatnonzero(intervals.end < intervals.start)):
+        row = backward[0]
+        raise table.error(f"the interval ends at {end[row]:.15g}, before its start at {start[row]:.15g}", row)
+    if "" in label.values and len(nameless := np.flatnonzero(label.isin("") & ~blank)):
+        context.warn(
+            f"{counted(len(nameless), 'interval')} without a label, first in {table.place(nameless[0])}"
+        )
+    return finished(intervals[~blank] if blank.any() else intervals, context)
+
+
+def finished(intervals: Intervals, context: Context) -> Intervals:
+    """Keep the chosen channels, and attach the notes."""
+    if intervals.channel is not None and (context.channels or context.ignore):
+        names = intervals.channel.values
+        intervals = intervals[intervals.channel.isin(*(names[i] for i in context.chosen(names)))]
+    elif context.channels:
+        context.warn("has no column 'channel', so --channels does not apply")
+    if context.rate is not None:
+        context.note("--rate does not apply to intervals")
+    return replace(intervals, notes=tuple(context.notes))
+
+
+def _roles_without_header(table: Table) -> dict[str, int]:
+    """Two times and a label, as audio editors save them."""
+    if len(table.columns) != 3 or not len(table) or table.context.rate or table.context.time:
+        return {}
+    start, end, label = table.columns
+    if (
+        isinstance(start, Text)
+        or isinstance(end, Text)
+        or not isinstance(label, Text)
+        or start.dtype != end.dtype
+    ):
+        return {}
+    known = ~(empty(start) | empty(end))
+    start, end = start[known], end[known]
+    if not len(start) or (end < start).any() or (len(start) > 3 and np.median(end - start) > np.ptp(start)):
+        return {}
+    table.context.warn("has no header, and was read as start, end and label; for a recording give --time")
+    return {"start": 0, "end": 1, "label": 2}
+
+
+def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats]:
+    context, first = table.context, roles["start"]
+    last = [roles["end"]] if "end" in roles else []
+    seconds = seconds_of(table, first, beside=last)
+    start = _past_midnight(seconds, context) if seconds.kind == "clock" else seconds.values
+    if seconds.kind == "dated" and holds_times(table, first):
+        context.note("dates count as seconds since 1970")
+    if last:
+        until = seconds_of(table, last[0], beside=[first])
+        end = until.values
+        if seconds.kind == until.kind == "clock":
+            length = end - seconds.values
+            end = start + np.where(length < -until.period / 2, length + until.period, length)
+    elif "duration" in roles:
+        end = start + _durations(table, roles["duration"], first, seconds)
+        context.note("each end is the start plus the duration")
+    else:
+        context.note("there is no end or duration: each row is an instant")
+        return start, start
+    if (open_ended := np.isnan(end)).any() and len(rows := np.flatnonzero(open_ended & ~np.isnan(start))):
+        context.warn(
+            f"{counted(len(rows), 'row')} without an end taken as instants, first in {table.place(rows[0])}"
+        )
+        end = np.where(open_ended, start, end)
+    return start, end
+
+
+def _durations(table: Table, position: int, first: int, starts: Seconds) -> Floats:
+    """Durations have their own unit, or else that of the starts."""
+    durations = seconds_of(table, position, beside=[first])
+    implied = starts.kind == "dated" and not holds_times(table, first) and durations.kind == "bare"
+    column = table.columns[first]
+    if implied and not isinstance(column, Text) and np.nanmax(column) > 1e11:
+        if time_unit_of(table.names[first], table.units[first]) is None:
+            raise table.context.error(f"the unit of {table.title(position)} is not clear; give --time-unit")
+    return durations.values
+
+
+def _past_midnight(clock: Seconds, context: Context) -> Floats:
+    """Clock times after midnight count on from 24 hours."""
+    values, known = clock.values.copy(), ~np.isnan(clock.values)
+    times, half = values[known], clock.period / 2
+    steps = np.diff(times)
+    if (
+        not len(steps)
+        or steps.min() >= -half
+        and steps.max() <= half
+        or (steps >= 0).all()
+        or times.max() >= 2 * half
+    ):
+        if len(steps) and times.max() < 2 * half:
+            context.note("clock times count as seconds since midnight")
+        return values
+    if (np.diff(unwrapped := np.unwrap(times, period=clock.period)) >= 0).all():
+        values[known] = unwrapped
+    else:  # unsorted: the table begins after the longest pause
+        ascending = np.sort(times)
+        pauses = np.diff(ascending, prepend=ascending[-1] - clock.period)
+        values[known] = times + clock.period * (times < ascending[np.argmax(pauses)])
+    if not np.array_equal(values, clock.values, equal_nan=True):
+        context.warn("the clock times pass midnight: they count as seconds since the midnight before")
+    return values
+
+
+def _micros(seconds: Floats, table: Table) -> Times:
+    if not len(seconds):
+        return np.empty(0, dtype=np.int64)
+    largest = max(-seconds.min(), seconds.max())
+    if largest > limits.SECONDS:
+        row = int(np.argmax(np.abs(seconds)))
+        fault = f"the time {seconds[row]:.15g} is beyond the limit of {limits.SECONDS:,.0f} seconds"
+        raise table.error(f"{fault}; if it is in another unit, give --time-unit", row)
+    if largest < 1e9:
+        scaled = seconds * MICROS
+        return np.rint(scaled, out=scaled).astype(np.int64)
+    whole = np.floor(seconds)  # the product of so large a number would be rounded
+    return whole.astype(np.int64) * MICROS + np.rint((seconds - whole) * MICROS).astype(np.int64)
+
+
+def _attribute(column: Cells, decimal: str | None, text: bool) -> Column:
+    """Numbers if every cell is one or is missing; else text."""
+    if not isinstance(column, Text) and column.dtype.kind == "f" and not text:
+        return column
+    column = as_text(column)
+    decimal = decimal or cells.decimal_of(column.values)
+    numbers = []
+    for value in () if text else column.values:
+        if (number := cells.number(value, decimal)) is None:
+            break
+        numbers.append(number)
+    if (
+        len(numbers) == len(column.values)
+        and not text
+        and not (np.isnan(numbers).all() and any(column.values))
+    ):
+        return np.array(numbers, dtype=np.float64)[column.codes]
+    return mapped(column, unguarded)
+
+
+def _some_label(attributes: dict[str, Column], count: int, context: Context) -> Text:
+    for name, column in attributes.items():
+        if isinstance(column, Text):
+            context.warn(f"has no column 'label'; the labels come from '{name}'")
+            del attributes[name]
+            return column
+    context.warn(f"has no column 'label'; every interval is labelled '{UNLABELLED}'")
+    return Text.filled(UNLABELLED, count)

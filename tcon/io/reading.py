@@ -1,0 +1,155 @@
+"""Any file that tcon reads, known by its content rather than its name."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from tcon.io import limits
+from tcon.io.context import Context, Names
+from tcon.io.decoding import blocks, unreadable
+from tcon.io.delimited import read_table
+from tcon.io.edf import is_edf, read_edf
+from tcon.io.intervals import intervals_of, roles_of
+from tcon.io.recordings import recording_of
+from tcon.io.table import Table
+from tcon.model.errors import InputError
+from tcon.model.intervals import Intervals
+from tcon.model.recording import Recording
+
+File = str | os.PathLike[str]
+STANDARD_INPUT = "-"
+
+_CHUNK = 4 * limits.MIB
+
+
+def read(
+    path: File,
+    *,
+    rate: float | None = None,
+    channels: Names = None,
+    ignore: Names = None,
+    time: str | None = None,
+    time_unit: str | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Recording | Intervals:
+    """Read a recording or an interval table; "-" is standard input. Its `notes` say how it was understood.
+
+    Args:
+        rate: samples a second, for a table without time stamps. Uneven stamps are resampled to it.
+        channels, ignore: the channels to keep or to leave out: names or patterns with `*`, as a list or "A,B".
+        time: the column of time stamps, or "none".
+        time_unit: the unit of times that are plain numbers: "ns", "us", "ms", "s", "min", "h" or "d".
+        dates: "day-first", "month-first" or "year-first", for a date such as 01/02/03.
+        decimal: "point" or "comma", for a number such as 1,234.
+        encoding: the encoding of text that is not Unicode.
+
+    Raises:
+        InputError: the file cannot be read, is ambiguous, or is past a limit.
+    """
+    file = os.fspath(path)
+    piped = file == STANDARD_INPUT
+    options = (rate, channels, ignore, time, time_unit, dates, decimal, encoding)
+    context = Context("standard input" if piped else file, name_of(file), *options)
+    try:
+        if piped:
+            return _read_stream(sys.stdin.buffer, context)
+        with open(file, "rb") as stream:
+            return _read_stream(stream, context)
+    except OSError as error:
+        raise unreadable(error, context.file) from error
+
+
+def read_recording(path: File, **options: Any) -> Recording:
+    """Read a file that must hold signals."""
+    source = read(path, **options)
+    if isinstance(source, Intervals):
+        raise InputError("is an interval table, but a recording of signals is needed here", path)
+    return source
+
+
+def read_intervals(path: File, **options: Any) -> Intervals:
+    """Read an interval table, or the annotations of a recording."""
+    source = read(path, **options)
+    if isinstance(source, Intervals):
+        return source
+    if source.annotations is None:
+        raise InputError("holds no intervals: an interval table needs the columns start, end and label", path)
+    return source.annotations
+
+
+def name_of(path: File) -> str:
+    """The name of the recording in a file: its stem."""
+    if path == STANDARD_INPUT:
+        return "stdin"
+    stem = Path(Path(path).name.removesuffix(".gz")).stem
+    return stem.encode("utf-8", "replace").decode()
+
+
+def names_of(paths: Sequence[File]) -> list[str]:
+    """A different name for each file: its stem, or as much of its path as tells it from the others."""
+    wholes = [Path(os.path.abspath(path)) for path in paths]
+    names = [name_of(path) for path in paths]
+    stems = Counter(names)
+    siblings = Counter((whole.parent, name) for whole, name in zip(wholes, names, strict=True))
+    for i, whole in enumerate(wholes):
+        if siblings[whole.parent, names[i]] > 1 and wholes.count(whole) < siblings[whole.parent, names[i]]:
+            names[i] = whole.name
+    lasts = list(names)
+    for depth in range(
+        1, max((len(whole.parts) for whole in wholes), default=0) * (max(stems.values(), default=0) > 1)
+    ):
+        owners: dict[str, set[Path]] = {}
+        for name, whole in zip(names, wholes, strict=True):
+            owners.setdefault(name, set()).add(whole)
+        for i, whole in enumerate(wholes):
+            if len(owners[names[i]]) > 1:
+                names[i] = "/".join((*whole.parent.parts[1:][-depth:], lasts[i]))
+    seen: Counter[str] = Counter()
+    for i, name in enumerate(names):  # the same file, given twice
+        seen[name] += 1
+        names[i] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+    return names
+
+
+def named(source: Recording | Intervals, name: str) -> Recording | Intervals:
+    """A source under a name. An interval table that names its recordings keeps those names."""
+    return source.in_recording(name) if isinstance(source, Intervals) else replace(source, name=name)
+
+
+def source_in(table: Table) -> Recording | Intervals:
+    """The intervals or the recording in a table."""
+    roles = roles_of(table)
+    return intervals_of(table, roles) if roles else recording_of(table)
+
+
+def _read_stream(stream: BinaryIO, context: Context) -> Recording | Intervals:
+    head = stream.read(4096)
+    if is_edf(head):
+        return read_edf(_rewound(stream, head, context), context)
+    return source_in(read_table(blocks(chain([head], _chunks(stream, context)), context), context))
+
+
+def _chunks(stream: BinaryIO, context: Context) -> Iterator[bytes]:
+    size = 0
+    while chunk := stream.read(_CHUNK):
+        if (size := size + len(chunk)) > limits.TEXT_BYTES:
+            raise context.error(f"is larger than the limit of {limits.size_text(limits.TEXT_BYTES)}")
+        yield chunk
+
+
+def _rewound(stream: BinaryIO, head: bytes, context: Context) -> BinaryIO:
+    """The stream from its start, in memory if it is a pipe."""
+    if isinstance(stream, io.BufferedReader) and stream.seekable():
+        stream.seek(0)
+        return stream
+    return io.BytesIO(b"".join(chain([head], _chunks(stream, context))))
