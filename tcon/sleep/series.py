@@ -1,0 +1,111 @@
+"""Small tools for sampled series and their runs. NumPy only: importing SciPy takes longer than a night."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tcon.model.intervals import Intervals, Text, to_micros
+from tcon.model.recording import Channel
+from tcon.model.rules import MICROS
+
+Series = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Places = NDArray[np.intp]
+
+
+def runs(mask: Mask) -> tuple[Places, Places]:
+    """The first index of each run of True, and the index just after it."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def painted(starts: Places, ends: Places, count: int) -> Mask:
+    """A mask of `count` samples that is True from each start up to its end."""
+    opened = np.bincount(np.clip(starts, 0, count), minlength=count + 1)
+    closed = np.bincount(np.clip(ends, 0, count), minlength=count + 1)
+    return np.cumsum(opened - closed)[:count] > 0
+
+
+def lasting(mask: Mask, least: float) -> Mask:
+    """`mask` without its runs of fewer than `least` samples."""
+    starts, ends = runs(mask)
+    keep = ends - starts >= least
+    return painted(starts[keep], ends[keep], len(mask))
+
+
+def bridged(mask: Mask, most: float) -> Mask:
+    """`mask` with its inner gaps of up to `most` samples filled."""
+    starts, ends = runs(mask)
+    short = starts[1:] - ends[:-1] <= most
+    return mask | painted(ends[:-1][short], starts[1:][short], len(mask))
+
+
+def places(intervals: Intervals, rate: float) -> tuple[Places, Places]:
+    """The nearest samples to the starts and the ends of `intervals`."""
+    starts, ends = np.rint(np.array([intervals.start, intervals.end]) / MICROS * rate).astype(np.intp)
+    return starts, ends
+
+
+def covered(intervals: Intervals, rate: float, count: int) -> Mask:
+    """Which of `count` samples lie in some interval."""
+    return painted(*places(intervals, rate), count)
+
+
+def stream(label: str, starts: ArrayLike, ends: ArrayLike, rate: float, **attributes: ArrayLike) -> Intervals:
+    """Intervals of one label between sample numbers. Attributes are rounded to two decimals."""
+    start, end = to_micros(np.asarray(starts) / rate), to_micros(np.asarray(ends) / rate)
+    columns = {name: np.round(np.asarray(values, dtype=float), 2) for name, values in attributes.items()}
+    return Intervals(start, end, Text.filled(label, len(start)), attributes=columns)
+
+
+def moving_mean(values: Series, width: float) -> Series:
+    """The centred mean of about `width` samples; the window shrinks at both ends."""
+    half = min(int(width) // 2, len(values))
+    if half == 0:
+        return values
+    sums = np.pad(np.concatenate([[0.0], np.cumsum(values)]), half, mode="edge")
+    counts = np.pad(np.arange(len(values) + 1), half, mode="edge")
+    reach = 2 * half + 1
+    return (sums[reach:] - sums[:-reach]) / (counts[reach:] - counts[:-reach])
+
+
+def moving_max(values: Series, width: float) -> Series:
+    """The centred maximum of about `width` samples, by doubling the window."""
+    half = int(width) // 2
+    result, reach = np.pad(values, half, mode="edge"), 1
+    while reach < 2 * half + 1:
+        step = min(reach, 2 * half + 1 - reach)
+        result, reach = np.maximum(result[:-step], result[step:]), reach + step
+    return result
+
+
+def moving_min(values: Series, width: float) -> Series:
+    """The centred minimum of about `width` samples."""
+    return -moving_max(-values, width)
+
+
+def reconstructed(values: Series, valid: Mask) -> Series:
+    """`values` with a straight line through each stretch that is not valid; zeros if none is."""
+    if valid.all() or not valid.any():
+        return np.where(valid, values, 0.0)
+    result, good = values.copy(), np.flatnonzero(valid)
+    result[~valid] = np.interp(np.flatnonzero(~valid), good, values[good])
+    return result
+
+
+def resampled(values: Series, old: float, new: float, count: int) -> Series:
+    """`count` samples at the rate `new`: means of the old samples, or a line through them if those are fewer."""
+    if old < new:
+        return np.interp((np.arange(count) + 0.5) / new, (np.arange(len(values)) + 0.5) / old, values)
+    edges = np.minimum(np.rint(np.arange(count + 1) * (old / new)).astype(np.intp), len(values))
+    firsts = np.minimum(edges[:-1], len(values) - 1)
+    sums = np.add.reduceat(values[: max(edges[-1], firsts[-1] + 1)], firsts, dtype=np.float64)
+    return sums / np.maximum(np.diff(edges), 1)
+
+
+def anywhere(mask: Mask, channel: Channel, rate: float, count: int) -> Mask:
+    """Which of `count` samples at `rate` touch a marked sample of `channel`, or lie beyond its end."""
+    starts, ends = np.array(runs(np.append(mask, True))) * (rate / channel.rate)
+    ends[-1] = max(ends[-1], count)
+    return painted(np.floor(starts + 1e-6).astype(np.intp), np.ceil(ends - 1e-6).astype(np.intp), count)
