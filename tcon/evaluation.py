@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -156,13 +156,25 @@ def epoch_table(
     return table
 
 
-def epoch_labels(found: Intervals, reference: Intervals, *, epoch: float = 30.0) -> Counter[tuple[str, str]]:
-    """Count the pairs (found label, reference label) over the epochs in which each has just one midpoint."""
+def class_tables(
+    found: Intervals, reference: Intervals, classes: Mapping[str, str], *, epoch: float = 30.0
+) -> dict[str, EpochTable]:
+    """Each class against the rest, over the epochs in which both tables have just one midpoint.
+
+    `classes` gives the class of each label. An epoch with a label that has none is not counted.
+    """
     counts: Counter[tuple[str, str]] = Counter()
-    for _, mine, yours in recordings(found, reference):
+    for _, mine, yours in recordings(found, reference) if classes else ():
         ours, theirs = _lone_labels(found[mine], epoch), _lone_labels(reference[yours], epoch)
-        counts.update((label, theirs[number]) for number, label in ours.items() if number in theirs)
-    return counts
+        both = ((label, theirs.get(number)) for number, label in ours.items())
+        counts.update((classes[a], classes[b]) for a, b in both if a in classes and b in classes)
+    tables = {}
+    for name in dict.fromkeys(classes.values()):
+        hits = counts[name, name]
+        missed = sum(count for (_, true), count in counts.items() if true == name) - hits
+        false = sum(count for (said, _), count in counts.items() if said == name) - hits
+        tables[name] = EpochTable(hits, missed, counts.total() - hits - missed - false, false)
+    return tables
 
 
 def state_ari(found: Intervals, reference: Intervals, *, duration: float | None = None) -> float:

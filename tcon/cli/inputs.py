@@ -24,11 +24,15 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `read_source` obeys."""
+_FOR_SIGNALS = ("channels", "ignore", "rate", "time")
+
+
+def add_reading_options(parser: argparse.ArgumentParser, signals: bool = True) -> None:
+    """Add the flags that `read_source` obeys; without `signals`, only those for interval tables."""
     group = parser.add_argument_group("reading files")
     for option, how in _OPTIONS.items():
-        group.add_argument(f"--{option.replace('_', '-')}", **how)
+        if signals or option not in _FOR_SIGNALS:
+            group.add_argument(f"--{option.replace('_', '-')}", **how)
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import os
+import pickle
 import sys
+import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import BinaryIO
+
+import numpy as np
 
 from tcon.io.atomic import replacing
 from tcon.io.guard import is_number
@@ -22,7 +26,7 @@ _SHOWN = 10_000
 
 def emit(intervals: Intervals, path: Destination = None) -> None:
     """Write intervals or matches to `path`, or to standard output."""
-    if not _to_terminal(path):
+    if not on_terminal(path):
         with opened(path) as stream:
             write_intervals(intervals, stream)
         return
@@ -42,12 +46,61 @@ def emit(intervals: Intervals, path: Destination = None) -> None:
 
 def emit_rows(header: Sequence[str], rows: Iterable[Sequence[object]], path: Destination = None) -> None:
     """Write any table of text and numbers to `path`, or to standard output."""
-    if _to_terminal(path):
+    if on_terminal(path):
         print(aligned(header, rows))
         return
     with opened(path) as stream:
         stream.write(csv_line(header))
         stream.writelines(map(csv_line, rows))
+
+
+class Sink:
+    """Several tables emitted as one, at the end of a `with` block. All but the last wait on disk."""
+
+    def __init__(self, path: Destination = None) -> None:
+        self._path = path
+        self._last: Intervals | None = None
+        self._columns = Intervals.of([])
+        self._waiting = 0
+        self._spool: BinaryIO | None = None
+
+    def __enter__(self) -> Sink:
+        return self
+
+    def add(self, intervals: Intervals) -> None:
+        """Add rows. Columns that only some tables have are empty in the others."""
+        if self._last is not None:
+            self._spool = self._spool or tempfile.TemporaryFile()  # noqa: SIM115
+            pickle.dump(self._last, self._spool)
+            self._waiting += 1
+        self._last = intervals
+        self._columns = _emptied(Intervals.concat([self._columns, _emptied(intervals)]))
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        with self._spool or nullcontext():
+            if kind is not None:
+                return
+            if self._spool is None or on_terminal(self._path):
+                emit(Intervals.concat(list(self._tables())), self._path)
+                return
+            with opened(self._path) as stream:
+                for number, table in enumerate(self._tables()):
+                    write_intervals(Intervals.concat([self._columns, table]), stream, header=not number)
+
+    def _tables(self) -> Iterator[Intervals]:
+        if self._spool is not None:
+            self._spool.seek(0)
+            yield from (pickle.load(self._spool) for _ in range(self._waiting))
+        if self._last is not None:
+            yield self._last
+
+
+def _emptied(table: Intervals) -> Intervals:
+    """No rows and no values, but the same columns."""
+    none, times = Text.of([]), np.empty(0, dtype=np.int64)
+    attributes = {name: none if isinstance(c, Text) else np.empty(0) for name, c in table.attributes.items()}
+    channel, recording = (None if text is None else none for text in (table.channel, table.recording))
+    return Intervals(times, times, none, channel, recording, attributes)
 
 
 @contextmanager
@@ -79,7 +132,8 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def _to_terminal(path: Destination) -> bool:
+def on_terminal(path: Destination = None) -> bool:
+    """Whether a person will see what goes to `path`."""
     return path is None and sys.stdout.isatty()
 
 

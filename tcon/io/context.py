@@ -70,12 +70,12 @@ class Context:
         kept = set(range(len(names)))
         if self.channels:
             kept = set()
-            for pattern in _patterns(self.channels, names):
-                if not (found := _matching(pattern, names)):
+            for pattern in patterns(self.channels, names):
+                if not (found := matching(pattern, names)):
                     raise self.error(_miss(pattern, names))
                 kept.update(found)
-        for pattern in _patterns(self.ignore or (), names):
-            found = _matching(pattern, names)
+        for pattern in patterns(self.ignore or (), names):
+            found = matching(pattern, names)
             if not found and not set(pattern) & set("*?"):
                 self.warn(f"nothing to ignore: it {_miss(pattern, names)}")
             kept.difference_update(found)
@@ -122,14 +122,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _patterns(given: str | Sequence[str], names: Sequence[str]) -> list[str]:
+def patterns(given: str | Sequence[str], names: Sequence[str]) -> list[str]:
     """Split at commas, except where the whole is a channel's name."""
     wholes = [given] if isinstance(given, str) else [str(item) for item in given]
     parts = (part for whole in wholes for part in ([whole] if whole in names else whole.split(",")))
     return [tidy(part) for part in parts if part.strip()]
 
 
-def _matching(pattern: str, names: Sequence[str]) -> list[int]:
+def matching(pattern: str, names: Sequence[str]) -> list[int]:
+    """The positions of the names that a name or a pattern with `*` means, ignoring case unless it is exact."""
     if pattern in names:
         return [names.index(pattern)]
     folded = pattern.casefold()

@@ -80,6 +80,8 @@ def _whole_rows(chunks: Iterable[bytes], context: Context) -> Iterator[bytes]:
     for chunk in chunks:
         pending += chunk
         cut = pending.rfind(b"\n") + 1 or pending.rfind(b"\r", 0, -2) + 1
+        if len(pending) - cut > limits.LINE_BYTES and pending.find(b"></", cut) >= 0:
+            cut = pending.rfind(b">") + 1  # XML need not have lines
         if len(pending) - cut > limits.LINE_BYTES and pending[cut:].strip(_PADDING):
             _refuse_binary(pending, context.file)
             raise context.error(f"has a line longer than the limit of {limits.size_text(limits.LINE_BYTES)}")

@@ -72,14 +72,16 @@ def _header_rows(above: list[Row], width: int, separator: str) -> list[Row]:
     """Up to three rows right above the data that have a cell for each column."""
     rows: list[Row] = []
     for line, row in reversed(above):
-        if not any(cell.strip(" -=") for cell in row) and (not rows or any(row)):
+        if not any(cell.strip(" -=#%") for cell in row) and (not rows or any(row)):
             continue
         commented = is_comment(row) and (row[0].strip() != "#" or separator == SPACES)
         if commented:
             row = [row[0].lstrip("#%/ "), *row[1:]]
             row = row[1:] if separator == SPACES and not row[0] else row
         names = _fitted([_name(cell) for cell in row], width, separator)
-        if commented and (rows or names is None or len(row) != width):
+        if commented and (rows or names is None or len(row) != width or row[-1].endswith((".", ":"))):
+            if not rows and all(is_comment(other) or not other for _, other in above):
+                break  # only the last comment may be a header
             continue
         if names is None or len(rows) == 3 or (rows and any(map(cells.is_value, names))):
             break

@@ -227,7 +227,15 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
         labelled = not headed and not run and values < len(said) and not cells.is_value(row[0])
         if not run and _is_numbered_header(row, rows[i + 1 : i + 20]):
             headed = True
-        elif values and 2 * values >= len(said) and not labelled and (headed or len(row) >= width) or not said and len(row) >= width and (headed or run):
+        elif (
+            values
+            and 2 * values >= len(said)
+            and not labelled
+            and (headed or len(row) >= width)
+            or not said
+            and len(row) >= width
+            and (headed or run)
+        ):
             run.append(i)
         elif not (headed and run):
             run = []

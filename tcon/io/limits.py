@@ -25,6 +25,9 @@ XML_DEPTH = 32
 SHEET_BYTES = 512 * MIB
 """An xlsx workbook, after unpacking."""
 
+SHEET_RATIO = 100
+"""How tightly a part of a workbook may be packed."""
+
 SHEET_CELLS = 20_000_000
 
 SECONDS = 8e9

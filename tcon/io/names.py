@@ -31,7 +31,39 @@ _ROLES = {
     "level": "level",
 }
 _CLOCKS = frozenset(
-    ["time", "timestamp", "timestamps", "datetime", "date", "elapsed", "elapsedtime", "timeelapsed", "unixtime", "epochtime", "systemtime", "clocktime", "localtime", "utctime", "timeutc", "reltime", "relativetime", "zeit", "zeitstempel", "uhrzeit", "datum", "temps", "heure", "tiempo", "tempo", "tijd", "tid", "czas", "время", "时间", "時間"]
+    [
+        "time",
+        "timestamp",
+        "timestamps",
+        "datetime",
+        "date",
+        "elapsed",
+        "elapsedtime",
+        "timeelapsed",
+        "unixtime",
+        "epochtime",
+        "systemtime",
+        "clocktime",
+        "localtime",
+        "utctime",
+        "timeutc",
+        "reltime",
+        "relativetime",
+        "zeit",
+        "zeitstempel",
+        "uhrzeit",
+        "datum",
+        "temps",
+        "heure",
+        "tiempo",
+        "tempo",
+        "tijd",
+        "tid",
+        "czas",
+        "время",
+        "时间",
+        "時間",
+    ]
 )
 _COUNTERS = frozenset(("", "unnamed0", "index", "idx", "row", "sample", "samples", "frame", "frames", "no"))
 

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 from tcon.io import limits
+from tcon.io.annotations import is_xml, read_annotations
 from tcon.io.context import Context, Names
 from tcon.io.decoding import blocks, unreadable
 from tcon.io.delimited import read_table
 from tcon.io.edf import is_edf, read_edf
 from tcon.io.intervals import intervals_of, roles_of
+from tcon.io.karmalego import is_karmalego, read_karmalego
 from tcon.io.recordings import recording_of
+from tcon.io.records import header_of, read_record
 from tcon.io.table import Table
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
@@ -28,6 +32,14 @@ File = str | os.PathLike[str]
 STANDARD_INPUT = "-"
 
 _CHUNK = 4 * limits.MIB
+_UNREAD = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Office file",
+    b"MATLAB ": "a MATLAB file",
+    b"\x93NUMPY": "a NumPy array",
+    b"\x89HDF": "an HDF5 file",
+    b"%PDF": "a PDF document",
+    b"{\\rtf": "rich text",
+}
 
 
 def read(
@@ -46,7 +58,7 @@ def read(
 
     Args:
         rate: samples a second, for a table without time stamps. Uneven stamps are resampled to it.
-        channels, ignore: the channels to keep or to leave out: names or patterns with `*`, as a list or "A,B".
+        channels, ignore: channels to keep or to leave out: names or patterns with `*`, as a list or "A,B".
         time: the column of time stamps, or "none".
         time_unit: the unit of times that are plain numbers: "ns", "us", "ms", "s", "min", "h" or "d".
         dates: "day-first", "month-first" or "year-first", for a date such as 01/02/03.
@@ -63,6 +75,8 @@ def read(
     try:
         if piped:
             return _read_stream(sys.stdin.buffer, context)
+        if header := header_of(file):
+            return read_record(header, context)
         with open(file, "rb") as stream:
             return _read_stream(stream, context)
     except OSError as error:
@@ -98,27 +112,19 @@ def name_of(path: File) -> str:
 def names_of(paths: Sequence[File]) -> list[str]:
     """A different name for each file: its stem, or as much of its path as tells it from the others."""
     wholes = [Path(os.path.abspath(path)) for path in paths]
-    names = [name_of(path) for path in paths]
-    stems = Counter(names)
-    siblings = Counter((whole.parent, name) for whole, name in zip(wholes, names, strict=True))
-    for i, whole in enumerate(wholes):
-        if siblings[whole.parent, names[i]] > 1 and wholes.count(whole) < siblings[whole.parent, names[i]]:
-            names[i] = whole.name
-    lasts = list(names)
-    for depth in range(
-        1, max((len(whole.parts) for whole in wholes), default=0) * (max(stems.values(), default=0) > 1)
-    ):
-        owners: dict[str, set[Path]] = {}
-        for name, whole in zip(names, wholes, strict=True):
-            owners.setdefault(name, set()).add(whole)
-        for i, whole in enumerate(wholes):
-            if len(owners[names[i]]) > 1:
-                names[i] = "/".join((*whole.parent.parts[1:][-depth:], lasts[i]))
-    seen: Counter[str] = Counter()
-    for i, name in enumerate(names):  # the same file, given twice
-        seen[name] += 1
-        names[i] = name if seen[name] == 1 else f"{name} ({seen[name]})"
-    return names
+    stems = {whole: name_of(path) for whole, path in zip(wholes, paths, strict=True)}
+    siblings = Counter((whole.parent, stem) for whole, stem in stems.items())
+    lasts = {whole: whole.name if siblings[whole.parent, stem] > 1 else stem for whole, stem in stems.items()}
+    names = dict(lasts)
+    for depth in range(1, max((len(whole.parts) for whole in wholes), default=0)):
+        uses = Counter(names.values())
+        for whole in [whole for whole, name in names.items() if uses[name] > 1]:
+            names[whole] = "/".join((*whole.parent.parts[1:][-depth:], lasts[whole]))
+    seen, result = Counter[str](), []
+    for name in (names[whole].encode("utf-8", "replace").decode() for whole in wholes):
+        seen[name] += 1  # the same file may be given twice
+        result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return result
 
 
 def named(source: Recording | Intervals, name: str) -> Recording | Intervals:
@@ -126,17 +132,57 @@ def named(source: Recording | Intervals, name: str) -> Recording | Intervals:
     return source.in_recording(name) if isinstance(source, Intervals) else replace(source, name=name)
 
 
-def source_in(table: Table) -> Recording | Intervals:
-    """The intervals or the recording in a table."""
-    roles = roles_of(table)
-    return intervals_of(table, roles) if roles else recording_of(table)
-
-
-def _read_stream(stream: BinaryIO, context: Context) -> Recording | Intervals:
+def _read_stream(stream: BinaryIO, context: Context, packed: bool = False) -> Recording | Intervals:
     head = stream.read(4096)
+    if head.startswith(b"\x1f\x8b") and not packed:
+        return _read_packed(_rewound(stream, head, context), context)
     if is_edf(head):
         return read_edf(_rewound(stream, head, context), context)
-    return source_in(read_table(blocks(chain([head], _chunks(stream, context)), context), context))
+    if head.startswith(b"PAR1"):
+        from tcon.io.parquet import read_parquet
+
+        return read_parquet(_rewound(stream, head, context), context)
+    if head.startswith(b"PK\x03\x04"):
+        from tcon.io.workbooks import read_workbook
+
+        return _source_in(read_workbook(_rewound(stream, head, context), context))
+    for start, what in _UNREAD.items():
+        if head.startswith(start):
+            raise context.error(f"is {what}, which tcon does not read; save it as CSV")
+    return _read_text(blocks(chain([head], _chunks(stream, context)), context), context)
+
+
+def _read_packed(stream: BinaryIO, context: Context) -> Recording | Intervals:
+    import gzip
+    import zlib
+
+    try:
+        with gzip.GzipFile(fileobj=stream) as unpacked:
+            return _read_stream(cast(BinaryIO, unpacked), context, packed=True)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise context.error(f"is a damaged gzip file: {error}") from None
+
+
+def _read_text(text: Iterator[bytes], context: Context) -> Recording | Intervals:
+    first = next(text, b"")
+    first += b"" if first.strip() else next(text, b"")
+    text = chain([first], text)
+    if is_xml(first):
+        return read_annotations(text, context)
+    if is_karmalego(first):
+        return read_karmalego(text, context)
+    if re.match(rb'\s*(?:\[\s*)?\{\s*"', first):
+        raise context.error("is JSON, which tcon does not read as data; save it as CSV")
+    if re.search(
+        rb"(?m)^An? (?:primitive pattern|event|sequence|temporal pattern) is an? '", first[:100_000]
+    ):
+        raise context.error("is a rule file, but a recording or an interval table belongs here")
+    return _source_in(read_table(text, context))
+
+
+def _source_in(table: Table) -> Recording | Intervals:
+    roles = roles_of(table)
+    return intervals_of(table, roles) if roles else recording_of(table)
 
 
 def _chunks(stream: BinaryIO, context: Context) -> Iterator[bytes]:

@@ -52,7 +52,7 @@ def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool) -> 
         times = even
     else:
         own = _rate(steps, normal) if regular else _simplest(1 / usual, 0.01)
-        times = _smoothed(times) if normal.all() else times
+        times = _smoothed(times, normal) if regular else times
     if not 1e-9 <= own <= 1e6:
         raise context.error(f"its time stamps give a rate of {own:.3g} Hz; give --time-unit or --time")
     if rate is not None and (regular or even is not None) and (rescale or abs(rate / own - 1) < 1e-4):
@@ -85,7 +85,7 @@ def _rate(steps: Floats, counted_steps: NDArray[np.bool_]) -> float:
 def _simplest(rate: float, tolerance: float) -> float:
     """The rate with the fewest digits, in hertz or as a step, within a relative tolerance."""
     for digits in range(1, 10):
-        near = (float(f"{rate:.{digits}g}"), 1 / float(f"{1 / rate:.{digits}g}"))
+        near = [float(f"{rate:.{digits}g}"), 1 / float(f"{1 / rate:.{min(digits, 3)}g}")]
         best = min(near, key=lambda candidate: (round(abs(candidate / rate - 1), 12), candidate != near[0]))
         if abs(best / rate - 1) <= tolerance:
             return best
@@ -108,12 +108,15 @@ def _evened(times: Floats, gaps: NDArray[np.bool_], rate: float, tick: float, od
     return even if np.abs(off).max() <= max(0.75 / rate, tick) and (np.diff(even) > 0).all() else None
 
 
-def _smoothed(times: Floats) -> Floats:
-    """Without jitter, a row is dropped or doubled only where the clock really drifts."""
-    if len(times) <= 2 * _SMOOTHED:
-        return times
-    padded = np.pad(times, _SMOOTHED, mode="reflect", reflect_type="odd")
-    return np.convolve(padded, np.full(2 * _SMOOTHED + 1, 1 / (2 * _SMOOTHED + 1)), mode="valid")
+def _smoothed(times: Floats, normal: NDArray[np.bool_]) -> Floats:
+    """Average stamps within runs of normal steps, so that only real drift drops or doubles a row."""
+    rows = np.arange(len(times))
+    breaks = np.concatenate([[0], np.flatnonzero(~normal) + 1, [len(times)]])
+    run = np.searchsorted(breaks, rows, side="right")
+    reach = np.minimum(np.minimum(rows - breaks[run - 1], breaks[run] - 1 - rows), _SMOOTHED)
+    line = rows * (times[-1] / rows[-1])
+    sums = np.append(0.0, np.cumsum(times - line))
+    return np.maximum.accumulate(line + (sums[rows + reach + 1] - sums[rows - reach]) / (2 * reach + 1))
 
 
 def _check_size(times: Floats, rate: float, stamps: Stamps, table: Table) -> None:

@@ -24,7 +24,10 @@ Floats = NDArray[np.float64]
 
 @dataclass
 class Table:
-    """Columns of equal length. A name is "" where the source gave none."""
+    """Columns of equal length. A name is "" where the source gave none.
+
+    Messages name a row by its `line_of` in a file, or else by its number as what the table `counts`.
+    """
 
     context: Context
     names: list[str]
@@ -33,6 +36,7 @@ class Table:
     decimal: str | None = None
     stated_rate: float | None = None
     line_of: Callable[[int], int] | None = None
+    counts: str = "row"
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -43,7 +47,7 @@ class Table:
 
     def place(self, row: int) -> str:
         """A row, for a message."""
-        return f"line {self.line_of(int(row))}" if self.line_of else f"row {row}"
+        return f"line {self.line_of(int(row))}" if self.line_of else f"{self.counts} {row + 1}"
 
     def error(self, message: str, row: int) -> InputError:
         """An error in a row, to be raised."""
