@@ -1,0 +1,182 @@
+"""One link of a sequence: the window in which an event follows, and how often chance would put it there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tcon.mining.timeline import Candidate, Floats, Rows, Spans, Timeline
+
+_LOOK_AHEAD = 4
+"""How many of an event's next occurrences a window may reach."""
+
+_MOST_ANCHORS = 2000
+_REGULAR = 0.45
+"""Durations are regular if their quartiles lie within this share of their median of each other."""
+
+
+@dataclass(frozen=True)
+class Window:
+    """Bounds on the gap from one step's end to the next one's start."""
+
+    low: float
+    high: float
+
+    @staticmethod
+    def around(gaps: Floats) -> Window:
+        """The range of `gaps`, without far outliers."""
+        low, high = np.quantile(gaps, [0.05, 0.95], method="nearest")
+        near = gaps[(gaps >= 1.5 * low - 0.5 * high) & (gaps <= 1.5 * high - 0.5 * low)]
+        return Window(float(near.min()), float(near.max()))
+
+    def widened(self, slack: float) -> Window:
+        """The window with `slack` more on either side."""
+        return Window(self.low - slack, self.high + slack)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """In `trials` tries an event followed `hits` times, where chance gives it the probability `chance`.
+
+    `places` is how many windows of that width lie as near: a narrow one far off was picked from many.
+    """
+
+    hits: int
+    trials: int
+    chance: float
+    places: float = 1.0
+
+    @property
+    def lift(self) -> float:
+        """How many times more often than by chance."""
+        return self.hits / (self.trials * self.chance) if self.trials else 0.0
+
+    @property
+    def evidence(self) -> float:
+        """The log likelihood ratio against chance, less what fitting the window gained, in nats."""
+        ratio = _evidence(np.float64(max(self.hits - 1, 0)), max(self.trials - 1, 1), np.float64(self.chance))
+        return float(ratio - np.log(self.places))
+
+    @property
+    def genuine(self) -> float:
+        """The hits that are left when those of chance are taken away."""
+        return max(0.0, (self.hits - self.trials * self.chance) / (1 - self.chance))
+
+
+def regular(lengths: Floats) -> bool:
+    """Whether these durations keep to one length, as the runs of a random process do not."""
+    low, middle, high = np.quantile(lengths, [0.25, 0.5, 0.75])
+    return bool(high - low < _REGULAR * middle)
+
+
+def candidates_after(anchors: Spans, spans: Spans, window: Window) -> tuple[Rows, Rows]:
+    """For each anchor, the range of `spans` that start in its window and after its middle."""
+    first = np.maximum(
+        np.searchsorted(spans.start, anchors.end + window.low, "left"),
+        np.searchsorted(spans.start, anchors.middle, "right"),
+    )
+    return first, np.searchsorted(spans.start, anchors.end + window.high, "right")
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """The question whether `event` follows the `anchors`, which are occurrences of `before`."""
+
+    before: Candidate
+    anchors: Spans
+    event: Candidate
+    timeline: Timeline
+
+    @cached_property
+    def blur(self) -> float:
+        """The least width that a window counts as having: borders are not known more finely."""
+        return 0.05 * (self.before.spans.median + self.event.spans.median) + self.timeline.tick
+
+    def best_window(self, horizon: float) -> Window | None:
+        """The window, no further off than `horizon`, that makes the event least likely to be there by chance."""
+        return self._window_of(self._gaps(horizon))
+
+    def tally_of(self, gaps: Floats) -> tuple[Window, Tally]:
+        """The best window for one given gap an anchor (NaN for none, but two at least), and its count."""
+        window = self._window_of(gaps[:, None]) or Window(0, 0)
+        hits = int(np.count_nonzero((gaps >= window.low) & (gaps <= window.high)))
+        return window, Tally(
+            hits, len(gaps), float(self._chance_in_time(np.float64(window.high - window.low)))
+        )
+
+    def _window_of(self, gaps: Floats) -> Window | None:
+        ordered = np.sort(gaps[np.isfinite(gaps)])
+        if len(ordered) < 2:
+            return None
+        # Start where the gaps are densest, then move each end in turn to its best place.
+        count = max(2, int(np.sqrt(len(ordered))), len(ordered) // 12)
+        densest = int(np.argmin(ordered[count - 1 :] - ordered[: len(ordered) - count + 1]))
+        low = high = float(ordered[densest])
+        for _ in range(2):
+            high = self._far_end(gaps, low)
+            low = -self._far_end(-gaps, -high)
+        return Window(low, high).widened(self.blur / 2)
+
+    def tally(self, window: Window) -> Tally:
+        """Count the anchors that the event follows, each with an occurrence of its own."""
+        first, last = candidates_after(self.anchors, self.event.spans, window)
+        hits = len(np.unique(first[first < last]))
+        width = max(window.high - window.low, self.blur)
+        chance = float(self._chance_in_time(np.float64(width * (hits + 1) / max(hits - 1, 1))))
+        if hits and not self._clockwork(first[first < last]):
+            shared = (aspect for aspect in self.event.aspects if aspect in self.before.aspects)
+            chance = max([chance, *(self._chance_in_aspect(aspect, window) for aspect in shared)])
+        return Tally(hits, len(first), min(chance, 0.999), 1 + abs(window.low) / width)
+
+    def _gaps(self, horizon: float) -> Floats:
+        """For each anchor, the gaps to the event's next occurrences; NaN where there is none."""
+        anchors, spans = self.anchors, self.event.spans
+        if len(anchors) > _MOST_ANCHORS:
+            anchors = anchors[np.linspace(0, len(anchors) - 1, _MOST_ANCHORS).astype(np.intp)]
+        rows = np.searchsorted(spans.start, anchors.middle, "right")[:, None] + np.arange(_LOOK_AHEAD)
+        exists = rows < len(spans)
+        rows = np.minimum(rows, len(spans) - 1)
+        gaps = spans.start[rows] - anchors.end[:, None]
+        return np.where(
+            exists & (gaps <= horizon) & (spans.middle[rows] >= anchors.end[:, None]), gaps, np.nan
+        )
+
+    def _far_end(self, gaps: Floats, near: float) -> float:
+        nearest = np.where(gaps >= near, gaps, np.inf).min(axis=1)
+        ends = np.sort(nearest[np.isfinite(nearest)])
+        chance = self._chance_in_time(ends - near + self.blur)
+        return float(ends[np.argmax(_evidence(np.arange(1.0, len(ends) + 1), len(gaps), chance))])
+
+    def _chance_in_time(self, width: Floats | np.float64) -> Floats:
+        """The probability that a window of this width, placed at random, holds a start of the event."""
+        waits, summed = self.event.spans.waits
+        shorter = np.searchsorted(waits, width)
+        covered = summed[shorter] + (len(waits) - shorter) * width
+        return np.clip(covered / self.timeline.duration, 1e-9, 0.999)
+
+    def _chance_in_aspect(self, aspect: str, window: Window) -> float:
+        """The probability that the event follows the end of any state of the aspect.
+
+        Within an aspect one state always follows another at once, which is no sequence.
+        """
+        own = self.event.parts[self.event.aspects.index(aspect)]
+        hits = trials = 0
+        for state in self.timeline.aspects[aspect]:
+            if state.name or state.parts[0][0] not in own:
+                first, last = candidates_after(state.spans, self.event.spans, window)
+                hits, trials = hits + int(np.count_nonzero(first < last)), trials + len(first)
+        return hits / max(trials, 1)
+
+    def _clockwork(self, hits: NDArray[np.intp]) -> bool:
+        """Whether the event follows nearly always and both keep time: then even mere alternation is a cycle."""
+        sure = len(hits) >= 0.85 * len(self.anchors)
+        return sure and regular(self.anchors.length) and regular(self.event.spans.length[hits])
+
+
+def _evidence(hits: Floats | np.float64, trials: int, chance: Floats | np.float64) -> Floats:
+    rate = np.clip(hits / trials, 1e-12, 1 - 1e-12)
+    ratio = hits * np.log(rate / chance) + (trials - hits) * np.log((1 - rate) / (1 - chance))
+    return np.where(rate > chance, ratio, 0.0)

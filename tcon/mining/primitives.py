@@ -1,0 +1,261 @@
+"""The primitive patterns of one aspect, by whichever method suits its features."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from tcon.features import labels as labelling
+from tcon.features.compute import matrix
+from tcon.features.successions import classify
+from tcon.mining import discretize, phases, sigstar
+from tcon.mining.clusters import ClusteredMap, cluster_map
+from tcon.mining.settings import AspectSettings
+from tcon.mining.sigstar_words import roundest
+from tcon.mining.timeline import Floats, Rows, typical
+from tcon.model.errors import InputError
+from tcon.model.knowledge import Statement
+from tcon.model.recording import Channel
+from tcon.model.rules import Aspect, Comparison, Condition, Duration, Primitive, Range
+
+_MAP_ROWS = 8_000
+_PATH_ROWS = 60_000
+_REGIONS = 40
+_MOST_STATES = 40
+_PHASE_COUNTS = (3, 4, 5, 6)
+
+_COMPACT = 0.85
+"""Clusters that explain this share of the variance are states of their own, not parts of a smooth path."""
+
+_ORDERLY = 0.4
+"""Phases are taken if at least this share of their runs lie in complete turns."""
+
+_LEVEL_WORDS = {
+    2: ("low", "high"),
+    3: ("low", "medium", "high"),
+    4: ("very low", "low", "high", "very high"),
+    5: ("very low", "low", "medium", "high", "very high"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FoundAspect:
+    """An aspect's statements, the settings that give them again, and the map that they came from, if any."""
+
+    settings: AspectSettings
+    statements: tuple[Statement, ...]
+    map: ClusteredMap | None = None
+    agreement: float | None = None
+    """The share of samples that the sig* rules put where their clusters are."""
+
+
+@dataclass(frozen=True, eq=False)
+class AspectData:
+    """An aspect's features in each recording. Its rules are named `prefix` and a number, and labelled by `words`."""
+
+    settings: AspectSettings
+    features: Sequence[dict[str, Channel]]
+    prefix: str
+    seed: int
+    words: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        """The features' names."""
+        return list(self.features[0])
+
+    @cached_property
+    def sample(self) -> Floats:
+        """Complete rows from all over the recordings."""
+        rng, share = np.random.default_rng(self.seed), _MAP_ROWS // len(self.features) + 1
+        picked = []
+        for features in self.features:
+            table = matrix(list(features.values()))[0]
+            rows = np.flatnonzero(np.isfinite(table).all(axis=1))
+            picked.append(table[np.sort(rng.choice(rows, min(share, len(rows)), replace=False))])
+        return np.concatenate(picked)
+
+    @cached_property
+    def path(self) -> Floats:
+        """Stretches of consecutive rows from all over the recordings, with a row of NaN after each."""
+        stretches = []
+        for features in self.features:
+            table = matrix(list(features.values()))[0]
+            size = _PATH_ROWS // (4 * len(self.features)) + 1
+            whole = len(table) <= 4 * size
+            for first in [0] if whole else np.linspace(0, len(table) - size, 4).astype(int):
+                stretches += [
+                    table if whole else table[first : first + size],
+                    np.full_like(table[:1], np.nan),
+                ]
+        return np.concatenate(stretches)
+
+    def scaled(self, table: Floats) -> Floats:
+        """In units of each feature's spread."""
+        spread = self.sample.std(axis=0)
+        return (table - self.sample.mean(axis=0)) / np.where(spread > 0, spread, 1)
+
+
+def given_states(data: AspectData) -> FoundAspect | None:
+    """A binary or categorical channel: each of its values is a state."""
+    (name,) = data.names
+    channels = [features[name] for features in data.features]
+    values: list[float] | list[str]
+    if channels[0].categories:
+        values = sorted({category for channel in channels for category in channel.categories})
+    else:
+        values = sorted(
+            {value for c in channels for value in np.unique(c.values[np.isfinite(c.values)]).tolist()}
+        )
+    if len(values) > _MOST_STATES:
+        raise InputError(
+            f"'{name}' has {len(values)} values, and the method 'states' takes at most {_MOST_STATES}"
+        )
+    said = ["off", "on"] if values == [0, 1] else [v if isinstance(v, str) else f"{v:g}" for v in values]
+    tests = [Comparison("=", value) for value in values]
+    return _one_feature(data, tests, [f"{name} {word}" for word in said], method="states")
+
+
+def ordered_states(data: AspectData) -> FoundAspect | None:
+    """One feature, cut into a few levels: at the valleys of its histogram, or else where it stays longest."""
+    (name,), wanted = data.names, data.settings
+    series = [features[name].values for features in data.features]
+    cutters = {
+        "thresholds": lambda: sorted(set(wanted.thresholds)),
+        "mixture": lambda: discretize.mixture(series),
+        "persist": lambda: discretize.persist(series, most=3),
+        "quantiles": lambda: discretize.quantiles(series, wanted.states or 3),
+    }
+    for method in ("mixture", "persist") if wanted.method == "auto" else (wanted.method,):
+        if cuts := list(cutters[method]()):
+            break
+    else:
+        return None
+    if method != "thresholds":
+        room = 0.04 * min([float(data.sample.std()), *np.diff(cuts)])
+        cuts = [roundest(cut - room, cut + room) for cut in cuts]
+    middle = [Range(low, high) for low, high in zip(cuts, cuts[1:], strict=False)]
+    tests = [Comparison("<", cuts[0]), *middle, Comparison(">" if middle else ">=", cuts[-1])]
+    said = _LEVEL_WORDS.get(len(tests)) or [f"level {number + 1}" for number in range(len(tests))]
+    return _one_feature(data, tests, [f"{word} {data.words.get(name, name)}" for word in said], method=method)
+
+
+def mapped_states(data: AspectData) -> FoundAspect | None:
+    """Several features: the clusters of an emergent map or, on a smooth cycle, its phases."""
+    if len(data.sample) < 10 * _PHASE_COUNTS[0]:
+        return None
+    scaled, method = data.scaled(data.sample), data.settings.method
+    clustered = cluster_map(scaled, shape=(50, 82) if len(scaled) > 4000 else (30, 48), seed=data.seed)
+    if method == "phases" or (method == "auto" and _explained(scaled, clustered.labels) < _COMPACT):
+        best = _best_phases(data, clustered)
+        if best is not None and (method == "phases" or best[0] >= _ORDERLY):
+            return best[1]
+    if method == "phases" or clustered.count < 2:
+        return None
+    return _described(data, clustered.labels, clustered, method="map")
+
+
+def adopted(statements: Sequence[Statement], wanted: AspectSettings, prefix: str) -> FoundAspect:
+    """Make one aspect's ready statements fit in: name them in turn, and apply the filters that were asked for."""
+    (own,) = (statement for statement in statements if isinstance(statement, Aspect))
+    transient = (own.transient or Duration(0)).seconds if wanted.transient is None else wanted.transient
+    shortest = (own.shortest or Duration(0)).seconds if wanted.shortest is None else wanted.shortest
+    settings = replace(wanted, transient=transient, shortest=shortest)
+    rules = [replace(rule, aspect=wanted.name) for rule in statements if isinstance(rule, Primitive)]
+    rules = [replace(rule, name=re.sub(r"^A(?=\d+$)", prefix, rule.name)) for rule in rules]
+    others = [statement for statement in statements if not isinstance(statement, Aspect | Primitive)]
+    return FoundAspect(settings, (*others, _aspect(settings), *rules))
+
+
+def _aspect(settings: AspectSettings) -> Aspect:
+    filters = (Duration.of(length) if length else None for length in (settings.transient, settings.shortest))
+    return Aspect(settings.name or "", *filters)
+
+
+def _explained(scaled: Floats, clusters: Rows) -> float:
+    groups = [scaled[clusters == cluster] for cluster in np.unique(clusters[clusters >= 0])]
+    within = sum(len(group) * group.var(axis=0).sum() for group in groups) / max(sum(map(len, groups)), 1)
+    return float(1 - within / max(scaled.var(axis=0).sum(), 1e-12))
+
+
+def _best_phases(data: AspectData, clustered: ClusteredMap) -> tuple[float, FoundAspect] | None:
+    """Try each number of phases, and take the most whose rules go round about as surely as any."""
+    from scipy.cluster.vq import kmeans2, vq
+
+    neurons = clustered.map.weights.reshape(-1, len(data.names)).astype(np.float64)
+    distinct = np.unique(neurons[clustered.units], axis=0)
+    centres = kmeans2(distinct, min(_REGIONS, len(distinct)), minit="++", seed=data.seed)[0]
+    known = np.isfinite(data.path).all(axis=1)
+    path = np.full(len(known), -1)
+    path[known] = vq(data.scaled(data.path[known]), centres)[0]
+    angles = phases.cycle_angles(path, len(centres))
+    if angles is None:
+        return None
+    regions = vq(data.scaled(data.sample), centres)[0]
+    sizes = np.bincount(regions, minlength=len(centres)).astype(np.float64)
+    counts = [data.settings.states] if data.settings.states else _PHASE_COUNTS
+    trial = {name: Channel(name, column, 1.0) for name, column in zip(data.names, data.path.T, strict=True)}
+    tried = []
+    for count, phase in phases.arcs(angles, centres, sizes, counts).items():
+        shown = replace(
+            clustered,
+            labels=phase[regions],
+            regions=phase[vq(neurons, centres)[0]].reshape(clustered.u.shape),
+        )
+        found = _described(data, phase[regions], shown, method="phases", states=count)
+        labels = classify([s for s in found.statements if isinstance(s, Primitive)], trial)[0]
+        brief = int(_brief([labels]))
+        steady = labelling.without_short_runs(labelling.without_transients(labels, brief), brief)
+        tried.append((phases.orderliness(steady, count), count, found))
+    if not tried:
+        return None
+    enough = max(order for order, _, _ in tried) - 0.05
+    order, _, found = max((entry for entry in tried if entry[0] >= enough), key=lambda entry: entry[1])
+    return order, found
+
+
+def _described(
+    data: AspectData, clusters: Rows, clustered: ClusteredMap, *, method: str, states: int | None = None
+) -> FoundAspect:
+    description = sigstar.describe(
+        data.sample, clusters, data.names, aspect=data.settings.name, prefix=data.prefix, words=data.words
+    )
+    found = _filtered(data, description.rules, replace(data.settings, method=method, states=states))
+    return replace(found, map=clustered, agreement=description.agreement)
+
+
+def _one_feature(
+    data: AspectData, tests: Sequence[Range | Comparison], labels: list[str], *, method: str
+) -> FoundAspect | None:
+    rules = [
+        Primitive(
+            f"{data.prefix}{number}", (Condition(data.names[0], test),), data.settings.name, label=label
+        )
+        for number, (test, label) in enumerate(zip(tests, labels, strict=True), 1)
+    ]
+    return _filtered(data, rules, replace(data.settings, method=method)) if len(rules) > 1 else None
+
+
+def _filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSettings) -> FoundAspect:
+    """Add the aspect's own statement, with the filters that the runs of its `rules` call for."""
+    classified = [classify(rules, features) for features in data.features]
+    rate = classified[0][1]
+    brief = _brief([labels for labels, _ in classified])
+    seconds = float(f"{brief / rate:.1g}") if brief >= 1 else 0.0
+    transient = seconds if settings.transient is None else settings.transient
+    shortest = seconds if settings.shortest is None else settings.shortest
+    settings = replace(settings, transient=transient, shortest=shortest)
+    return FoundAspect(settings, (_aspect(settings), *rules))
+
+
+def _brief(labellings: list[np.ndarray]) -> float:
+    """How many samples a run may have and yet be an accident: a quarter of the briefest real state's usual run."""
+    runs = [labelling.runs(labels) for labels in labellings]
+    lengths, values = np.concatenate([run[1] for run in runs]), np.concatenate([run[2] for run in runs])
+    usual = [typical(lengths[values == state].astype(np.float64)) for state in np.unique(values[values >= 0])]
+    brief = 0.25 * min(usual, default=0.0)
+    return brief if np.any(lengths[1:-1] <= brief) else 0.0
