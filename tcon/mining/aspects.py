@@ -230,6 +230,6 @@ def _feature(channel: str, words: str | None) -> Feature | None:
         (statement,) = parse(f"A feature is a 'x' from 'y', {words.removesuffix('.')}.").all(Feature)
     except (RuleError, ValueError):
         raise InputError(
-            f"the settings' feature of '{channel}' cannot be read: {words!r}; write, say, \"its envelope over 0.05 sec\""
+            f"the settings' feature of '{channel}' cannot be read: {words!r}; try \"its envelope over 0.05 sec\""
         ) from None
     return Feature(f"{channel} feature", channel, statement.operations)

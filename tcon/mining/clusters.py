@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tcon.mining.clusters_merging import counts_within, evidence_sample, join_neurons
+from tcon.mining.clusters_merging import evidence_sample, join_neurons
 from tcon.mining.som import EPOCHS, SHAPE, Floats, Indices, Map, distance_blocks, one_thread, train
 
 TACET = -1
@@ -62,19 +63,20 @@ def cluster_map(
     sample = evidence_sample(data, np.random.default_rng(seed))
     with one_thread():
         u = trained.u_matrix()
-        p = counts_within(trained.prototypes, sample, np.array([pareto_radius(sample)])).reshape(shape)
+        p = p_matrix(trained, sample)
         u_star = u_star_matrix(u, p)
-        owners = join_neurons(trained, sample)
-    regions = _regions(trained, owners, u_star.ravel(), best_two[0]).reshape(shape)
+        owners, touching = join_neurons(trained, sample)
+    regions = _regions(trained, owners, touching, u_star.ravel(), best_two[0]).reshape(shape)
     p = p * (len(data) / len(sample))
     return ClusteredMap(trained, u, p, u_star, regions, best_two[0], *trained.errors(data, best_two))
 
 
-def pareto_radius(data: Floats) -> float:
-    """The radius of the P-matrix: the 18th percentile of the distances between rows."""
+def p_matrix(trained: Map, data: Floats) -> Floats:
+    """The rows near each neuron: within the 18th percentile of the distances between rows."""
     few = data[:: len(data) // 500 + 1]
-    squares = np.concatenate([block for _, block in distance_blocks(few, few)])
-    return float(np.sqrt(max(np.quantile(squares, 0.18), 0.0)))
+    square = np.quantile(np.concatenate([block for _, block in distance_blocks(few, few)]), 0.18)
+    counts = [(block <= square).sum(axis=1) for _, block in distance_blocks(trained.prototypes, data)]
+    return np.concatenate(counts).reshape(trained.shape).astype(np.float64)
 
 
 def u_star_matrix(u: Floats, p: Floats) -> Floats:
@@ -84,7 +86,7 @@ def u_star_matrix(u: Floats, p: Floats) -> Floats:
     return u * 2 * denser / p.size
 
 
-def _regions(trained: Map, owners: Indices, heights: Floats, units: Indices) -> Indices:
+def _regions(trained: Map, owners: Indices, touching: NDArray[np.bool_], heights: Floats, units: Indices) -> Indices:
     """Number the clusters by size, and leave tiny ones and the crests between the others in the tacet."""
     hits = np.bincount(units, minlength=len(owners))
     sizes = np.bincount(owners, hits)
@@ -95,6 +97,7 @@ def _regions(trained: Map, owners: Indices, heights: Floats, units: Indices) -> 
     regions = numbers[owners]
     around = trained.neighbours()
     crest = ((owners[around] != owners[:, None]) & (heights[around] <= heights[:, None])).any(axis=1)
+    crest &= touching | (hits == 0)
     for number in range(len(kept)):
         own = heights[units[regions[units] == number]]
         ridge = np.where(crest, heights > np.quantile(own, 0.9), (hits == 0) & (heights > own.max()))

@@ -52,10 +52,7 @@ def mine(
     _require_one_kind(sources, recordings)
     aspects: list[FoundAspect] = []
     if base is not None:
-        labels = {
-            label for source in sources if isinstance(source, Intervals) for label in source.label.values
-        }
-        lower = resume.kept(base, keep or resume.level_to_keep(base, labels), labels)
+        lower = resume.kept(base, keep or resume.level_to_keep(base, sources), sources)
         if recordings and not lower.all(Primitive):
             raise InputError(
                 "has no primitive pattern, so it gives nothing to mine in a recording", base.file
@@ -74,7 +71,7 @@ def mine(
     if base is not None:
         upper = resume.with_words(upper, base, lower)
     kb = KnowledgeBase((*lower.statements, *upper))
-    matches = _matches(kb, streams) if kb.all(Event) or upper else stream[:0]
+    matches = _matches(kb, streams)
     kb = _with_evidence(kb, Intervals.concat([stream, matches]), _duration(sources))
     names = tuple(r.name for r in recordings) or tuple(name for name, _ in stream.by_recording())
     return Mined(comments.introduced(kb, names), settings, tuple(sources), stream, matches, tuple(aspects))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 from tcon.mining.comments import generated_comment
 from tcon.mining.wording import EVENT, PATTERN, SEQUENCE
 from tcon.model.errors import InputError, warn
+from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.rules import (
     LEVELS,
@@ -28,13 +29,13 @@ KEEPABLE = LEVELS[:3]
 _GENERATED = re.compile(f"({EVENT}|{SEQUENCE}|{PATTERN})[0-9]+")
 
 
-def level_to_keep(kb: KnowledgeBase, labels: set[str]) -> str:
-    """The level up to which `kb` is kept unless the user says; `labels` are those of the input intervals.
+def level_to_keep(kb: KnowledgeBase, sources: Iterable[object]) -> str:
+    """The level up to which `kb` is kept unless the user says.
 
     Sequences are kept if someone has named one, or deleted the patterns above them. Else events are.
     But a level that names something which no longer exists is mined again.
     """
-    broken = _broken(kb, labels)
+    broken = _broken(kb, sources)
     sequences, events = kb.all(Sequence), kb.all(Event)
     worked_on = not kb.all(Pattern) or any(not _GENERATED.fullmatch(rule.name) for rule in sequences)
     if sequences and worked_on and not any(rule.name in broken for rule in (*sequences, *events)):
@@ -42,11 +43,11 @@ def level_to_keep(kb: KnowledgeBase, labels: set[str]) -> str:
     return "event" if events and not any(rule.name in broken for rule in events) else "succession"
 
 
-def kept(kb: KnowledgeBase, level: str, labels: set[str]) -> KnowledgeBase:
+def kept(kb: KnowledgeBase, level: str, sources: Iterable[object]) -> KnowledgeBase:
     """The statements of `kb` up to `level`."""
     if level not in KEEPABLE:
         raise InputError(f"the level to keep is '{level}', but must be one of {', '.join(KEEPABLE)}")
-    broken = _broken(kb, labels)
+    broken = _broken(kb, sources)
     statements: list[Statement] = []
     for statement in kb.statements:
         if isinstance(statement, Rule):
@@ -83,8 +84,9 @@ def with_words(mined: list[Statement], old: KnowledgeBase, base: KnowledgeBase) 
     ]
 
 
-def _broken(kb: KnowledgeBase, labels: set[str]) -> dict[str, str]:
+def _broken(kb: KnowledgeBase, sources: Iterable[object]) -> dict[str, str]:
     """The rules that cannot match, each with a missing name that it needs."""
+    labels = {label for source in sources if isinstance(source, Intervals) for label in source.label.values}
     broken = {name: name for name in kb.inputs if name not in labels and name != TACETS}
     while more := {
         rule.name: broken[name]

@@ -6,13 +6,13 @@ import os
 import tomllib
 import typing
 from collections.abc import Iterator, Mapping
-from dataclasses import Field, fields, is_dataclass
+from dataclasses import Field, fields, is_dataclass, replace
 from typing import Any
 
 import tomli_w
 
 from tcon.io.decoding import read_text
-from tcon.mining.settings import Settings
+from tcon.mining.settings import AspectSettings, Settings
 from tcon.model.errors import InputError, did_you_mean
 from tcon.model.knowledge import FORMAT_VERSION
 
@@ -25,28 +25,26 @@ _HEAD = """\
 """
 
 
-def load_settings(path: str | os.PathLike[str]) -> Settings:
-    """Read a settings file; name the place and cause of anything wrong in it."""
+def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Read a settings file's tables, unchecked."""
     text = read_text(path, _LIMIT)
     try:
-        return settings_from(tomllib.loads(text))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         curly = "; TOML takes only straight quotes" if set(text) & set("“”‘’") else ""
         raise InputError(f"is not valid TOML: {error}{curly}", path) from None
     except RecursionError:
         raise InputError("is nested too deeply to be a settings file", path) from None
-    except InputError as error:
-        raise InputError(error.message, path) from None
 
 
-def settings_from(table: Mapping[str, Any]) -> Settings:
-    """Check nested tables shaped like a settings file, and build the settings."""
+def settings_from(table: Mapping[str, Any], defaults: Settings | None = None) -> Settings:
+    """Check nested tables shaped like a settings file, and lay them over `defaults`."""
     version = table.get("format", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(
             f"these settings have format {version!r}, and this tcon reads format {FORMAT_VERSION}"
         )
-    settings = _table(Settings, {key: value for key, value in table.items() if key != "format"}, "")
+    settings = _table(defaults or Settings(), {key: value for key, value in table.items() if key != "format"}, "")
     if settings.sequences.min_steps > settings.sequences.max_steps:
         raise InputError("sequences.min_steps is larger than sequences.max_steps")
     return settings
@@ -76,24 +74,30 @@ def _lines(table: Any, explained: bool = True) -> Iterator[str]:
             yield f"{line}  # {setting.metadata['about']}{among}" if explained else line
 
 
-def _table(kind: Any, given: Any, prefix: str) -> Any:
+def _table(defaults: Any, given: Any, prefix: str) -> Any:
     if not isinstance(given, Mapping):
         raise InputError(f"{prefix.rstrip('.')} must be a table of settings, not {given!r}")
-    known, types = {setting.name: setting for setting in fields(kind)}, typing.get_type_hints(kind)
+    known, types = {setting.name: setting for setting in fields(defaults)}, typing.get_type_hints(type(defaults))
     for key in given:
         if key not in known:
             hint = did_you_mean(str(key), known) or f"; there are {', '.join(known)}"
             raise InputError(f"there is no setting '{prefix}{key}'{hint}")
-    return kind(**{key: _value(types[key], value, known[key], prefix + key) for key, value in given.items()})
+    values = {
+        key: _table(getattr(defaults, key), value, f"{prefix}{key}.")
+        if is_dataclass(types[key])
+        else _value(types[key], value, known[key], prefix + key)
+        for key, value in given.items()
+    }
+    return replace(defaults, **values)
 
 
 def _value(kind: Any, value: Any, setting: Field[Any], name: str) -> Any:
     inner = typing.get_args(kind)
-    if is_dataclass(kind):
-        return _table(kind, value, f"{name}.")
+    if kind is AspectSettings:
+        return _table(AspectSettings(), value, f"{name}.")
     if typing.get_origin(kind) is tuple:
         if isinstance(value, str) and inner[0] is str:
-            value = [part.strip() for part in value.split(",")]
+            value = [value]
         if not isinstance(value, list | tuple):
             form = f"written as [[{name}]]" if is_dataclass(inner[0]) else "a list in square brackets"
             raise InputError(f"{name} must be {form}, not {value!r}")

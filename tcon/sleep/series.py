@@ -95,7 +95,7 @@ def reconstructed(values: Series, valid: Mask) -> Series:
 
 
 def resampled(values: Series, old: float, new: float, count: int) -> Series:
-    """`count` samples at the rate `new`: means of the old samples, or a line through them if those are fewer."""
+    """`count` samples at the rate `new`: means of the old ones, or a line through them if those are fewer."""
     if old < new:
         return np.interp((np.arange(count) + 0.5) / new, (np.arange(len(values)) + 0.5) / old, values)
     edges = np.minimum(np.rint(np.arange(count + 1) * (old / new)).astype(np.intp), len(values))

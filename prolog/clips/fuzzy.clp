@@ -1,0 +1,86 @@
+;;; ---- Runtime: fuzzy variables ---------------------------------------------------------------------
+
+(deffunction rising (?x ?a ?b)
+  (if (>= ?x ?b) then 1.0 else (if (<= ?x ?a) then 0.0 else (/ (- ?x ?a) (- ?b ?a)))))
+
+(deffunction falling (?x ?a ?b)
+  (if (<= ?x ?a) then 1.0 else (if (>= ?x ?b) then 0.0 else (/ (- ?b ?x) (- ?b ?a)))))
+
+(deffunction triangle (?x ?a ?b ?c) (min (rising ?x ?a ?b) (falling ?x ?b ?c)))
+(deffunction trapezoid (?x ?a ?b ?c ?d) (min (rising ?x ?a ?b) (falling ?x ?c ?d)))
+(deffunction sigmoid (?x ?centre ?slope) (/ 1 (+ 1 (exp (min 700 (* ?slope (- ?centre ?x)))))))
+(deffunction bump (?x ?c1 ?s1 ?c2 ?s2) (* (sigmoid ?x ?c1 ?s1) (sigmoid ?x ?c2 ?s2)))
+
+(deffunction degree (?x ?variable ?set)
+  (do-for-fact ((?s fuzzy-set)) (and (eq ?s:variable ?variable) (eq ?s:name ?set))
+    (funcall ?s:shape ?x (expand$ ?s:parameters))))
+
+(deffunction is (?span ?variable ?set)
+  (bind ?x (attribute ?span ?variable))
+  (if (numberp ?x) then (degree ?x ?variable ?set) else 0.0))
+
+(deffunction is-not (?span ?variable ?set)
+  (if (numberp (attribute ?span ?variable)) then (- 1 (is ?span ?variable ?set)) else 0.0))
+
+(deffunction first-part "The first part of a name, depth first, or FALSE." (?span ?name)
+  (foreach ?part (fact-slot-value ?span parts)
+    (bind ?found (if (eq (fact-slot-value ?part name) ?name) then ?part else (first-part ?part ?name)))
+    (if ?found then (return ?found)))
+  FALSE)
+
+(deffunction settle (?span ?variable ?value)
+  (modify ?span (variables (fact-slot-value ?span variables) ?variable ?value)))
+
+(defrule measure-input
+  (declare (salience -10))
+  ?turn <- (turn variable ?name)
+  (fuzzy-variable (name ?name) (subject ?subject) (measure ?measure&~nil) (part ?part) (otherwise ?otherwise))
+  =>
+  (retract ?turn)
+  (foreach ?span (find-all-facts ((?s span)) (eq ?s:name ?subject))
+    (bind ?source (if (neq ?part nil) then (first-part ?span ?part)))
+    (bind ?x (if ?source then (attribute ?source ?measure)
+              else (if (eq ?part nil) then (measured ?span ?measure))))
+    (settle ?span ?name (if (numberp ?x) then ?x else ?otherwise))))
+
+(defclass BALLOT "The values and strengths, in turn, of the votes on one span." (is-a USER) (multislot votes))
+
+(deffunction ballot (?span)
+  (bind ?name (symbol-to-instance-name (sym-cat ballot- (fact-index ?span))))
+  (if (instance-existp ?name) then ?name else (make-instance ?name of BALLOT)))
+
+(defrule count-vote
+  ?vote <- (vote (span ?span) (value ?value) (strength ?strength))
+  =>
+  (retract ?vote)
+  (if (> ?strength 0) then (slot-insert$ (ballot ?span) votes 1 ?value ?strength)))
+
+(deffunction weighted-mean "Of numbers and weights in turn; nil if the weights are all 0." (?pairs)
+  (bind ?sum 0)
+  (bind ?total 0)
+  (loop-for-count (?k (div (length$ ?pairs) 2))
+    (bind ?sum (+ ?sum (* (nth$ (- (* 2 ?k) 1) ?pairs) (nth$ (* 2 ?k) ?pairs))))
+    (bind ?total (+ ?total (nth$ (* 2 ?k) ?pairs))))
+  (if (> ?total 0) then (/ ?sum ?total) else nil))
+
+(deffunction outline "Mamdani's 101 points, each with the highest of the cut sets." (?variable ?votes ?low ?high)
+  (bind ?pairs (create$))
+  (loop-for-count (?i 0 100)
+    (bind ?x (+ ?low (/ (* (- ?high ?low) ?i) 100)))
+    (bind ?height 0)
+    (loop-for-count (?k (div (length$ ?votes) 2))
+      (bind ?degree (degree ?x ?variable (nth$ (- (* 2 ?k) 1) ?votes)))
+      (bind ?height (max ?height (min ?degree (nth$ (* 2 ?k) ?votes)))))
+    (bind ?pairs (create$ ?pairs ?x ?height)))
+  ?pairs)
+
+(defrule conclude-output
+  (declare (salience -10))
+  ?turn <- (turn variable ?name)
+  (fuzzy-variable (name ?name) (subject ?subject) (measure nil) (range $?range))
+  =>
+  (retract ?turn)
+  (foreach ?span (find-all-facts ((?s span)) (eq ?s:name ?subject))
+    (bind ?votes (send (ballot ?span) get-votes))
+    (if (stringp (nth$ 1 ?votes)) then (bind ?votes (outline ?name ?votes (nth$ 1 ?range) (nth$ 2 ?range))))
+    (settle ?span ?name (weighted-mean ?votes))))

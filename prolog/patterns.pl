@@ -1,0 +1,67 @@
+:- module(tcon_patterns,
+          [ pattern_matches/5           % +Pattern, +Streams, +State0, -Stream, -State
+          ]).
+:- set_prolog_flag(optimise, true).
+:- use_module(streams).
+
+/** <module> Temporal patterns: the matches of any alternative, without sharing a step
+*/
+
+%!  pattern_matches(+Pattern, +Streams, +State0, -Stream, -State) is det.
+%
+%   Pattern is pattern(Shortest, Longest, Every), and Streams has one stream
+%   an alternative. The state is Held-Used: the items that wait for a slower
+%   alternative, and as Start-Id the steps that a later match might share.
+
+pattern_matches(pattern(Shortest, Longest, Every), Streams, Held0-Used0, stream(Matches, Mark), Held-Used) :-
+    earliest_mark(Streams, Mark),
+    maplist(released(Mark), Streams, Held0, Lists, Held),
+    offers(Lists, 0, Offers),
+    kept(Offers, tests(Shortest, Longest, []), Fitting),
+    sort(2, @>=, Fitting, LongestFirst),
+    sort(1, @=<, LongestFirst, InTurn),
+    setup_call_cleanup(
+        trie_new(Taken),
+        (   forall(member(Start-Id, Used0), trie_insert(Taken, Id, Start)),
+            include(takes(Every, Taken), InTurn, Chosen),
+            findall(Start-Id, (trie_gen(Taken, Id, Start), Start >= Mark), Used)
+        ),
+        trie_destroy(Taken)),
+    by_time(Chosen, Matches).
+
+offers([], _, []).
+offers([Items|Lists], Position, Offers) :-
+    foldl(offer(Position), Items, Offers, More),
+    Next is Position+1,
+    offers(Lists, Next, More).
+
+offer(Position, Item, [i(Start, End, _, about(_, _, [], choice([Position-Item])))|Offers], Offers) :-
+    Item = i(Start, End, _, _).
+
+% With every parse wanted, only a second offer of the very same item is passed over.
+takes(Every, Taken, i(_, _, _, about(_, _, _, choice(Chosen)))) :-
+    ( Every == true -> Steps = Chosen ; own_steps(Chosen, Steps) ),
+    none_taken(Steps, Taken),
+    take_all(Steps, Taken).
+
+own_steps(Chosen, Steps) :-
+    Chosen = [_-i(_, _, _, About)],
+    (   About = about(_, _, _, steps(Own))
+    ->  Steps = Own
+    ;   About = about(_, _, _, choice(Inner))
+    ->  own_steps(Inner, Steps)
+    ;   Steps = Chosen
+    ).
+
+none_taken([], _).
+none_taken([_-Item|Steps], Taken) :-
+    identity(Item, Id),
+    \+ trie_lookup(Taken, Id, _),
+    none_taken(Steps, Taken).
+
+take_all([], _).
+take_all([_-Item|Steps], Taken) :-
+    identity(Item, Id),
+    arg(1, Item, Start),
+    trie_insert(Taken, Id, Start),
+    take_all(Steps, Taken).

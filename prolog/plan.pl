@@ -1,0 +1,273 @@
+:- module(tcon_plan,
+          [ rule_level/3,               % +Module, ?Name, ?Level
+            plan/5,                     % +Module, +Wanted, +Options, -Plan, -State
+            plan_sources/2,             % +Plan, -Sources
+            advance/5                   % +Plan, +Inputs, +State0, -Outputs, -State
+          ]).
+:- set_prolog_flag(optimise, true).
+:- use_module(streams).
+:- use_module(relations).
+:- use_module(events).
+:- use_module(sequences).
+:- use_module(patterns).
+:- use_module(fuzzy).
+
+/** <module> From grammar rules to a network of streams
+
+A grammar rule is run once, on the token '$describe'(Rule), and so tells what it
+consists of. Each filter, choice and rule then becomes a node that turns pieces
+of streams into a piece of its own, and keeps what it cannot yet decide. Equal
+nodes are shared. A whole recording, a large one in pieces and an endless one
+all go through advance/5.
+*/
+
+%!  rule_level(+Module, ?Name, ?Level) is nondet.
+%
+%   Module has a grammar rule for Name, of Level `event`, `sequence` or `pattern`.
+
+rule_level(Module, Name, Level) :-
+    rule_head(Level, Name, Head),
+    clause(Module:Head, _).
+
+rule_head(event, Name, event(Name, _, _, _, _)).
+rule_head(sequence, Name, sequence(Name, _, _, _, _)).
+rule_head(pattern, Name, temporal_pattern(Name, _, _, _, _)).
+
+%!  plan(+Module, +Wanted:list, +Options:list, -Plan, -State) is det.
+%
+%   Plan gives a stream for each of Wanted, a name or rule(Body, Bounds).
+%   State is its state before any input. The options are:
+%
+%     - every(Bool): give every parse.
+%     - detail(Bool): inputs come with names and attributes, and all matches
+%       get their ids, names and parts.
+
+plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs), States) :-
+    memberchk(every(Every), Options),
+    memberchk(detail(Detail), Options),
+    ( Module:tolerance(Time) -> micros(Time, Tolerance) ; Tolerance = 0 ),
+    empty_assoc(Empty),
+    top_rules(Module, Wanted, Tops),
+    Setting = setting(Module, Every, Detail, Tolerance, Tops),
+    foldl(wanted(Setting), Wanted, Outputs, net(Empty, All), net(_, [])),
+    partition(is_source, All, Given, Working),
+    maplist(source_stream, Given, Sources, Inputs),
+    pairs_keys_values(Working, Nodes, States),
+    length(Nodes, Count),
+    foldl(first_id(Count), Nodes, States, -1, _).
+
+% No rule names these, so without detail their matches need no id and no parts.
+top_rules(Module, Wanted, Tops) :-
+    findall(Name,
+            (   rule_level(Module, Own, Level),
+                described(Module, Level, Own, Rule),
+                sub_term(Term, Rule),
+                ( Term = named(Name) ; Term = relation(_, Name, _, _) )
+            ),
+            Named),
+    subtract(Wanted, Named, Tops).
+
+is_source(source(_, _)).
+
+source_stream(source(Source, Stream), Source, Stream).
+
+% Inputs have ids from 0 up. Each rule counts down from its own first id, in steps that keep them apart.
+first_id(Count, node(Operation, _, _), State, Id, Next) :-
+    ( Operation = identify(_, Count) -> State = Id ; true ),
+    Next is Id-1.
+
+%!  plan_sources(+Plan, -Sources:list) is det.
+%
+%   What the plan's inputs are: labels, or tacets(Names) for the tacets that
+%   belong with those names.
+
+plan_sources(plan(Sources, _, _, _), Sources).
+
+%!  advance(+Plan, +Inputs, +State0, -Outputs, -State) is det.
+%
+%   Take one piece of each source, and give one of each wanted stream. This
+%   binds variables in Plan, so use a copy or backtrack.
+
+advance(plan(_, Inputs, Nodes, Outputs), Inputs, States0, Outputs, States) :-
+    maplist(run_node, Nodes, States0, States).
+
+run_node(node(Operation, Input, Output), State0, State) :-
+    once(operate(Operation, Input, State0, Output, State)).
+
+operate(keep(Tests), stream(Items, Mark), State, stream(Kept, Mark), State) :-
+    kept(Items, Tests, Kept).
+operate(relate(Relation), Stream-Others, State0, Kept, State) :-
+    related_items(Relation, Stream, Others, State0, Kept, State).
+operate(merge(Overlap), Streams, State0, Stream, State) :-
+    merged(Overlap, Streams, State0, Stream, State).
+operate(event(Event), Streams, State0, Stream, State) :-
+    event_matches(Event, Streams, State0, Stream, State).
+operate(sequence(Sequence), Streams, State0, Stream, State) :-
+    sequence_matches(Sequence, Streams, State0, Stream, State).
+operate(pattern(Pattern), Streams, State0, Stream, State) :-
+    pattern_matches(Pattern, Streams, State0, Stream, State).
+operate(identify(Name, Stride), Stream, Id0, Stream, Id) :-
+    Stream = stream(Items, _),
+    identified(Items, Name, Stride, Id0, Id).
+operate(infer(System, Name), stream(Items, Mark), State, stream(Inferred, Mark), State) :-
+    fuzzy_items(System, Name, Items, Inferred).
+
+
+                 /*******************************
+                 *           BUILDING           *
+                 *******************************/
+
+% The state is net(Known, Nodes): the stream of all that is built so far, and the
+% open end of the list of nodes.
+
+wanted(Setting, Wanted, Stream) -->
+    (   { Wanted = rule(Body, Bounds) }
+    ->  rule_node(Body, Bounds, true, Setting, Stream)
+    ;   stream_of(named(Wanted), Setting, Stream)
+    ).
+
+stream_of(What, Setting, Stream, net(Known0, Nodes0), Net) :-
+    (   get_assoc(What, Known0, Entry)
+    ->  ( Entry = built(Stream) -> Net = net(Known0, Nodes0) ; domain_error(rule_without_cycle, What) )
+    ;   put_assoc(What, Known0, building, Known1),
+        once(build(What, Setting, Stream, net(Known1, Nodes0), net(Known2, Nodes))),
+        put_assoc(What, Known2, built(Stream), Known),
+        Net = net(Known, Nodes)
+    ).
+
+added(Node, net(Known, [Node|Nodes]), net(Known, Nodes)).
+
+node(Operation, Input, State, Stream) -->
+    added(node(Operation, Input, Stream)-State).
+
+build(named(Name), Setting, Stream) -->
+    { Setting = setting(Module, _, Detail, _, Tops) },
+    (   { rule_level(Module, Name, Level) }
+    ->  { described(Module, Level, Name, rule(Body, Bounds)),
+          ( Detail == false, memberchk(Name, Tops) -> Whole = false ; Whole = true )
+        },
+        rule_node(Body, Bounds, Whole, Setting, Matches),
+        ( { Whole == true } -> node(identify(Name, _), Matches, _, Plain) ; { Plain = Matches } )
+    ;   added(source(Name, Plain))
+    ),
+    (   { Detail == true, fuzzy_system(Module, Name, System) }
+    ->  node(infer(System, Name), Plain, none, Stream)
+    ;   { Stream = Plain }
+    ).
+build(tacets(Names), _, Stream) -->
+    added(source(tacets(Names), Stream)).
+build(filtered(Base, Filters), Setting, Stream) -->
+    stream_of(Base, Setting, All),
+    { partition(is_relation, Filters, Relations, Tests) },
+    tested(Tests, All, Tested),
+    related_by(Relations, Setting, Tested, Stream).
+build(any([Reference]), Setting, Stream) -->
+    stream_of(Reference, Setting, Stream).
+build(any(References), Setting, Stream) -->
+    foldl(stream_in(Setting), References, Streams),
+    { maplist(base_name, References, Names),
+      ( is_set(Names) -> Overlap = false ; Overlap = true ),
+      nothing_held(References, Held)
+    },
+    node(merge(Overlap), Streams, Held, Stream).
+
+stream_in(Setting, What, Stream) -->
+    ( { What == any([]) } -> { Stream = none } ; stream_of(What, Setting, Stream) ).
+
+nothing_held(List, Held) :-
+    findall([], member(_, List), Held).
+
+described(Module, Level, Name, Rule) :-
+    rule_head(Level, Name, Head),
+    Head =.. [_, _, _, _, ['$describe'(Rule)], []],
+    ( call(Module:Head), nonvar(Rule) -> true ; domain_error(tcon_grammar_rule, Name) ).
+
+is_relation(relation(_, _, _, _)).
+
+tested([], Stream, Stream) -->
+    !.
+tested(Tests, All, Stream) -->
+    { ( selectchk(lasting(Bounds), Tests, Conditions) -> true ; Bounds = [open, open], Conditions = Tests ),
+      limits(Bounds, Shortest, Longest)
+    },
+    node(keep(tests(Shortest, Longest, Conditions)), All, none, Stream).
+
+related_by([], _, Stream, Stream) -->
+    [].
+related_by([relation(Kind, Other, Time, Wanted)|Relations], Setting, All, Stream) -->
+    stream_of(named(Other), Setting, Others),
+    { micros(Time, Tolerance) },
+    node(relate(relation(Kind, Tolerance, Wanted)), All-Others, near([], [], false), Kept),
+    related_by(Relations, Setting, Kept, Stream).
+
+base_name(filtered(Base, _), Name) :-
+    ( Base = named(Name) -> true ; Name = tacets ).
+
+rule_node(Body, Bounds, Whole, Setting, Stream) -->
+    { limits(Bounds, Shortest, Longest),
+      Setting = setting(_, Every, Detail, Tolerance, _)
+    },
+    (   { Body = [while(_)|_] }
+    ->  { findall(Part, ( member(while(References), Body), event_part(References, Part) ), Parts),
+          ( memberchk(synchronous(Within), Body) -> micros(Within, Synchrony) ; Synchrony = none ),
+          ( memberchk(interrupted(Break), Body) -> micros(Break, Interruption) ; Interruption = 0 ),
+          event_state(Parts, State)
+        },
+        foldl(stream_in(Setting), Parts, Streams),
+        node(event(event(Synchrony, Interruption, Shortest, Longest, Detail)), Streams, State, Stream)
+    ;   { Body = [one_of(References)] }
+    ->  foldl(stream_in(Setting), References, Streams),
+        { nothing_held(References, Held) },
+        node(pattern(pattern(Shortest, Longest, Every)), Streams, Held-[], Stream)
+    ;   { sequence_steps(Body, 0, Tolerance, Steps, Choices, Forbidden, Window) }
+    ->  { reuse(Steps, Choices, Reuse),
+          Sequence = sequence(Steps, Shortest-Longest, Window, Reuse, Every, Whole),
+          sequence_state(Sequence, State)
+        },
+        foldl(stream_in(Setting), Choices, Streams),
+        foldl(stream_in(Setting), Forbidden, Barriers),
+        node(sequence(Sequence), inputs(Streams, Barriers), State, Stream)
+    ;   { domain_error(tcon_grammar_rule, Body) }
+    ).
+
+% Beside other alternatives, 'tacets' means those that belong with them.
+event_part(References, any(Scoped)) :-
+    maplist(base_name, References, Names),
+    exclude(==(tacets), Names, Others),
+    sort(Others, Beside),
+    maplist(scoped(Beside), References, Scoped).
+
+scoped(Beside, filtered(Base, Filters), filtered(Scoped, Filters)) :-
+    ( Base == named(tacets), Beside \== [] -> Scoped = tacets(Beside) ; Scoped = Base ).
+
+sequence_steps([], Position, _, [], [], [any([])], 0) :-
+    Position > 0.
+sequence_steps([then_no(References, Time)], Position, _, [], [], [any(References)], Window) :-
+    Position > 0,
+    micros(Time, Window).
+sequence_steps([step(Bounds, References, Options, Without)|Body], Position, Tolerance,
+               [step(Position, Gap, Least, Most, Again)|Steps], [any(References)|Choices],
+               [any(Without)|Forbidden], Window) :-
+    gap(Bounds, Tolerance, Gap),
+    ( memberchk(apart(Apart), Options) -> gap(Apart, Tolerance, Again) ; Again = Gap ),
+    ( memberchk(times(Least, Limit), Options) -> true ; Least = 1, Limit = 1 ),
+    ( Limit == open -> forever(Most) ; Most = Limit ),
+    Next is Position+1,
+    sequence_steps(Body, Next, Tolerance, Steps, Choices, Forbidden, Window).
+
+gap(Bounds, Tolerance, Low-High) :-
+    ( Bounds == meeting -> Low is -Tolerance, High = Tolerance ; limits(Bounds, Low, High) ).
+
+reuse(Steps, Choices, Reuse) :-
+    sort(Choices, Distinct),
+    findall(Name,
+            ( member(any(References), Distinct), setof(N, R^(member(R, References), base_name(R, N)), Own),
+              member(Name, Own)
+            ),
+            Names),
+    (   \+ is_set(Names)
+    ->  Reuse = any
+    ;   is_set(Choices), \+ ( member(step(_, _, _, Most, _), Steps), Most > 1 )
+    ->  Reuse = none
+    ;   Reuse = alike
+    ).

@@ -1,0 +1,208 @@
+:- module(tcon_queries,
+          [ succession/3, event/3, sequence/3, temporal_pattern/3, occurs/3,
+            level/2, label/2, part/2, attribute/3,
+            recording/3, in_recording/2,
+            allen/3, allen/4, rate_per_hour/2
+          ]).
+:- set_prolog_flag(optimise, true).
+:- use_module(streams).
+:- use_module(relations).
+:- use_module(plan).
+:- use_module(facts).
+
+/** <module> Questions about rules and their matches
+
+Every predicate works in any argument mode, on the rules and facts of the module
+that calls it. Times are seconds and compare to the microsecond, so 10 and 10.0
+are one time. An _Interval_ is interval(Name, Start, End), of any level.
+*/
+
+:- meta_predicate
+    succession(:, ?, ?), event(:, ?, ?), sequence(:, ?, ?), temporal_pattern(:, ?, ?), occurs(:, ?, ?),
+    level(:, ?), label(:, ?), part(:, ?), attribute(:, ?, ?),
+    recording(:, ?, ?), in_recording(?, 0),
+    allen(:, ?, ?), allen(:, ?, ?, +), rate_per_hour(:, ?).
+
+%!  succession(?Name, ?Start, ?End) is nondet.
+%!  event(?Name, ?Start, ?End) is nondet.
+%!  sequence(?Name, ?Start, ?End) is nondet.
+%!  temporal_pattern(?Name, ?Start, ?End) is nondet.
+%!  occurs(?Name, ?Start, ?End) is nondet.
+%
+%   The intervals of one level, or of all, by recording, start and end. Input
+%   intervals are successions.
+
+succession(Module:Name, Start, End) :-
+    found(Module, interval(Name, Start, End), succession, _, _).
+event(Module:Name, Start, End) :-
+    found(Module, interval(Name, Start, End), event, _, _).
+sequence(Module:Name, Start, End) :-
+    found(Module, interval(Name, Start, End), sequence, _, _).
+temporal_pattern(Module:Name, Start, End) :-
+    found(Module, interval(Name, Start, End), pattern, _, _).
+occurs(Module:Name, Start, End) :-
+    found(Module, interval(Name, Start, End), _, _, _).
+
+found(Module, Interval, Level, Recording, Key) :-
+    refresh(Module),
+    warn_if_unknown(Module, Interval),
+    stored(Module, Interval, Level, Recording, Key).
+
+stored(Module, Interval, Level, Recording, Key) :-
+    ( Interval = interval(Name, Start, End) -> true ; type_error(interval, Interval) ),
+    ( var(Start) -> true ; seconds_micros(Start, From) ),
+    ( var(End) -> true ; seconds_micros(End, To) ),
+    chosen_recording(Recording),
+    Module:'$found'(Name, Level, Recording, From, To, Key),
+    seconds_micros(Start, From),
+    seconds_micros(End, To).
+
+warn_if_unknown(Module, Interval) :-
+    (   nonvar(Interval),
+        Interval = interval(Name, _, _),
+        nonvar(Name),
+        \+ Module:'$found'(Name, _, _, _, _, _),
+        \+ defined_level(Module, Name, _),
+        \+ Module:'$unknown'(Name)
+    ->  assertz(Module:'$unknown'(Name)),
+        print_message(warning, format("no rule or interval is named ~q", [Name]))
+    ;   true
+    ).
+
+%!  level(?Name, ?Level) is nondet.
+%
+%   Name is a rule or the label of input intervals. Level is `succession`,
+%   `event`, `sequence` or `pattern`.
+
+level(Module:Name, Level) :-
+    refresh(Module),
+    distinct(Name, ( defined_level(Module, Name, Level)
+                   ; Level = succession, Module:'$found'(Name, Level, _, _, _, _)
+                   )).
+
+defined_level(Module, Name, succession) :-
+    clause(Module:primitive(Name, _), _).
+defined_level(Module, Name, Level) :-
+    rule_level(Module, Name, Level).
+
+%!  label(?Name, ?Text) is nondet.
+%
+%   The rule Name is labelled Text.
+
+label(Module:Name, Text) :-
+    Module:labelled(Kind, Name, Text),
+    memberchk(Kind, [primitive, event, sequence, temporal_pattern]).
+
+%!  part(?Whole, ?Part) is nondet.
+%
+%   The interval Part fills a step of the match Whole, overlaps it as a part of
+%   an event, or is the alternative that a temporal pattern took.
+
+part(Module:Whole, Part) :-
+    (   ground(Part), \+ ground(Whole)
+    ->  found(Module, Part, _, _, PartKey),
+        Module:'$part'(Key, PartKey),
+        found(Module, Whole, _, _, Key)
+    ;   found(Module, Whole, _, _, Key),
+        warn_if_unknown(Module, Part),
+        Module:'$part'(Key, PartKey),
+        stored(Module, Part, _, _, PartKey)
+    ).
+
+%!  attribute(?Interval, ?Name, ?Value) is nondet.
+%
+%   Name is `duration`, `channel`, a column of the input or a fuzzy variable.
+%   A match also has the attributes of its parts.
+
+attribute(Module:Interval, Name, Value) :-
+    found(Module, Interval, _, _, Key),
+    (   atom(Name)
+    ->  once(key_attribute(Module, Key, Name, Found))
+    ;   distinct(Name, key_attribute(Module, Key, Name, Found))
+    ),
+    ( number(Value), number(Found) -> Value =:= Found ; Value = Found ).
+
+key_attribute(Module, Key, Name, Value) :-
+    ( Name == channel -> true ; Stored = Name ),
+    Module:'$attribute'(Key, Stored, Value),
+    once(Module:'$attribute'(Key, Stored, First)),
+    Value == First,
+    Value \== [],
+    ( Stored == '$channel' -> true ; Stored = Name ).
+key_attribute(Module, Key, duration, Seconds) :-
+    Module:'$found'(_, _, _, Start, End, Key),
+    Length is End-Start,
+    seconds_micros(Seconds, Length).
+key_attribute(Module, Key, Name, Value) :-
+    Module:'$part'(Key, PartKey),
+    key_attribute(Module, PartKey, Name, Value),
+    \+ Module:'$attribute'(Key, Name, _).
+
+%!  recording(?Name, ?Start, ?End) is nondet.
+%
+%   The recording Name runs from Start to End. Facts that name none are in ''.
+
+recording(Module:Name, Start, End) :-
+    refresh(Module),
+    chosen_recording(Name),
+    Module:'$recording'(Name, First, Last),
+    ( Module:'$extent'(Name, From, To) -> true ; From = First, To = Last ),
+    seconds_micros(Start, From),
+    seconds_micros(End, To).
+
+%!  in_recording(?Name, :Goal) is nondet.
+%
+%   Run Goal on the recording Name alone.
+
+in_recording(Name, Module:Goal) :-
+    ( nb_current('$tcon_recording', Outer) -> true ; Outer = all ),
+    b_setval('$tcon_recording', all),
+    recording(Module:Name, _, _),
+    b_setval('$tcon_recording', chosen(Name)),
+    call(Module:Goal),
+    b_setval('$tcon_recording', Outer).
+
+%!  allen(?Relation, ?A, ?B) is nondet.
+%!  allen(?Relation, ?A, ?B, +Tolerance) is nondet.
+%
+%   A stands in Relation to B, with Tolerance in seconds. Each is an interval
+%   that occurs, both in one recording, or else any span Start-End. An unbound
+%   Relation is one of Allen's thirteen; `inside` and `intersects` must be asked
+%   for.
+
+allen(Relation, A, B) :-
+    allen(Relation, A, B, 0).
+
+allen(Module:Relation, A, B, Seconds) :-
+    must_be(number, Seconds),
+    seconds_micros(Seconds, Tolerance),
+    findall(Kind, relation_box(Kind, 0, 0, 0, _), Kinds),
+    ( var(Relation) -> Asked = false ; must_be(oneof(Kinds), Relation), Asked = true ),
+    operand_span(Module, A, Recording, Key, Start, End),
+    relation_box(Relation, Start, End, Tolerance, box(First, Last, FirstEnd, LastEnd)),
+    ( Asked == true -> true ; \+ memberchk(Relation, [inside, intersects]) ),
+    operand_span(Module, B, Recording, OtherKey, From, To),
+    From >= First, From =< Last, To >= FirstEnd, To =< LastEnd,
+    Key \== OtherKey.
+
+operand_span(Module, Operand, Recording, Key, From, To) :-
+    (   nonvar(Operand),
+        Operand = Start-End
+    ->  must_be(number, Start), must_be(number, End),
+        seconds_micros(Start, From),
+        seconds_micros(End, To)
+    ;   found(Module, Operand, _, Recording, Key),
+        Module:'$found'(_, _, _, From, To, Key)
+    ).
+
+%!  rate_per_hour(?Name, ?Rate) is nondet.
+%
+%   Name occurs Rate times in an hour of the recordings.
+
+rate_per_hour(Module:Name, Rate) :-
+    aggregate_all(sum(End-Start), recording(Module:_, Start, End), Seconds),
+    Seconds > 0,
+    ( var(Name) -> level(Module:Name, _) ; true ),
+    aggregate_all(count, occurs(Module:Name, _, _), Count),
+    Found is Count*3600.0/Seconds,
+    ( number(Rate) -> Rate =:= Found ; Rate = Found ).

@@ -1,0 +1,96 @@
+:- module(tcon_relations,
+          [ relation_box/5,             % ?Kind, +Start, +End, +Tolerance, -Box
+            related_items/6             % +Relation, +Stream, +Others, +State0, -Kept, -State
+          ]).
+:- set_prolog_flag(optimise, true).
+:- use_module(streams).
+
+/** <module> Allen's relations, with a tolerance
+
+Each relation confines the other interval's start to one range and its end to
+another, so one table serves the filters and the queries.
+*/
+
+%!  relation_box(?Kind, +Start, +End, +Tolerance, -Box) is nondet.
+%
+%   The interval from Start to End stands in the relation Kind to exactly
+%   those within box(FirstStart, LastStart, FirstEnd, LastEnd). The limits
+%   are inclusive, and are arithmetic expressions.
+
+relation_box(Kind, A, B, T, Box) :-
+    forever(Forever),
+    Far is Forever-1,
+    box(Kind, A, B, T, Far, Box).
+
+box(before,        _, B, T, Far, box(B+T+1, Far,   -Far,  Far)).
+box(meets,         _, B, T, Far, box(B-T,   B+T,   -Far,  Far)).
+box(overlaps,      A, B, T, Far, box(A+T+1, B-T-1, B+T+1, Far)).
+box(starts,        A, B, T, Far, box(A-T,   A+T,   B+T+1, Far)).
+box(during,        A, B, T, Far, box(-Far,  A-T-1, B+T+1, Far)).
+box(finishes,      A, B, T, Far, box(-Far,  A-T-1, B-T,   B+T)).
+box(equals,        A, B, T, _,   box(A-T,   A+T,   B-T,   B+T)).
+box(after,         A, _, T, Far, box(-Far,  A-T-1, -Far,  A-T-1)).
+box(met_by,        A, _, T, Far, box(-Far,  A+T,   A-T,   A+T)).
+box(overlapped_by, A, B, T, Far, box(-Far,  A-T-1, A+T+1, B-T-1)).
+box(started_by,    A, B, T, Far, box(A-T,   A+T,   -Far,  B-T-1)).
+box(contains,      A, B, T, Far, box(A+T+1, B-T-1, -Far,  B-T-1)).
+box(finished_by,   A, B, T, _,   box(A+T+1, B+T,   B-T,   B+T)).
+box(inside,        A, B, T, Far, box(-Far,  A+T,   B-T,   Far)).
+box(intersects,    A, B, T, Far, box(-Far,  B-T-1, A+T+1, Far)).
+
+%!  related_items(+Relation, +Stream, +Others, +State0, -Kept, -State) is det.
+%
+%   Kept are the items of Stream for which relation(Kind, Tolerance, Wanted)
+%   to some item of Others is Wanted, `true` or `false`.
+%
+%   The state is near(Waiting, Near, Passed): the items not yet decided, the
+%   others that may still matter, and whether any other has been left behind.
+
+related_items(Relation, stream(New, Mark0), stream(Others, Known),
+              near(Waiting0, Near0, Passed0), stream(Kept, Mark), near(Waiting, Near, Passed)) :-
+    append(Waiting0, New, Items),
+    append(Near0, Others, Near1),
+    sweep(Items, Relation, Known, Near1-Passed0, Near2-Passed1, Decided, Undecided),
+    (   Undecided = [i(Mark, _, _, _)|_]
+    ->  split_at(Decided, Mark, Kept, Tied),
+        append(Tied, Undecided, Waiting)
+    ;   Mark = Mark0, Kept = Decided, Waiting = []
+    ),
+    Relation = relation(_, Tolerance, _),
+    Horizon is Mark-Tolerance,
+    partition(ends_before(Horizon), Near2, Behind, Near),
+    ( Behind == [] -> Passed = Passed1 ; Passed = true ).
+
+ends_before(Time, i(_, End, _, _)) :-
+    End < Time.
+
+sweep([Item|Items], Relation, Known, Near0-Passed0, Seen, Kept, Undecided) :-
+    Item = i(Start, End, _, _),
+    Relation = relation(Kind, Tolerance, Wanted),
+    relation_box(Kind, Start, End, Tolerance, box(C0, C1, D0, D1)),
+    First is C0, Last is C1, FirstEnd is D0, LastEnd is D1,
+    Horizon is Start-Tolerance,
+    identity(Item, Id),
+    look(Near0, box(First, Last, FirstEnd, LastEnd), Id, Horizon, Near, Passed0, Passed, Found),
+    ( Kind == after -> Holds = Passed ; Holds = Found ),
+    ( Holds == true -> true ; Known > Last ),
+    !,
+    ( Holds == Wanted -> Kept = [Item|More] ; Kept = More ),
+    sweep(Items, Relation, Known, Near-Passed, Seen, More, Undecided).
+sweep(Undecided, _, _, Seen, Seen, [], Undecided).
+
+% Look for an item in the box. Those that end before Horizon are dropped on the way.
+look([], _, _, _, [], Passed, Passed, false).
+look([Other|Others], Box, Id, Horizon, Near, Passed0, Passed, Found) :-
+    Other = i(Start, End, _, _),
+    Box = box(First, Last, FirstEnd, LastEnd),
+    (   End < Horizon
+    ->  look(Others, Box, Id, Horizon, Near, true, Passed, Found)
+    ;   Start > Last
+    ->  Near = [Other|Others], Passed = Passed0, Found = false
+    ;   Start >= First, End >= FirstEnd, End =< LastEnd,
+        \+ identity(Other, Id)
+    ->  Near = [Other|Others], Passed = Passed0, Found = true
+    ;   Near = [Other|More],
+        look(Others, Box, Id, Horizon, More, Passed0, Passed, Found)
+    ).

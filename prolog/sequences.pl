@@ -1,0 +1,146 @@
+:- module(tcon_sequences,
+          [ sequence_state/2,           % +Sequence, -State
+            sequence_matches/5          % +Sequence, +Streams, +State0, -Stream, -State
+          ]).
+:- set_prolog_flag(optimise, true).
+:- use_module(streams).
+:- use_module(tables).
+:- use_module(search).
+
+/** <module> Sequences: each first item in turn, as far as the input decides
+
+A sequence is sequence(Steps, Bounds, Window, Reuse, Every, Detail):
+
+  - Steps are step(Position, Low-High, Least, Most, Again), Again being the gap
+    between repetitions.
+  - Bounds is Shortest-Longest, and Window the length of the last absence.
+  - Reuse is as in tcon_search.
+  - Every asks for every parse, and Detail for the parts of each match.
+
+Its streams are inputs(Candidates, Barriers): for each step its candidates; and
+for each step, and for the end, the stream that is forbidden there, or `none`.
+*/
+
+%!  sequence_state(+Sequence, -State) is det.
+%
+%   State is parsing(Early, Firsts, Tied, Items, Blocks) before any input. It
+%   holds the candidates that are ahead of another step's, the first items not
+%   yet decided, the matches that start together with those, and for each step
+%   and barrier what a later match may need.
+
+sequence_state(sequence(Steps, _, _, _, _, _), parsing(Empty, [], [], Empty, [[]|Empty])) :-
+    findall([], member(_, Steps), Empty).
+
+%!  sequence_matches(+Sequence, +Streams, +State0, -Stream, -State) is det.
+
+sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0, Tied0, Items0, Blocks0),
+                 stream(Matches, Mark), parsing(Early, Firsts, Tied, Items, Blocks)) :-
+    Sequence = sequence(Steps, _, _, Reuse, _, _),
+    in_step(Reuse, Streams0, Early0, Streams, Early),
+    Streams = [stream(New, Known)|_],
+    maplist(step_table, Steps, Streams, Items0, Tables),
+    maplist(barrier, Forbidden, Blocks0, Barriers),
+    ( hopeless(Steps, Tables) -> Waiting = [] ; joined(Firsts0, New, Waiting) ),
+    % findall/3 frees the items again for other rules.
+    findall(Found-Firsts-Mark-Items,
+            (   parsed(Waiting, Sequence, Tables, Barriers, Found, Firsts),
+                ( Firsts = [i(Mark, _, _, _)|_] -> true ; Mark = Known ),
+                maplist(needed_from(Mark), Tables, Items)
+            ),
+            [Found-Firsts-Mark-Items]),
+    maplist(needed_from(Mark), Barriers, Blocks),
+    joined(Tied0, Found, All),
+    by_time(All, Sorted),
+    ( Firsts == [] -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ).
+
+joined(Old, New, All) :-
+    ( Old == [] -> All = New ; append(Old, New, All) ).
+
+% An item that two steps can take must reach both at once, to be one term in both.
+in_step(Reuse, Streams0, Early0, Streams, Early) :-
+    (   Reuse == any
+    ->  earliest_mark(Streams0, Mark),
+        maplist(released(Mark), Streams0, Early0, Lists, Early),
+        maplist(with_mark(Mark), Lists, Streams)
+    ;   Streams = Streams0, Early = Early0
+    ).
+
+with_mark(Mark, Items, stream(Items, Mark)).
+
+% A first step that does not repeat is never searched.
+step_table(step(Position, _, _, Most, _), stream(New, Mark), Old, Table) :-
+    ( Position-Most == 0-1 -> Items = [] ; joined(Old, New, Items) ),
+    items_table(Items, Mark, Table).
+
+barrier(Stream, Blocks, Table) :-
+    ( Stream == none -> Table = none ; barrier_table(Stream, Blocks, Table) ).
+
+needed_from(Mark, Table, Items) :-
+    ( Table == none -> Items = [] ; items_from(Table, Mark, Items) ).
+
+% Some later step needs more items than there will ever be.
+hopeless([_|Steps], [_|Tables]) :-
+    nth1(N, Steps, step(_, _, Least, _, _)),
+    nth1(N, Tables, table(Array, Size, _)),
+    Size =< Least,
+    arg(Size, Array, i(Forever, Forever, _, _)),
+    !.
+
+parsed([], _, _, _, [], []) :-
+    !.
+parsed(Items, sequence(Steps, Shortest-Longest, Window, Reuse, Every, Detail), Tables, Barriers,
+       Found, Undecided) :-
+    searchable(Steps, Tables, Barriers, First, Last),
+    ( Last == none -> Absence = none ; Absence = absence(Last, Window) ),
+    (   Absence == none, limits([open, open], Shortest, Longest)
+    ->  Sensitive = false
+    ;   Sensitive = true
+    ),
+    Rule = rule(Shortest, Longest, Absence, Sensitive, Reuse, Trie),
+    setup_call_cleanup(
+        trie_new(Trie),
+        (   Every == true
+        ->  every_parse(Items, First, Rule, Detail, Found, Undecided)
+        ;   first_parses(Items, 0, First, Rule, Detail, Found, Undecided)
+        ),
+        trie_destroy(Trie)).
+
+searchable([], [], [Last], last, Last).
+searchable([Step|Steps], [Table|Tables], [Barrier|Barriers], Searchable, Last) :-
+    searchable(Steps, Tables, Barriers, Next, Last),
+    search_step(Step, Table, Barrier, Next, Searchable).
+
+first_parses([], _, _, _, _, [], []).
+first_parses([Item|Items], Number, Step, Rule, Detail, Found, Undecided) :-
+    Next is Number+1,
+    (   catch(parse(Item, Number, Step, Rule, End, Path), undecided, true)
+    ->  (   var(End)
+        ->  Found = [],
+            include(is_free, [Item|Items], Undecided)
+        ;   Found = [Match|More],
+            path_match(Detail, Item, End, Path, Match),
+            first_parses(Items, Next, Step, Rule, Detail, More, Undecided)
+        )
+    ;   first_parses(Items, Next, Step, Rule, Detail, Found, Undecided)
+    ).
+
+is_free(i(_, _, Taken, _)) :-
+    var(Taken).
+
+every_parse([], _, _, _, [], []).
+every_parse([Item|Items], Step, Rule, Detail, Found, Undecided) :-
+    (   catch(findall(Match,
+                      ( parse(Item, 0, Step, Rule, End, Path), path_match(Detail, Item, End, Path, Match) ),
+                      Found, More),
+              undecided, fail)
+    ->  every_parse(Items, Step, Rule, Detail, More, Undecided)
+    ;   Found = [], Undecided = [Item|Items]
+    ).
+
+path_match(false, i(Start, _, _, _), End, _, i(Start, End, _, 0)).
+path_match(true, i(Start, _, _, _), End, Path, i(Start, End, _, about(_, _, [], steps(Parts)))) :-
+    path_parts(Path, [], Parts).
+
+path_parts([], Parts, Parts).
+path_parts(took(Item, Position, Earlier), Later, Parts) :-
+    path_parts(Earlier, [Position-Item|Later], Parts).

@@ -1,0 +1,221 @@
+:- module(tcon_streams,
+          [ forever/1,                  % -Time
+            micros/2,                   % +Time, -Micros
+            limits/3,                   % +Bounds, -Low, -High
+            identity/2,                 % +Item, -Id
+            item_attribute/3,           % +Item, +Key, -Value
+            item_parts/2,               % +Item, -Parts
+            satisfied/2,                % +Condition, +Subject
+            by_time/2,                  % +Items, -Sorted
+            split_at/4,                 % +Items, +Time, -Before, -Rest
+            released/5,                 % +Mark, +Stream, +Held0, -Before, -Held
+            earliest_mark/2,            % +Streams, -Mark
+            kept/3,                     % +Items, +Tests, -Kept
+            merged/5,                   % +Overlap, +Streams, +Held0, -Stream, -Held
+            identified/5                % +Items, +Name, +Stride, +Id0, -Id
+          ]).
+:- set_prolog_flag(optimise, true).
+
+/** <module> Streams of intervals
+
+Inside the runtime, times are whole microseconds and an interval is an _item_:
+
+    i(Start, End, Taken, About)
+
+Taken is unbound; a sequence binds it while it uses the item. About is an
+integer that identifies the item, or about(Id, Name, Attributes, Parts), where
+Attributes is a list of Key=Value and Parts is `none`, steps(List),
+overlaps(List) or choice(List), each List of Position-Item.
+
+Items travel in pieces, stream(Items, Mark). They are sorted by start, then
+end, and all start before Mark. Whatever comes later starts at Mark or after.
+*/
+
+%!  forever(-Time) is det.
+%
+%   The mark of a stream that has ended: later than any time plus any bound.
+
+forever(0x4000000000000000).
+
+%!  micros(+Time, -Micros) is det.
+%
+%   Time is ms(N), sec(N), min(N), hours(N) or days(N).
+
+micros(Time, Micros) :-
+    (   compound(Time),
+        Time =.. [Unit, Count],
+        memberchk(Unit-Size, [ms-1000, sec-1000000, min-60000000,
+                              hours-3600000000, days-86400000000])
+    ->  Micros is max(-(1<<61), min(1<<61, round(rationalize(Count)*Size)))
+    ;   type_error(time, Time)
+    ).
+
+%!  limits(+Bounds, -Low, -High) is det.
+%
+%   Bounds is [Time, Time]. An end that is `open` is beyond any length of time.
+
+limits([From, To], Low, High) :-
+    ( From == open -> Low is -(1<<61) ; micros(From, Low) ),
+    ( To == open -> High is 1<<61 ; micros(To, High) ).
+
+%!  identity(+Item, -Id) is det.
+
+identity(i(_, _, _, About), Id) :-
+    ( About = about(Own, _, _, _) -> Id = Own ; Id = About ).
+
+%!  item_parts(+Item, -Parts:list(pair)) is det.
+
+item_parts(i(_, _, _, About), Parts) :-
+    (   About = about(_, _, _, Made),
+        Made \== none
+    ->  arg(1, Made, Parts)
+    ;   Parts = []
+    ).
+
+%!  item_attribute(+Item, +Key, -Value) is semidet.
+%
+%   Value is the item's own, or that of its first part that has one. An own
+%   value of [] says that there is none.
+
+item_attribute(Item, Key, Value) :-
+    Item = i(Start, End, _, About),
+    (   About = about(_, _, Attributes, _),
+        memberchk(Key=Own, Attributes)
+    ->  Own \== [],
+        Value = Own
+    ;   Key == duration
+    ->  Value is (End-Start)/1000000.0
+    ;   item_parts(Item, Parts),
+        member(_-Part, Parts),
+        item_attribute(Part, Key, Inherited)
+    ->  Value = Inherited
+    ).
+
+%!  satisfied(+Condition, +Subject) is semidet.
+%
+%   Subject is an item, or sample(Pairs). The condition fails on an absent
+%   value, and where it compares text with a number.
+
+satisfied(within(Operand, Low, High), Subject) :-
+    !,
+    operand(Operand, Subject, Value),
+    number(Value),
+    Value >= Low,
+    Value =< High.
+satisfied(Condition, Subject) :-
+    Condition =.. [Operator, Left, Right],
+    operand(Left, Subject, X),
+    operand(Right, Subject, Y),
+    (   number(X)
+    ->  ( Right == inf -> true ; number(Y) -> true ; Y == -inf ),
+        numbers_compare(Operator, X, Y)
+    ;   atom(Y),
+        ( Operator == (=) -> X == Y ; Operator == (\=), X \== Y )
+    ).
+
+operand(value(Key), Subject, Value) :-
+    !,
+    (   Subject = sample(Pairs)
+    ->  memberchk(Key=Value, Pairs)
+    ;   item_attribute(Subject, Key, Value)
+    ).
+operand(Value, _, Value).
+
+numbers_compare(=,  X, Y) :- X =:= Y.
+numbers_compare(\=, X, Y) :- X =\= Y.
+numbers_compare(<,  X, Y) :- X < Y.
+numbers_compare(=<, X, Y) :- X =< Y.
+numbers_compare(>,  X, Y) :- X > Y.
+numbers_compare(>=, X, Y) :- X >= Y.
+
+%!  by_time(+Items, -Sorted) is det.
+%
+%   Sort by start, then end. Ties keep their order.
+
+by_time(Items, Sorted) :-
+    sort(2, @=<, Items, ByEnd),
+    sort(1, @=<, ByEnd, Sorted).
+
+%!  split_at(+Items, +Time, -Before, -Rest) is det.
+%
+%   Before are the leading Items that start before Time.
+
+split_at([Item|Items], Time, Before, Rest) :-
+    arg(1, Item, Start),
+    Start < Time,
+    !,
+    Before = [Item|More],
+    split_at(Items, Time, More, Rest).
+split_at(Rest, _, [], Rest).
+
+%!  earliest_mark(+Streams, -Mark) is det.
+
+earliest_mark([], Mark) :-
+    forever(Mark).
+earliest_mark([stream(_, Own)|Streams], Mark) :-
+    earliest_mark(Streams, Other),
+    Mark is min(Own, Other).
+
+%!  kept(+Items, +Tests, -Kept) is det.
+%
+%   Tests is tests(Shortest, Longest, Conditions).
+
+kept([], _, []).
+kept([Item|Items], Tests, Kept) :-
+    Item = i(Start, End, _, _),
+    Tests = tests(Shortest, Longest, Conditions),
+    (   End-Start >= Shortest,
+        End-Start =< Longest,
+        ( Conditions == [] -> true ; all_satisfied(Conditions, Item) )
+    ->  Kept = [Item|More]
+    ;   Kept = More
+    ),
+    kept(Items, Tests, More).
+
+all_satisfied([], _).
+all_satisfied([Condition|Conditions], Item) :-
+    satisfied(Condition, Item),
+    all_satisfied(Conditions, Item).
+
+%!  merged(+Overlap, +Streams, +Held0, -Stream, -Held) is det.
+%
+%   Stream has the items of all Streams, ties in the order of Streams. Held
+%   has, for each, those that wait for a slower stream. If Overlap is `true`,
+%   an item may be in several, and counts once.
+
+merged(Overlap, Streams, Held0, stream(Items, Mark), Held) :-
+    earliest_mark(Streams, Mark),
+    maplist(released(Mark), Streams, Held0, Lists, Held),
+    append(Lists, All),
+    by_time(All, Sorted),
+    ( Overlap == true -> once_each(Sorted, Items) ; Items = Sorted ).
+
+% Binding Taken marks an item as seen, and findall/3 undoes that.
+once_each(Items, Distinct) :-
+    findall(Flags, maplist(first_sight, Items, Flags), [Flags]),
+    flagged(Flags, Items, Distinct).
+
+first_sight(i(_, _, Taken, _), Flag) :-
+    ( var(Taken) -> Taken = seen, Flag = true ; Flag = false ).
+
+flagged([], [], []).
+flagged([Flag|Flags], [Item|Items], Kept) :-
+    ( Flag == true -> Kept = [Item|More] ; Kept = More ),
+    flagged(Flags, Items, More).
+
+%!  released(+Mark, +Stream, +Held0, -Before, -Held) is det.
+%
+%   Of Held0 and the items of Stream, those Before start before Mark.
+
+released(Mark, stream(New, _), Held0, Before, Held) :-
+    append(Held0, New, Items),
+    split_at(Items, Mark, Before, Held).
+
+%!  identified(+Items, +Name, +Stride, +Id0, -Id) is det.
+%
+%   Give a rule's new matches their Name and the ids Id0, Id0-Stride, ...
+
+identified([], _, _, Id, Id).
+identified([i(_, _, _, about(Id0, Name, _, _))|Items], Name, Stride, Id0, Id) :-
+    Id1 is Id0-Stride,
+    identified(Items, Name, Stride, Id1, Id).

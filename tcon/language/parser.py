@@ -1,0 +1,81 @@
+"""Rule text to a knowledge base."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+
+from tcon.language.comments import with_comments
+from tcon.language.problems import MOST_PROBLEMS, Mistake, Problem, settle
+from tcon.language.syntax import read_statement
+from tcon.language.tokens import Passage, passages
+from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
+from tcon.model.rules import Event, Tolerance
+
+
+@dataclass
+class Reading:
+    """What could be read of a rule file, and the problems with the rest.
+
+    `unread` holds the names of statements that have a syntax error, so that checks do not miss them.
+    """
+
+    kb: KnowledgeBase
+    text: str
+    problems: list[Problem] = field(default_factory=list)
+    unread: set[str] = field(default_factory=set)
+
+
+def parse(text: str, file: str | None = None) -> KnowledgeBase:
+    """Read rule text, or raise a `RuleError` that lists every syntax error. `checks` does the rest."""
+    reading = read(text, file)
+    settle(reading.problems, file, reading.text)
+    return reading.kb
+
+
+def read(text: str, file: str | None = None) -> Reading:
+    """Read the statements that can be read, going on after each one that cannot."""
+    reading = Reading(KnowledgeBase(), re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")))
+    statements: list[Statement] = []
+    errors = 0
+    for passage in passages(reading.text):
+        try:
+            statement = read_statement(passage) if passage.tokens else None
+        except Mistake as mistake:
+            reading.problems.append(mistake.problem)
+            reading.unread.update([token.text for token in passage.tokens if token.type == "TEXT"][:1])
+            if (errors := errors + 1) > MOST_PROBLEMS:
+                break
+            continue
+        if isinstance(statement, int):
+            if statement != FORMAT_VERSION:
+                problem = Problem(other_version(statement), passage.tokens[4].place)
+                return Reading(KnowledgeBase(file=file), reading.text, [problem])
+            statement = None
+        elif isinstance(statement, Tolerance):
+            statement = replace(statement, place=passage.tokens[1].place)
+        elif isinstance(statement, Event):
+            reading.problems += _doubts(statement, passage)
+        statements += with_comments(statement, passage)
+    reading.kb = KnowledgeBase(tuple(statements), file)
+    return reading
+
+
+def other_version(version: object) -> str:
+    """Why rules of this format version are refused."""
+    later = isinstance(version, int) and version > FORMAT_VERSION
+    advice = "; install a newer tcon" if later else ""
+    return f"these rules are in format version {version}, but this tcon reads version {FORMAT_VERSION}{advice}"
+
+
+def _doubts(event: Event, passage: Passage) -> list[Problem]:
+    """The papers write `and` between alternatives, but in an event of one part it is likely a slip."""
+    if len(event.parts) > 1:
+        return []
+    later = {reference.place for reference in event.parts[0][1:]}
+    advice = "write 'is more or less simultaneous' for things that hold together, or else 'or'"
+    return [
+        Problem(f"in an event, 'and' joins alternatives; {advice}", word.place, warning=True)
+        for word, name in zip(passage.tokens, passage.tokens[1:], strict=False)
+        if word.value == "and" and name.place in later
+    ][:1]

@@ -1,0 +1,245 @@
+"""A knowledge base as rule text, in the one standard layout."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import singledispatch
+
+from tcon.language.literals import bounds_text, number_text, percent_text, quote, time_text
+from tcon.language.phrases import words_of
+from tcon.model import rules as model
+from tcon.model.fuzzy import FuzzyRule, FuzzySet, FuzzyVariable
+from tcon.model.knowledge import KnowledgeBase, Statement
+from tcon.model.rules import Reference
+
+WIDTH = 100
+"""Clauses share a line if they all fit in this many characters."""
+
+_INDENT = "   "
+_OPERATORS = {"=": "=", "!=": "other than", "<": "below", "<=": "at most", ">": "above", ">=": "at least"}
+_VERBS = {"meets", "overlaps", "starts", "finishes", "equals", "contains", "intersects"}
+_SHAPES = {
+    "rising": "rises from {0} to {1}",
+    "falling": "falls from {0} to {1}",
+    "triangle": "peaks at {1} between {0} and {2}",
+    "trapezoid": "rises from {0} to {1}, then falls from {2} to {3}",
+    "sigmoid": "turns at {0} with slope {1}",
+    "bump": "turns at {0} with slope {1}, then at {2} with slope {3}",
+}
+
+_Groups = list[list[str]]
+"""Lines in groups. The lines of a group may be joined into one."""
+
+
+def render(kb: KnowledgeBase) -> str:
+    """The text of a rule file, which `parser.parse` reads back as `kb`."""
+    return "\n".join(f"{text}\n" for text in map(statement_text, kb.statements) if text)
+
+
+def statement_text(statement: Statement) -> str:
+    """One statement with its comments, without a final line break."""
+    if isinstance(statement, model.Comment):
+        return "\n".join(_comment_lines(statement.lines))
+    lines = statement_lines(statement, spread=any(r.line or r.trailing for r in statement.remarks))
+    remarks = defaultdict(list)
+    for remark in statement.remarks:
+        remarks[min(max(remark.line, 0), len(lines) - 1)].append(remark)
+    printed = []
+    for number, line in enumerate(lines):
+        comments = list(_comment_lines(remark.text for remark in remarks[number]))
+        trailing = f"  {comments.pop()}" if comments and remarks[number][-1].trailing else ""
+        indent = line[: len(line) - len(line.lstrip())]
+        printed += [indent + comment for comment in comments] + [line + trailing]
+    return "\n".join(printed)
+
+
+def statement_lines(statement: Statement, *, spread: bool = False) -> list[str]:
+    """A statement's lines without comments. `spread` gives each clause its own, as remarks count them."""
+    groups = _groups(statement)
+    if evidence := evidence_text(getattr(statement, "evidence", None)):
+        groups.append([f"{_INDENT}({evidence})"])
+    lines = []
+    for group in filter(None, groups):
+        joined = " ".join([group[0], *(line.lstrip() for line in group[1:])])
+        lines += group if spread or len(joined) >= WIDTH else [joined]
+    return [*lines[:-1], f"{lines[-1]}."]
+
+
+def condition_text(condition: model.Condition) -> str:
+    """Such as `'drop' at least 3`."""
+    subject, test = quote(condition.subject), condition.test
+    if isinstance(test, model.Range):
+        return f"{subject} in {_range(test)}"
+    if isinstance(test.value, model.Other):
+        value = ("the value of " if test.operator in ("=", "!=") else "") + quote(test.value.name)
+    else:
+        value = _value(test.value)
+    return f"{subject} {_OPERATORS[test.operator]} {value}"
+
+
+def relation_text(relation: model.Relation) -> str:
+    """Such as `that overlaps no 'b'`."""
+    verb = relation.kind if relation.kind in _VERBS else f"is {relation.kind.replace('_', ' ')}"
+    leeway = f", give or take {time_text(relation.tolerance)}" if relation.tolerance else ""
+    return f"that {verb} {'no ' if relation.negated else ''}{quote(relation.other)}{leeway}"
+
+
+def reference_text(reference: Reference) -> str:
+    """A name with its filters."""
+    words = [quote(reference.name) + ("" if reference.note is None else f": {quote(reference.note)}")]
+    if reference.bounds:
+        words.append(bounds_text(reference.bounds))
+    if reference.conditions:
+        words.append(f"with {' and '.join(map(condition_text, reference.conditions))}")
+    if reference.relations:
+        words.append(" and ".join(map(relation_text, reference.relations)))
+    return " ".join(words)
+
+
+def choice_text(alternatives: tuple[Reference, ...]) -> str:
+    """One name, or several in brackets."""
+    text = " or ".join(map(reference_text, alternatives))
+    return f"({text})" if len(alternatives) > 1 else text
+
+
+def step_text(step: model.Step, *, first: bool = False) -> str:
+    """A step, with the words that tie it to the step before unless it is the `first`."""
+    optional = step.least == 0 and step.most != 0 and not first
+    text = choice_text(step.alternatives)
+    if not first:
+        after = f"after {bounds_text(step.gap)} " if step.gap else ""
+        text = f"{'optionally ' if optional else ''}followed {after}by {text}"
+    least = 1 if optional else step.least
+    if (least, step.most) != (1, 1) or step.repeat_gap:
+        count = f"{least} or more" if step.most is None else f"{least} to {step.most}"
+        text += f" repeated {least if least == step.most else count} times"
+        text += f", {bounds_text(step.repeat_gap)} apart" if step.repeat_gap else ""
+    return text + (f" without {choice_text(step.without)} in between" if step.without else "")
+
+
+def evidence_text(evidence: model.Evidence | None) -> str:
+    """Such as `seen 56 times, covering 93%`."""
+    if evidence is None:
+        return ""
+    shares = [("covering", evidence.coverage), ("sensitivity", evidence.sensitivity), ("specificity", evidence.specificity)]
+    seen = [] if evidence.support is None else [f"seen {evidence.support} time{'s' * (evidence.support != 1)}"]
+    return ", ".join(seen + [f"{word} {percent_text(share)}" for word, share in shares if share is not None])
+
+
+def _comment_lines(texts: Iterable[str]) -> Iterator[str]:
+    return (f"#{line}" for text in texts for line in re.split(r"\r\n?|\n", text))
+
+
+def _range(extent: model.Range) -> str:
+    return f"[{number_text(extent.low)}, {number_text(extent.high)}]"
+
+
+def _value(value: str | float) -> str:
+    return quote(value) if isinstance(value, str) else number_text(value)
+
+
+def _heading(statement: model.Named, of: str | None = None) -> str:
+    words = [f"{'An' if statement.kind[0] in 'ae' else 'A'} {statement.kind} is a {quote(statement.name)}"]
+    if of is not None:
+        words.append(f"of {quote(of)}")
+    if statement.label is not None:
+        words.append(f"labelled {quote(statement.label)}")
+    if bounds := getattr(statement, "bounds", None):
+        words.append(bounds_text(bounds))
+    return " ".join(words)
+
+
+def _clauses(opening: str, joint: str, clauses: Iterable[str]) -> list[str]:
+    return [f"{_INDENT + joint if at else opening} {clause}" for at, clause in enumerate(clauses)]
+
+
+@singledispatch
+def _groups(statement: model.Tolerance) -> _Groups:
+    return [[f"The tolerance is {time_text(statement.duration)}"]]
+
+
+@_groups.register
+def _feature(feature: model.Feature) -> _Groups:
+    lines = [f"{_heading(feature)} from {quote(feature.source)}"]
+    for operation in feature.operations:
+        first, *items = words_of(operation)
+        lines[-1] += ","
+        lines.append(_INDENT + first)
+        for item in items:
+            if len(lines[-1]) + len(item) + 2 > WIDTH:
+                lines.append(2 * _INDENT + item)
+            else:
+                lines[-1] += f" {item}"
+    return [lines]
+
+
+@_groups.register
+def _aspect(aspect: model.Aspect) -> _Groups:
+    filters = ("interruptions up to", aspect.transient), ("runs under", aspect.shortest)
+    ignored = " and ".join(f"{words} {time_text(time)}" for words, time in filters if time)
+    return [[_heading(aspect), *([f"{_INDENT}ignoring {ignored}"] if ignored else [])]]
+
+
+@_groups.register
+def _primitive(rule: model.Primitive) -> _Groups:
+    return [[_heading(rule, rule.aspect)], _clauses("if", "and", map(condition_text, rule.conditions))]
+
+
+@_groups.register
+def _event(rule: model.Event) -> _Groups:
+    clauses = [("starting and ending together within", rule.synchrony), ("ignoring interruptions up to", rule.interruption)]
+    return [
+        [_heading(rule)],
+        _clauses("if", "is more or less simultaneous", map(choice_text, rule.parts)),
+        *([f"{_INDENT}{words} {time_text(time)}"] for words, time in clauses if time),
+    ]
+
+
+@_groups.register
+def _sequence(rule: model.Sequence) -> _Groups:
+    first, *later = rule.steps
+    lines = [_heading(rule), f"if {step_text(first, first=True)}"]
+    lines += [_INDENT + step_text(step) for step in later]
+    if absence := rule.absence:
+        lines.append(f"{_INDENT}followed by no {choice_text(absence.alternatives)} for {time_text(absence.window)}")
+    return [[line] for line in lines]
+
+
+@_groups.register
+def _pattern(rule: model.Pattern) -> _Groups:
+    return [[_heading(rule)], _clauses("if", "or", map(reference_text, rule.alternatives))]
+
+
+@_groups.register
+def _variable(variable: FuzzyVariable) -> _Groups:
+    lines = [_heading(variable, variable.subject)]
+    if measure := variable.measure:
+        part = "" if measure.part is None else f" of {quote(measure.part)}"
+        default = "" if measure.default is None else f", or else {number_text(measure.default)}"
+        lines.append(f"{_INDENT}measuring {quote(measure.attribute)}{part}{default}")
+    if variable.range:
+        lines.append(f"{_INDENT}ranging over {_range(variable.range)}")
+    if variable.conjunction != "minimum":
+        lines.append(f"{_INDENT}joining premises by their {variable.conjunction}")
+    return [lines, *([line] for line in _clauses("where", "and", map(_fuzzy_set, variable.sets)))]
+
+
+def _fuzzy_set(fuzzy_set: FuzzySet) -> str:
+    return f"{quote(fuzzy_set.name)} {_SHAPES[fuzzy_set.shape].format(*map(number_text, fuzzy_set.parameters))}"
+
+
+@_groups.register
+def _fuzzy_rule(rule: FuzzyRule) -> _Groups:
+    weight = "" if rule.weight == 1 else f" with weight {number_text(rule.weight)}"
+    premises = (f"{quote(p.variable)} is {'not ' * p.negated}{quote(p.value)}" for p in rule.premises)
+    conclusions = (
+        f"{quote(c.variable)} {'is' if isinstance(c.value, str) else '='} {_value(c.value)}"
+        for c in rule.conclusions
+    )
+    return [
+        [_heading(rule) + weight],
+        _clauses("if", "and", premises),
+        _clauses("then" if rule.premises else "always", "and", conclusions),
+    ]

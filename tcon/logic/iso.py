@@ -1,0 +1,74 @@
+"""A knowledge base as one file of ISO Prolog: the clauses of rules.pl over the runtime in prolog/iso/."""
+
+from __future__ import annotations
+
+import re
+import sys
+
+from tcon.logic.writer import clauses, interval_facts
+from tcon.model.errors import RuleError
+from tcon.model.intervals import Intervals
+from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase
+from tcon.model.resources import PROLOG
+from tcon.model.rules import TACETS
+
+HEADER = f"""\
+% A tcon knowledge base in ISO Prolog, format {FORMAT_VERSION}. It needs no other file:
+%     gprolog --consult-file THIS_FILE
+% Add facts such as  interval(label, 0, 1.5).  and ask  sequence(Name, Start, End).
+"""
+
+_RUNTIME = ("queries", "spans", "matching", "fuzzy")
+
+_PREDICATES = (
+    *("tolerance/1", "feature/3", "aspect/2", "primitive/2", "in_aspect/2"),
+    *("event/5", "sequence/5", "temporal_pattern/5", "fuzzy_variable/3", "fuzzy_set/3", "fuzzy_rule/4"),
+    *("labelled/3", "evidence/3", "remark/5", "comment/1", "interval/3", "interval/4"),
+)
+
+LONGEST_ATOM = 10_000
+"""Bytes; GNU Prolog reads no longer token."""
+
+_TOKEN = re.compile(r"%.*|(?P<atom>'(?:[^'\\]|\\x\w+\\|\\.)*')|(?P<infinity>\binf\b|\b1\.0Inf\b)")
+_ESCAPE = re.compile(r"\\x(\w+)\\|\\.")
+
+
+def to_iso(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
+    """The declarations, the rules, `facts` as `interval/3` and `interval/4`, and the runtime."""
+    declarations = "".join(f":- dynamic({name}).\n:- discontiguous({name}).\n" for name in _PREDICATES)
+    tacets = "derived" if TACETS in kb.inputs and facts is None else "given"
+    blocks = [
+        HEADER,
+        declarations,
+        f"tcon_format({FORMAT_VERSION}).\ntcon_tacets({tacets}).\n",
+        _portable(clauses(kb)),
+        "" if facts is None else _portable(interval_facts(facts)),
+        *((PROLOG / "iso" / f"{name}.pl").read_text("utf-8") for name in _RUNTIME),
+    ]
+    return "\n".join(block for block in blocks if block)
+
+
+def _portable(text: str) -> str:
+    """SWI-Prolog's clauses with only the characters and numbers that any Prolog has."""
+
+    def replacement(token: re.Match[str]) -> str:
+        if token["infinity"]:
+            return repr(sys.float_info.max)
+        return _atom(token[0]) if token["atom"] else token[0]
+
+    return _TOKEN.sub(replacement, text)
+
+
+def _atom(quoted: str) -> str:
+    """GNU Prolog's characters are bytes, so it reads UTF-8 as it stands but no escape beyond ASCII."""
+
+    def character(escape: re.Match[str]) -> str:
+        code = int(escape[1] or "20", 16)
+        if code == 0 or 0xD800 <= code <= 0xDFFF:
+            raise RuleError(f"ISO Prolog cannot express the character U+{code:04X} in {quoted}")
+        return escape[0] if code < 128 else chr(code)
+
+    plain = _ESCAPE.sub(character, quoted)
+    if len(plain.encode()) > LONGEST_ATOM:
+        raise RuleError(f"ISO Prolog cannot express a text of over {LONGEST_ATOM:,} bytes: {plain[:40]}...")
+    return plain

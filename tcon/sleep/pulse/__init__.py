@@ -1,0 +1,1 @@
+"""Respiratory events without airflow: from a finger's pulse wave, oximetry and movement (Betito 2004)."""

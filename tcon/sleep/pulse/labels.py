@@ -1,0 +1,25 @@
+"""The names by which pulse rules know the detectors' intervals. They are part of the rule format."""
+
+AMPLITUDE_FALL, HEART_RATE_RISE = "amplitude fall", "heart rate rise"
+OXYGEN_FALL, OXYGEN_RISE = "oxygen fall", "oxygen rise"
+MOVEMENT = "arm movement"
+
+SENSORS = {
+    AMPLITUDE_FALL: "pulse",
+    HEART_RATE_RISE: "pulse",
+    OXYGEN_FALL: "saturation",
+    OXYGEN_RISE: "saturation",
+    MOVEMENT: "movement",
+}
+"""Each sign of a respiratory event, and the role of the channel that shows it."""
+
+ROLES = tuple(dict.fromkeys(SENSORS.values()))
+
+CANDIDATE = "candidate"
+"""A stretch that may be a respiratory event, with the signs around its end as attributes."""
+
+EVENT = "respiratory event"
+"""The rule whose matches are reported."""
+
+PROBABILITY = "probability"
+"""The fuzzy variable of candidates whose sum is the expected number of events."""

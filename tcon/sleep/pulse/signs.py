@@ -1,0 +1,123 @@
+"""One night as the pulse rules see it: its usable sensors, its valid time, and the signs they show."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tcon.model.errors import InputError
+from tcon.model.intervals import Intervals
+from tcon.model.recording import Channel, Recording
+from tcon.sleep import channels as finding
+from tcon.sleep import oximetry, series
+from tcon.sleep.hypnogram import REM, asleep
+from tcon.sleep.pulse import changes, wave
+from tcon.sleep.pulse.labels import OXYGEN_FALL, OXYGEN_RISE, ROLES
+from tcon.sleep.pulse.movements import movements
+from tcon.sleep.series import Mask, Series
+
+_LEAST_SWING = 2
+"""Points of saturation."""
+_LEAST_SECONDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    """A usable channel: where it is valid, the signs in it, and its main lead, one value a second."""
+
+    name: str
+    valid: Mask
+    signs: Intervals
+    lead: Series | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Night:
+    """The usable `sensors` by role, the stages if known, and why other sensors are `lacking`."""
+
+    name: str
+    seconds: int
+    sensors: Mapping[str, Sensor]
+    hypnogram: Intervals | None
+    lacking: Mapping[str, str]
+
+    @property
+    def valid(self) -> Mask:
+        """The seconds that count: every sensor works, and with a hypnogram the sleeper sleeps."""
+        valid = np.logical_and.reduce([sensor.valid for sensor in self.sensors.values()])
+        return valid if self.hypnogram is None else valid & asleep(self.hypnogram, 1, self.seconds)
+
+    @property
+    def rem(self) -> Series:
+        """For each second, 1 in REM sleep and else 0; NaN if the stages do not tell."""
+        if self.hypnogram is None or not {"N1", "N2", "N3", REM} & set(self.hypnogram.label.present()):
+            return np.full(self.seconds, np.nan)
+        return series.covered(self.hypnogram.labelled(REM), 1, self.seconds).astype(np.float64)
+
+    @property
+    def signs(self) -> Intervals:
+        """The signs of all sensors."""
+        return Intervals.concat([sensor.signs for sensor in self.sensors.values()])
+
+
+def survey(
+    recording: Recording,
+    hypnogram: Intervals | None = None,
+    chosen: Mapping[str, str] | None = None,
+    roles: Collection[str] = ROLES,
+) -> Night:
+    """Find the channels of `roles`, and the signs in them. There must be a pulse wave or an oximeter."""
+    seconds = max(1, math.ceil(recording.duration))
+    sensors, lacking = {}, {}
+    for role, channels in finding.choices(recording, chosen, [r for r in ROLES if r in roles]).items():
+        read = (_READERS[role](channel, seconds) for channel in channels if finding.varies(channel))
+        if usable := next((s for s in read if s.valid.sum() >= _LEAST_SECONDS), None):
+            sensors[role] = usable
+        else:
+            what = finding.ROLES[role]
+            lacking[role] = f"'{channels[0].name}' is no usable {what}" if channels else f"there is no {what}"
+    # One sensor that fell off early should not cost the rest of the night.
+    longest = max((sensor.valid.sum() for role, sensor in sensors.items() if role != "movement"), default=0)
+    for role in [role for role, sensor in sensors.items() if sensor.valid.sum() < longest / 2]:
+        lacking[role] = f"'{sensors.pop(role).name}' is lost for most of the night"
+    if not longest:
+        why = " and ".join(lacking[role] for role in ("pulse", "saturation") if role in lacking)
+        raise InputError(
+            f"recording '{recording.name}' cannot be used: {why or 'movement alone shows no breathing'}. "
+            f"It has {', '.join(recording.names)}; name a channel with --channel pulse=NAME or saturation=NAME"
+        )
+    return Night(recording.name, seconds, sensors, hypnogram, lacking)
+
+
+def _finger(channel: Channel, seconds: int) -> Sensor:
+    leads = wave.leads(channel, seconds)
+    falls = changes.changes(leads.amplitude, leads.valid, changes.FALL)
+    rises = changes.changes(leads.heart_rate, leads.valid, changes.RISE)
+    return Sensor(channel.name, leads.valid, Intervals.concat([falls, rises]), leads.amplitude)
+
+
+def _oximeter(channel: Channel, seconds: int) -> Sensor:
+    """Sleep scoring's swings of the saturation, described like the pulse wave's changes."""
+    oxygen = oximetry.clean(channel, seconds)
+    if not oxygen.usable:
+        return Sensor(channel.name, np.zeros(seconds, dtype=bool), Intervals.of([]))
+    swings = oximetry.swings(oxygen)
+    signs = []
+    for label, size in ((OXYGEN_FALL, "drop"), (OXYGEN_RISE, "rise")):
+        sizes = np.asarray(swings.attributes[size])
+        (start, end), percent = series.places(swings[sizes >= _LEAST_SWING], 1), sizes[sizes >= _LEAST_SWING]
+        slope = percent / np.maximum(end - start, 1)
+        baseline = oxygen.values[start]
+        signs.append(series.stream(label, start, end, 1, percent=percent, slope=slope, baseline=baseline))
+    return Sensor(channel.name, oxygen.valid, Intervals.concat(signs), oxygen.values)
+
+
+def _wrist(channel: Channel, seconds: int) -> Sensor:
+    recorded = ~series.anywhere(~np.isfinite(channel.values), channel, 1, seconds)
+    return Sensor(channel.name, series.bridged(recorded, 15), movements(channel, seconds))
+
+
+_READERS = {"pulse": _finger, "saturation": _oximeter, "movement": _wrist}
