@@ -1,5 +1,7 @@
 """The names by which pulse rules know the detectors' intervals. They are part of the rule format."""
 
+from tcon.model.knowledge import KnowledgeBase
+
 AMPLITUDE_FALL, HEART_RATE_RISE = "amplitude fall", "heart rate rise"
 OXYGEN_FALL, OXYGEN_RISE = "oxygen fall", "oxygen rise"
 MOVEMENT = "arm movement"
@@ -23,3 +25,8 @@ EVENT = "respiratory event"
 
 PROBABILITY = "probability"
 """The fuzzy variable of candidates whose sum is the expected number of events."""
+
+
+def are_pulse_rules(kb: KnowledgeBase) -> bool:
+    """Whether `kb` scores a night from the finger and the wrist, and not from its breathing."""
+    return not {CANDIDATE, *SENSORS}.isdisjoint(kb.inputs)
