@@ -121,7 +121,10 @@ def _limits(sample: Sample, number: int, box: Box) -> Limits:
     for feature, (low, high) in box.items():
         column, bins = sample.values[:, feature], sample.bins[:, feature]
         kept = column[(bins >= low) & (bins < high)]
-        bounds = [kept.min() if (bins < low).any() else -np.inf, kept.max() if (bins >= high).any() else np.inf]
+        bounds = [
+            kept.min() if (bins < low).any() else -np.inf,
+            kept.max() if (bins >= high).any() else np.inf,
+        ]
         if np.isfinite(bounds).any():
             limits[feature] = bounds
     if limits:
