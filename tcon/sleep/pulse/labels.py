@@ -20,13 +20,20 @@ ROLES = tuple(dict.fromkeys(SENSORS.values()))
 CANDIDATE = "candidate"
 """A stretch that may be a respiratory event, with the signs around its end as attributes."""
 
+KINDS = {
+    "combined candidate": ("pulse", "saturation"),
+    "oxygen candidate": ("saturation",),
+    "pulse candidate": ("pulse",),
+}
+"""Candidates that are found from just these sensors, the best first. Each kind has a tree of its own."""
+
 EVENT = "respiratory event"
 """The rule whose matches are reported."""
 
 PROBABILITY = "probability"
-"""The fuzzy variable of candidates whose sum is the expected number of events."""
+"""How the name begins of the candidates' fuzzy variable whose sum is the expected number of events."""
 
 
-def are_pulse_rules(kb: KnowledgeBase) -> bool:
+def applies(kb: KnowledgeBase) -> bool:
     """Whether `kb` scores a night from the finger and the wrist, and not from its breathing."""
-    return not {CANDIDATE, *SENSORS}.isdisjoint(kb.inputs)
+    return not {CANDIDATE, *KINDS, *SENSORS}.isdisjoint(kb.inputs)
