@@ -22,6 +22,7 @@ class FuzzySet:
     name: str
     shape: str
     parameters: tuple[float, ...]
+    place: Place | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

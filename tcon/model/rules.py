@@ -62,6 +62,7 @@ class Bounds:
 
     low: Duration | None = None
     high: Duration | None = None
+    place: Place | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(cls, low: float | None, high: float | None) -> Bounds:
