@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from tcon.language.comments import with_comments
-from tcon.language.problems import MOST_PROBLEMS, Mistake, Problem, settle
+from tcon.language.problems import MOST_PROBLEMS, Grade, Mistake, Problem, settle
 from tcon.language.syntax import read_statement
 from tcon.language.tokens import Passage, passages
 from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
@@ -75,7 +75,7 @@ def _doubts(event: Event, passage: Passage) -> list[Problem]:
     later = {reference.place for reference in event.parts[0][1:]}
     advice = "write 'is more or less simultaneous' for things that hold together, or else 'or'"
     return [
-        Problem(f"in an event, 'and' joins alternatives; {advice}", word.place, warning=True)
+        Problem(f"in an event, 'and' joins alternatives; {advice}", word.place, Grade.DOUBT)
         for word, name in zip(passage.tokens, passage.tokens[1:], strict=False)
         if word.value == "and" and name.place in later
     ][:1]

@@ -5,8 +5,11 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import Enum
+from itertools import islice
 
-from tcon.model.errors import RuleError, TconError, warn
+from tcon.language.literals import quote
+from tcon.model.errors import RuleError, TconError, did_you_mean, warn
 from tcon.model.rules import Place
 
 MOST_PROBLEMS = 100
@@ -16,13 +19,27 @@ _CONTEXT = 70
 """How many characters of a long line are shown on each side of a problem."""
 
 
+class Grade(Enum):
+    """How bad a problem is. Only an ERROR stops rules from running."""
+
+    ERROR = "the rules have no meaning"
+    FUTILE = "something can never match"
+    ABSENT = "the data lacks a name"
+    DOUBT = "something may not be meant"
+
+
 @dataclass(frozen=True)
 class Problem:
-    """An error, which stops the work, or a warning, which does not."""
+    """Something that is wrong with rules, and where."""
 
     message: str
     place: Place | None = None
-    warning: bool = False
+    grade: Grade = Grade.ERROR
+
+    @property
+    def severity(self) -> str:
+        """What a list of problems calls it."""
+        return "error" if self.grade in (Grade.ERROR, Grade.FUTILE) else "warning"
 
     def located(self, file: str | None, prefix: str = "") -> str:
         """The message on one line, after its file, line and column."""
@@ -54,10 +71,28 @@ class RuleProblems(RuleError):
         return report(self.problems, self.file, self.text, graded=False)
 
 
+def shown(name: str) -> str:
+    """A name in quotes, cut short if it is long."""
+    return quote(name if len(name) <= 120 else f"{name[:117]}...")
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """"; did you mean 'x'?", or "". It stays quick however many and however long the names are."""
+    if len(name) > 120:
+        return ""
+    alike = (other for other in known if len(other) <= 2 * len(name) + 4)
+    return did_you_mean(name, [quote(other)[1:-1] for other in islice(alike, 2000)])
+
+
+def first_few(problems: Iterable[Problem]) -> list[Problem]:
+    """As many of `problems` as can be shown, and one more; the rest are not looked for."""
+    return list(islice(problems, MOST_PROBLEMS + 1))
+
+
 def settle(problems: Iterable[Problem], file: str | None, text: str | None = None) -> None:
     """Raise the errors among `problems`; if there is none, issue the warnings."""
     problems = in_order(problems)
-    if errors := [problem for problem in problems if not problem.warning]:
+    if errors := [problem for problem in problems if problem.grade is Grade.ERROR]:
         raise RuleProblems(errors, file, text)
     for problem in problems[:MOST_PROBLEMS]:
         warn(problem.located(file))
@@ -71,15 +106,14 @@ def in_order(problems: Iterable[Problem]) -> list[Problem]:
 def report(problems: Sequence[Problem], file: str | None, text: str | None, *, graded: bool = True) -> str:
     """The problems with their lines of `text`; if `graded`, each is called an error or a warning."""
     lines = [] if text is None else text.split("\n")
-    shown = []
+    said = []
     for problem in problems[:MOST_PROBLEMS]:
-        grade = "warning: " if problem.warning else "error: "
-        shown.append(problem.located(file, grade if graded else ""))
+        said.append(problem.located(file, f"{problem.severity}: " if graded else ""))
         if problem.place and problem.place.line <= len(lines):
-            shown.append(_excerpt(lines[problem.place.line - 1], problem.place))
+            said.append(_excerpt(lines[problem.place.line - 1], problem.place))
     if len(problems) > MOST_PROBLEMS:
-        shown.append(f"only the first {MOST_PROBLEMS} problems are shown")
-    return "\n".join(shown)
+        said.append(f"only the first {MOST_PROBLEMS} problems are shown")
+    return "\n".join(said)
 
 
 def _excerpt(line: str, place: Place) -> str:

@@ -1,0 +1,186 @@
+"""The names that rules expect of data, and those among them that the data lacks."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from tcon.language.problems import Grade, Problem, first_few, shown, suggestion
+from tcon.model import operations
+from tcon.model import rules as model
+from tcon.model.fuzzy import FuzzyVariable
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.rules import Condition, Place
+
+if TYPE_CHECKING:
+    from tcon.model.intervals import Intervals
+    from tcon.model.recording import Recording
+
+Values = Mapping[str, frozenset[str] | None]
+"""Channels or attributes by name, each with the texts that it holds, or None if it holds numbers."""
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The names in some data. `labels` is None without an interval table, `channels` without a recording."""
+
+    labels: frozenset[str] | None = None
+    attributes: Values = field(default_factory=dict)
+    channels: Values | None = None
+
+    @classmethod
+    def of(cls, *sources: Recording | Intervals) -> Vocabulary:
+        """The names that any of `sources` has."""
+        from tcon.model.intervals import Intervals, Text
+
+        joined = cls()
+        for source in sources:
+            if isinstance(source, Intervals):
+                columns = source.attributes.items()
+                texts = {key: frozenset(c.present()) if isinstance(c, Text) else None for key, c in columns}
+                joined |= cls(frozenset(source.label.present()), texts)
+            else:
+                joined |= cls(channels={c.name: frozenset(c.categories) or None for c in source.channels})
+        return joined
+
+    def __or__(self, other: Vocabulary) -> Vocabulary:
+        tables = [each.labels for each in (self, other) if each.labels is not None]
+        recordings = [each.channels for each in (self, other) if each.channels is not None]
+        return Vocabulary(
+            frozenset().union(*tables) if tables else None,
+            _merged([self.attributes, other.attributes]),
+            _merged(recordings) if recordings else None,
+        )
+
+
+def absent(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str] = ()) -> list[Problem]:
+    """What `kb` names and `data` lacks. A missing channel is an error; the rest only finds nothing."""
+    if data.labels is None and data.channels is None:
+        return []
+    kinds = (_labels(kb, data, unread), _attributes(kb, data, unread), _channels(kb, data, unread))
+    return [problem for problems in kinds for problem in first_few(problems)]
+
+
+def uses(kb: KnowledgeBase) -> dict[str, tuple[Place | None, set[str]]]:
+    """Each name of intervals that is used: where it first stands, and the rules that use it."""
+    used: dict[str, tuple[Place | None, set[str]]] = {}
+    for statement in kb.statements:
+        if isinstance(statement, FuzzyVariable):
+            used.setdefault(statement.subject, (statement.place, set()))
+        elif isinstance(statement, model.Rule):
+            for ref in model.references(statement):
+                for name, place in [(ref.name, ref.place), *((r.other, r.place) for r in ref.relations)]:
+                    used.setdefault(name, (place or statement.place, set()))[1].add(statement.name)
+    return used
+
+
+def _merged(parts: Iterable[Values]) -> Values:
+    merged: dict[str, frozenset[str] | None] = {}
+    for part in parts:
+        for name, texts in part.items():
+            merged[name] = merged.get(name) if texts is None else texts | (merged.get(name) or texts)
+    return merged
+
+
+def _hint(name: str, known: Collection[str], others: Iterable[str] = ()) -> str:
+    """The nearest name, or else some of those that the data has."""
+    listed = sorted(filter(None, known))
+    some = ", ".join(map(shown, islice(listed, 6))) + (", ..." if len(listed) > 6 else "")
+    return suggestion(name, [*others, *listed]) or (f"; it has {some}" if some else "")
+
+
+def _labels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> Iterator[Problem]:
+    used, labels = uses(kb), data.labels or frozenset()
+    if not used:
+        used = {rule.name: (rule.place, set()) for rule in kb.all(model.Primitive)}
+    for name, (place, users) in used.items():
+        if name in labels or name == model.TACETS or name in unread:
+            continue
+        if name not in kb.rules:
+            lack = "a recording has no labelled intervals" if data.labels is None else "the data has no such label"
+            hint = _hint(name, labels, (other for other in kb.rules if other not in users))
+            yield Problem(f"no rule defines {shown(name)}, and {lack}{hint}", place, Grade.ABSENT)
+        elif data.channels is None and isinstance(kb.rules[name], model.Primitive):
+            message = f"the table has no rows of the primitive pattern {shown(name)}"
+            yield Problem(message + _hint(name, labels - kb.rules.keys()), place, Grade.ABSENT)
+
+
+def _attributes(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> Iterator[Problem]:
+    variables = kb.all(FuzzyVariable)
+    given: Values = {**data.attributes, model.DURATION: None}
+    known: Values = {**given, **dict.fromkeys(variable.name for variable in variables)}
+    conditions = (c for rule in kb.rules.values() for ref in model.references(rule) for c in ref.conditions)
+    said = set(unread)
+    for condition in conditions:
+        for name in _subjects(condition):
+            if name not in known and name not in said:
+                said.add(name)
+                yield Problem(_no_attribute(name, known), condition.place, Grade.ABSENT)
+        yield from _values(condition, known, Grade.ABSENT)
+    for variable in variables:
+        if (measure := variable.measure) and (name := measure.attribute) not in said:
+            if name not in given and (name == variable.name or name not in known):
+                said.add(name)
+                yield Problem(_no_attribute(name, given), variable.place, Grade.ABSENT)
+            elif given.get(name) is not None:
+                yield Problem(f"{shown(name)} holds text, which cannot be measured", variable.place, Grade.ABSENT)
+
+
+def _no_attribute(name: str, known: Values) -> str:
+    return f"the data has no attribute {shown(name)}{_hint(name, known)}"
+
+
+def _channels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> Iterator[Problem]:
+    """Only what primitive patterns need is computed, so other features may lack their channels."""
+    if data.channels is None:
+        return
+    features = {feature.name: feature for feature in kb.all(model.Feature)}
+    plain = {name: texts for name, texts in data.channels.items() if name not in features}
+    waiting: list[tuple[str, Place | None, str | None]] = []
+    for rule in kb.all(model.Primitive):
+        for condition in rule.conditions:
+            waiting += [(name, condition.place or rule.place, None) for name in _subjects(condition)]
+            yield from _values(condition, plain, Grade.ERROR)
+    computed, said = set(), set(unread)
+    for name, place, user in waiting:
+        if name in features and name != user:
+            if name not in computed:
+                computed.add(name)
+                waiting += [(each, features[name].place, name) for each in operations.operands(features[name])]
+        elif name not in data.channels and name not in said:
+            said.add(name)
+            hint = _hint(name, data.channels, (other for other in features if other != user))
+            yield Problem(f"the recording has no channel {shown(name)}{hint}", place)
+
+
+def _subjects(condition: Condition) -> list[str]:
+    other = getattr(condition.test, "value", None)
+    return [condition.subject, other.name] if isinstance(other, model.Other) else [condition.subject]
+
+
+def _values(condition: Condition, known: Values, mismatch: Grade) -> Iterator[Problem]:
+    """A text that the subject never holds, or a test of the wrong type, which has the grade `mismatch`."""
+    value, subject = getattr(condition.test, "value", 0.0), shown(condition.subject)
+    if condition.subject not in known or isinstance(value, model.Other):
+        return
+    texts = known[condition.subject]
+    if texts is None and isinstance(value, str):
+        # A channel of numbers takes a number in quotes as that number.
+        if mismatch is not Grade.ERROR or not _is_number(value):
+            yield Problem(f"{subject} holds numbers, so it is never {shown(value)}", condition.place, mismatch)
+    elif texts is not None and not isinstance(value, str):
+        example = f", such as {shown(max(texts))}" if any(texts) else ""
+        yield Problem(f"{subject} holds text{example}, not numbers", condition.place, mismatch)
+    elif texts is not None and isinstance(value, str) and value not in texts:
+        message = f"{subject} is never {shown(value)} in the data{_hint(value, texts)}"
+        yield Problem(message, condition.place, Grade.ABSENT)
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
