@@ -23,14 +23,22 @@ def samples() -> dict[str, np.ndarray]:
     random = np.random.default_rng(0)
     clustered = random.normal(0, 3, (6, 8))[random.integers(6, size=72_000)] + random.normal(size=(72_000, 8))
     phase = random.uniform(0, 2 * np.pi, (72_000, 1))
-    cycle = np.exp(2 * np.cos(phase + random.uniform(0, 2 * np.pi, 8))) * random.lognormal(0, 0.2, (72_000, 8))
+    cycle = np.exp(2 * np.cos(phase + random.uniform(0, 2 * np.pi, 8))) * random.lognormal(
+        0, 0.2, (72_000, 8)
+    )
     return {"clusters": clustered, "cycle": cycle}
 
 
 def minisom(data: np.ndarray, passes: int) -> tuple[float, Map]:
     """The seconds that MiniSom takes, and its map. Its neighbourhood shrinks to 1, its finest schedule."""
-    rival = MiniSom(*SHAPE, data.shape[1], sigma=SHAPE[0] / 4, sigma_decay_function="linear_decay_to_one",
-                    decay_function="linear_decay_to_zero", random_seed=0)
+    rival = MiniSom(
+        *SHAPE,
+        data.shape[1],
+        sigma=SHAPE[0] / 4,
+        sigma_decay_function="linear_decay_to_one",
+        decay_function="linear_decay_to_zero",
+        random_seed=0,
+    )
     rival.random_weights_init(data)
     began = time.perf_counter()
     rival.train(data, passes * len(data))
@@ -55,9 +63,14 @@ def main() -> None:
         rival_seconds *= EPOCHS / passes
         print(f"{name}: {EPOCHS} epochs, {EPOCHS * len(data):,} samples seen")
         print(f"  tcon     {seconds:7.2f} s  quantisation error {train(data).errors(data)[0]:.3f}")
-        print(f"  MiniSom  {rival_seconds:7.2f} s  quantisation error {rival.errors(data)[0]:.3f} after {passes} passes")
+        print(
+            f"  MiniSom  {rival_seconds:7.2f} s  quantisation error {rival.errors(data)[0]:.3f} after {passes} passes"
+        )
         print(f"  {rival_seconds / seconds:.0f} times as fast")
-        print(f"  beside a busy core tcon takes {beside_busy_core(data) / seconds:.2f} times as long", flush=True)
+        print(
+            f"  beside a busy core tcon takes {beside_busy_core(data) / seconds:.2f} times as long",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -22,7 +22,8 @@ class ClusteredMap:
     """A trained map, its landscapes and its clusters.
 
     `u`, `p`, `u_star` and `regions` have the map's shape. `regions` holds each neuron's cluster,
-    numbered from the largest, or -1 on a ridge. `units` holds each training row's nearest neuron.
+    numbered from the largest, or -1 on a ridge. `units` holds each training row's nearest neuron,
+    and `labels` its cluster or -1.
     """
 
     map: Map
@@ -31,6 +32,7 @@ class ClusteredMap:
     u_star: Floats
     regions: Indices
     units: Indices
+    labels: Indices
     quantisation_error: float
     topographic_error: float
 
@@ -38,11 +40,6 @@ class ClusteredMap:
     def count(self) -> int:
         """The number of clusters."""
         return int(self.regions.max()) + 1
-
-    @property
-    def labels(self) -> Indices:
-        """The cluster of each training row, or -1."""
-        return self.regions.ravel()[self.units]
 
     def predict(self, data: Floats) -> Indices:
         """The cluster of each row's nearest neuron, or -1."""
@@ -68,7 +65,10 @@ def cluster_map(
         owners, touching = join_neurons(trained, sample)
     regions = _regions(trained, owners, touching, u_star.ravel(), best_two[0]).reshape(shape)
     p = p * (len(data) / len(sample))
-    return ClusteredMap(trained, u, p, u_star, regions, best_two[0], *trained.errors(data, best_two))
+    units = best_two[0]
+    return ClusteredMap(
+        trained, u, p, u_star, regions, units, regions.ravel()[units], *trained.errors(data, best_two)
+    )
 
 
 def p_matrix(trained: Map, data: Floats) -> Floats:
@@ -86,7 +86,9 @@ def u_star_matrix(u: Floats, p: Floats) -> Floats:
     return u * 2 * denser / p.size
 
 
-def _regions(trained: Map, owners: Indices, touching: NDArray[np.bool_], heights: Floats, units: Indices) -> Indices:
+def _regions(
+    trained: Map, owners: Indices, touching: NDArray[np.bool_], heights: Floats, units: Indices
+) -> Indices:
     """Number the clusters by size, and leave tiny ones and the crests between the others in the tacet."""
     hits = np.bincount(units, minlength=len(owners))
     sizes = np.bincount(owners, hits)

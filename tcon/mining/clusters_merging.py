@@ -53,9 +53,13 @@ def join_neurons(trained: Map, sample: Floats) -> tuple[Indices, NDArray[np.bool
     # A neck shows only once every row has its side, so a first pass stops at each hint of a valley.
     groups.flood(lambda one, other, link: groups.valley(one, other, link, _HINT))
     groups.settle()
-    groups.flood(lambda one, other, link: groups.valley(one, other, link, _SURE_VALLEY) or groups.neck(one, other))
+    groups.flood(
+        lambda one, other, link: groups.valley(one, other, link, _SURE_VALLEY) or groups.neck(one, other)
+    )
     # A neuron that holds no row goes with the nearest one that does.
-    nearest = np.concatenate([block.argmin(1) for _, block in distance_blocks(trained.prototypes, groups.places)])
+    nearest = np.concatenate(
+        [block.argmin(1) for _, block in distance_blocks(trained.prototypes, groups.places)]
+    )
     return groups.owners[nearest], groups.borders()[nearest]
 
 
@@ -101,7 +105,9 @@ class _Groups:
         ends = self.homes[np.concatenate([self.row_links, self.row_links[:, ::-1]])]
         for _ in range(3):
             names, groups = np.unique(self.owners, return_inverse=True)
-            votes = np.bincount(ends[:, 0] * len(names) + groups[ends[:, 1]], minlength=len(groups) * len(names))
+            votes = np.bincount(
+                ends[:, 0] * len(names) + groups[ends[:, 1]], minlength=len(groups) * len(names)
+            )
             self.owners = names[votes.reshape(len(groups), -1).argmax(axis=1)]
         self.sizes = np.bincount(self.owners[self.homes], minlength=len(self.sizes))
 
