@@ -75,7 +75,10 @@ def main() -> None:
         if name in ("gait/walk", "gait/run", "machine/genesis"):
             rows[f"{name}, 2nd half"] = on_second_half(source, truth)
         for title, row in rows.items():
-            print(f"{title:26}" + "  ".join(f"{value:{max(len(key), 4)}.3g}" for key, value in vars(row).items()))
+            print(
+                f"{title:26}"
+                + "  ".join(f"{value:{max(len(key), 4)}.3g}" for key, value in vars(row).items())
+            )
 
 
 if __name__ == "__main__":

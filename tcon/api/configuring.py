@@ -23,7 +23,11 @@ def settled(config: Config, preset: str | None, seed: int | None, reading: Mappi
         settings = settings_from(table, presets.defaults(preset or named))
     except InputError as error:
         raise InputError(error.message, config if isinstance(config, str | os.PathLike) else None) from None
-    given = {"input": {key: value for key, value in reading.items() if value is not None}, "seed": seed, "preset": preset}
+    given = {
+        "input": {key: value for key, value in reading.items() if value is not None},
+        "seed": seed,
+        "preset": preset,
+    }
     return settings_from({key: value for key, value in given.items() if value is not None}, settings)
 
 

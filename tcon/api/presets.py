@@ -38,6 +38,8 @@ def mine(
         if len(recordings) < len(sources):
             raise InputError(f"the preset '{settings.preset}' works on signals, not on an interval table")
         if settings.aspects or settings.features:
-            raise InputError(f"the preset '{settings.preset}' has its own features and aspects; leave those settings out")
+            raise InputError(
+                f"the preset '{settings.preset}' has its own features and aspects; leave those settings out"
+            )
         base = KnowledgeBase(tuple(preset(recordings, settings.seed)))
     return pipeline.mine(sources, settings, base=base, keep=keep)

@@ -37,14 +37,22 @@ _LEARNING_VALUES = 20_000_000
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.add_argument("files", nargs="+", metavar="FILE", help="recordings or interval tables, or folders of them")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="recordings or interval tables, or folders of them"
+    )
     parser.add_argument("-o", "--output", required=True, metavar="DIR", help="the folder to write to")
     parser.add_argument("--config", metavar="TOML", help="settings, such as an edited settings.toml")
     parser.add_argument("--preset", choices=presets.PRESETS, help="use a domain's own features and aspects")
-    parser.add_argument("--seed", type=int, metavar="N", help="the same input and seed give the same files (default 0)")
-    parser.add_argument("--from", dest="base", metavar="RULES", help="keep these rules, and mine the levels above")
+    parser.add_argument(
+        "--seed", type=int, metavar="N", help="the same input and seed give the same files (default 0)"
+    )
+    parser.add_argument(
+        "--from", dest="base", metavar="RULES", help="keep these rules, and mine the levels above"
+    )
     parser.add_argument("--keep", choices=resume.KEEPABLE, help="with --from, the highest level to keep")
-    parser.add_argument("--force", action="store_true", help="replace rules and settings in DIR though they were edited")
+    parser.add_argument(
+        "--force", action="store_true", help="replace rules and settings in DIR though they were edited"
+    )
     add_reading_options(parser)
     add_cohort_options(parser)
 
@@ -61,9 +69,15 @@ def run(args: argparse.Namespace) -> int:
     reading = reading_of(settings)
     sources = _learning_sources(study.files, reading, settings.seed)
     if base is not None and args.keep is None:
-        say(f"Keeping {args.base} up to the {resume.level_to_keep(base, sources)} level; --keep chooses another.")
+        say(
+            f"Keeping {args.base} up to the {resume.level_to_keep(base, sources)} level; --keep chooses another."
+        )
     mined = presets.mine(sources, settings, base, args.keep)
-    texts = {"rules.tcon": render(mined.kb), "rules.pl": to_prolog(mined.kb), "settings.toml": dump_settings(mined.settings)}
+    texts = {
+        "rules.tcon": render(mined.kb),
+        "rules.pl": to_prolog(mined.kb),
+        "settings.toml": dump_settings(mined.settings),
+    }
     _guard(folder, args)
     for name, text in texts.items():
         ledger.write_noted(folder / name, text)
@@ -95,7 +109,11 @@ def _learning_sources(files: list[str], reading: dict[str, Any], seed: int) -> l
             break
         try:
             source = sources[number] = named(read(files[number], **reading), names[number])
-            size += 10 * len(source) if isinstance(source, Intervals) else sum(len(c.values) for c in source.channels)
+            size += (
+                10 * len(source)
+                if isinstance(source, Intervals)
+                else sum(len(c.values) for c in source.channels)
+            )
         except InputError as error:
             problem = error
     if problem is not None and not sources:
@@ -109,12 +127,18 @@ def _match_file(kb: KnowledgeBase, reading: dict[str, Any], path: str, name: str
 
 def _all_matches(study: Study, mined: Mined, reading: dict[str, Any]) -> Iterator[Intervals]:
     for done in study.each(partial(_match_file, mined.kb, reading), "Matching"):
-        done.summary.update({rule.name: len(done.value.labelled(rule.name)) for rule in mined.kb.all(Pattern)})
+        done.summary.update(
+            {rule.name: len(done.value.labelled(rule.name)) for rule in mined.kb.all(Pattern)}
+        )
         yield done.value
 
 
 def _summarise(kb: KnowledgeBase, folder: Path) -> None:
-    found = [counted(len(kb.all(kind)), kind.kind) for kind in (Primitive, Event, Sequence, Pattern) if kb.all(kind)]
+    found = [
+        counted(len(kb.all(kind)), kind.kind)
+        for kind in (Primitive, Event, Sequence, Pattern)
+        if kb.all(kind)
+    ]
     if not kb.all(Pattern):
         say("No sequence recurs more often than chance would have it, so there is no temporal pattern.")
     say(f"Wrote {', '.join(found) or 'no rules'} to {folder / 'rules.tcon'}; see {folder / 'report.html'}.")

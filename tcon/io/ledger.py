@@ -17,7 +17,8 @@ def require_unedited(path: str | os.PathLike[str]) -> None:
     path = Path(path)
     if path.is_file() and _entry(path.name, path.read_bytes()) not in _entries(path):
         raise InputError(
-            "was edited, or not written by this command; choose another -o, or add --force to replace it", path
+            "was edited, or not written by this command; choose another -o, or add --force to replace it",
+            path,
         )
 
 

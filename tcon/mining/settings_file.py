@@ -44,7 +44,9 @@ def settings_from(table: Mapping[str, Any], defaults: Settings | None = None) ->
         raise InputError(
             f"these settings have format {version!r}, and this tcon reads format {FORMAT_VERSION}"
         )
-    settings = _table(defaults or Settings(), {key: value for key, value in table.items() if key != "format"}, "")
+    settings = _table(
+        defaults or Settings(), {key: value for key, value in table.items() if key != "format"}, ""
+    )
     if settings.sequences.min_steps > settings.sequences.max_steps:
         raise InputError("sequences.min_steps is larger than sequences.max_steps")
     return settings
@@ -77,7 +79,10 @@ def _lines(table: Any, explained: bool = True) -> Iterator[str]:
 def _table(defaults: Any, given: Any, prefix: str) -> Any:
     if not isinstance(given, Mapping):
         raise InputError(f"{prefix.rstrip('.')} must be a table of settings, not {given!r}")
-    known, types = {setting.name: setting for setting in fields(defaults)}, typing.get_type_hints(type(defaults))
+    known, types = (
+        {setting.name: setting for setting in fields(defaults)},
+        typing.get_type_hints(type(defaults)),
+    )
     for key in given:
         if key not in known:
             hint = did_you_mean(str(key), known) or f"; there are {', '.join(known)}"
