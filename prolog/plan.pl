@@ -1,5 +1,6 @@
 :- module(tcon_plan,
-          [ rule_level/3,               % +Module, ?Name, ?Level
+          [ rule_predicate/1,           % ?Predicate
+            rule_level/3,               % +Module, ?Name, ?Level
             plan/5,                     % +Module, +Wanted, +Options, -Plan, -State
             plan_sources/2,             % +Plan, -Sources
             advance/5                   % +Plan, +Inputs, +State0, -Outputs, -State
@@ -20,6 +21,20 @@ of streams into a piece of its own, and keeps what it cannot yet decide. Equal
 nodes are shared. A whole recording, a large one in pieces and an endless one
 all go through advance/5.
 */
+
+%!  rule_predicate(?Predicate) is nondet.
+%
+%   Predicate holds a part of a knowledge base, its intervals or their matches.
+
+rule_predicate(Predicate) :-
+    member(Predicate,
+           [ tcon_format/1, tolerance/1, feature/3, aspect/2, primitive/2, in_aspect/2,
+             event//3, sequence//3, temporal_pattern//3,
+             fuzzy_variable/3, fuzzy_set/3, fuzzy_rule/4,
+             labelled/3, evidence/3, remark/5, comment/1,
+             interval/3, interval/4,
+             '$matched'/1, '$recording'/3, '$extent'/3, '$found'/6, '$part'/2, '$attribute'/3, '$unknown'/1
+           ]).
 
 %!  rule_level(+Module, ?Name, ?Level) is nondet.
 %

@@ -12,6 +12,7 @@
             followed_after//2, followed_after//3, then_no//2,
             one_of//1, span//2, span//3
           ]).
+:- use_module(plan).
 :- use_module(grammar).
 :- use_module(queries).
 
@@ -48,13 +49,3 @@ declare_rules :-
     context_module(Module),
     forall(tcon:rule_predicate(Predicate),
            ( dynamic(Module:Predicate), discontiguous(Module:Predicate), multifile(Module:Predicate) )).
-
-rule_predicate(Predicate) :-
-    member(Predicate,
-           [ tcon_format/1, tolerance/1, feature/3, aspect/2, primitive/2, in_aspect/2,
-             event//3, sequence//3, temporal_pattern//3,
-             fuzzy_variable/3, fuzzy_set/3, fuzzy_rule/4,
-             labelled/3, evidence/3, remark/5, comment/1,
-             interval/3, interval/4,
-             '$matched'/1, '$recording'/3, '$extent'/3, '$found'/6, '$part'/2, '$attribute'/3, '$unknown'/1
-           ]).

@@ -28,6 +28,11 @@ def number(value: float) -> str:
     return f"{digits if '.' in digits else digits + '.0'}{mark}{exponent}"
 
 
+def datum(value: float) -> str:
+    """An attribute's number. The atom `inf` would be text here."""
+    return number(value).replace("inf", "1.0Inf")
+
+
 def seconds(micros: int) -> str:
     """Microseconds as an exact number of seconds."""
     whole, rest = divmod(abs(micros), MICROS)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import takewhile
 
-from tcon.logic.terms import atom, compound, listed, number, seconds, time
+from tcon.logic.terms import atom, compound, datum, listed, number, seconds, time
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.intervals import Column, Intervals, Text
 from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
@@ -86,12 +86,7 @@ def _cells(key: str, column: Column) -> list[str]:
     if isinstance(column, Text):
         pairs = [f"{key} = {atom(value)}" if value else "" for value in column.values]
         return [pairs[code] for code in column.codes.tolist()]
-    return ["" if math.isnan(value) else f"{key} = {_datum(value)}" for value in column.tolist()]
-
-
-def _datum(value: float) -> str:
-    """An attribute's number. The atom `inf` would be text here."""
-    return number(value).replace("inf", "1.0Inf")
+    return ["" if math.isnan(value) else f"{key} = {datum(value)}" for value in column.tolist()]
 
 
 @cache

@@ -1,0 +1,130 @@
+:- module(tcon_wire,
+          [ received/2,                 % +In, -Term
+            received_packed/2,          % +In, -Term
+            read_clauses/2,             % +In, +Module
+            reply/2,                    % +Out, +Value
+            reply_packed/2,             % +Out, +Term
+            reply_error/2               % +Out, +Error
+          ]).
+:- set_prolog_flag(optimise, true).
+
+/** <module> What a job reads and writes
+
+Terms come in as text, or _packed_ as fast_write/2 writes them. Replies are lines
+of JSON, from these terms: a number, a list, object(Pairs), `[]` for an empty
+list, @(Constant), and any other text for a string.
+*/
+
+%!  received(+In, -Term) is det.
+%
+%   Term is the next one, or `end_of_file`.
+
+received(In, Term) :-
+    read_term(In, Term, [module(tcon_wire)]).
+
+%!  received_packed(+In, -Term) is det.
+%
+%   Term is packed, and follows the next `@`.
+
+received_packed(In, Term) :-
+    skip(In, 0'@),
+    set_stream(In, type(binary)),
+    fast_read(In, Term),
+    set_stream(In, encoding(utf8)).
+
+%!  read_clauses(+In, +Module) is det.
+%
+%   Add clauses and grammar rules to Module, up to the term `end`.
+
+read_clauses(In, Module) :-
+    received(In, Term),
+    (   ( Term == end ; Term == end_of_file )
+    ->  true
+    ;   ( Term = (_ --> _) -> dcg_translate_rule(Term, Clause) ; Clause = Term ),
+        assertz(Module:Clause),
+        read_clauses(In, Module)
+    ).
+
+%!  reply(+Out, +Value) is det.
+
+reply(Out, Value) :-
+    json(Value, Out),
+    nl(Out),
+    flush_output(Out).
+
+%!  reply_packed(+Out, +Term) is det.
+%
+%   Reply with a number of bytes, and then Term packed in that many.
+
+reply_packed(Out, Term) :-
+    fast_term_serialized(Term, Bytes),
+    string_length(Bytes, Length),
+    format(Out, '~d~n', [Length]),
+    set_stream(Out, type(binary)),
+    fast_write(Out, Term),
+    set_stream(Out, encoding(utf8)),
+    flush_output(Out).
+
+%!  reply_error(+Out, +Error) is det.
+%
+%   Reply with the words for an exception. It may be problem(Text, Place), with
+%   Place a list of file-File and line-Line.
+
+reply_error(Out, Error) :-
+    ( Error = problem(Text, Place) -> true ; error_text(Error, Text), Place = [] ),
+    reply(Out, object([error-Text|Place])).
+
+error_text(error(resource_error(_), _), "Prolog ran out of memory") :-
+    !.
+error_text(Error, Text) :-
+    '$messages':translate_message(Error, Lines, []),
+    with_output_to(string(Printed), print_message_lines(current_output, '', Lines)),
+    normalize_space(string(Text), Printed).
+
+json(Value, Out) :-
+    (   integer(Value)
+    ->  write(Out, Value)
+    ;   number(Value)
+    ->  json_float(Value, Out)
+    ;   is_list(Value)
+    ->  put_char(Out, '['), separated(Value, json, Out), put_char(Out, ']')
+    ;   Value = object(Pairs)
+    ->  put_char(Out, '{'), separated(Pairs, json_pair, Out), put_char(Out, '}')
+    ;   Value = @(Constant)
+    ->  write(Out, Constant)
+    ;   json_string(Value, Out)
+    ).
+
+separated([], _, _).
+separated([Value|Values], Writer, Out) :-
+    call(Writer, Value, Out),
+    ( Values == [] -> true ; put_char(Out, ','), separated(Values, Writer, Out) ).
+
+json_pair(Key-Value, Out) :-
+    json_string(Key, Out),
+    put_char(Out, :),
+    json(Value, Out).
+
+json_float(Number, Out) :-
+    ( float(Number) -> Float = Number ; Float is float(Number) ),
+    float_class(Float, Class),
+    (   Class == nan
+    ->  write(Out, 'NaN')
+    ;   Class == infinite
+    ->  ( Float > 0 -> write(Out, 'Infinity') ; write(Out, '-Infinity') )
+    ;   write(Out, Float)
+    ).
+
+% Control characters other than the line feed may stand as they are.
+json_string(Text, Out) :-
+    put_char(Out, '"'),
+    (   split_string(Text, "\"\\\n", "", [_])
+    ->  write(Out, Text)
+    ;   forall(sub_atom(Text, _, 1, _, Char),
+               ( escaped(Char, Escaped) -> write(Out, Escaped) ; put_char(Out, Char) ))
+    ),
+    put_char(Out, '"').
+
+escaped('"', '\\"').
+escaped(\, \\).
+escaped('\n', '\\n').

@@ -1,0 +1,145 @@
+"""`tcon match`: the matches of a rule file in recordings or interval tables."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from tcon.logic import engine
+from tcon.model.errors import InputError
+from tcon.model.rules import LEVELS
+
+if TYPE_CHECKING:
+    from tcon.model.intervals import Intervals
+    from tcon.model.knowledge import KnowledgeBase
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    engine.start_soon()  # it starts while the rest is imported
+    from tcon.cli.cohort import add_cohort_options
+    from tcon.cli.inputs import add_reading_options
+
+    parser.add_argument("rules", metavar="RULES", help="a rule file: .tcon, .pl or .json")
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="recordings or interval tables, folders of them, or -"
+    )
+    parser.add_argument(
+        "--level",
+        action="append",
+        metavar="L",
+        help=f"one or more of {', '.join(LEVELS)}, with commas (default: the last three)",
+    )
+    parser.add_argument("--all", action="store_true", help="give every parse, also those that share intervals")
+    parser.add_argument(
+        "--follow",
+        action="store_true",
+        help="read intervals from standard input by start, and print each match once it is certain",
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the matches here, as CSV")
+    parser.add_argument("--summary", metavar="FILE", help="also write a row for each file, with its counts")
+    add_reading_options(parser)
+    add_cohort_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Match each file, and write one table."""
+    from tcon import rulefiles
+    from tcon.logic import matching
+
+    words = [word.strip() for given in args.level or () for word in given.split(",")]
+    levels = matching.chosen_levels(words or None)
+    if not args.files and not args.follow:
+        raise InputError("give a FILE to match, or - for standard input")
+    for output in (args.output, args.summary):
+        if output and os.path.isfile(output):
+            if any(os.path.exists(p) and os.path.samefile(p, output) for p in (args.rules, *args.files)):
+                raise InputError("is also an input, and would be lost; write the matches elsewhere", output)
+    kb = rulefiles.load(args.rules)
+    if args.follow:
+        return _follow(kb, levels, args)
+    return _match_all(kb, levels, args)
+
+
+def _match_all(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namespace) -> int:
+    from tcon.cli.cohort import Study
+    from tcon.cli.inputs import reading_options
+    from tcon.cli.outputs import Sink
+    from tcon.language.names import Vocabulary, absent
+    from tcon.language.problems import settle
+
+    work = partial(_match_file, kb, levels, args.all, reading_options(args))
+    names = [name for name, rule in kb.rules.items() if rule.level in levels]
+    vocabulary = Vocabulary()
+    with Study(args, args.files, args.output, args.summary) as study, Sink(args.output) as sink:
+        if study.is_cohort and args.scheduler is None:
+            engine.require()
+        for outcome in study.each(work, "Matching"):
+            matches, labels, attributes = outcome.value
+            sink.add(matches)
+            if labels is not None:
+                texts = {key: None if own is None else frozenset(own) for key, own in attributes.items()}
+                vocabulary |= Vocabulary(frozenset(labels), texts)
+            if args.summary:
+                counts = {name: len(rows) for name, rows in matches.label.groups()}
+                outcome.summary.update({name: counts.get(name, 0) for name in names})
+        settle(absent(kb, vocabulary), kb.file)
+    return study.status
+
+
+def _match_file(
+    kb: KnowledgeBase, levels: tuple[str, ...], every: bool, reading: dict[str, Any], path: str, name: str
+) -> tuple[Intervals, list[str] | None, dict[str, list[str] | None]]:
+    """The matches and, for a table, its labels and attributes: a name is missed only if no table has it."""
+    from tcon.io.reading import named, read
+    from tcon.language.names import Vocabulary
+    from tcon.logic import matching
+    from tcon.logic.session import tested_attributes
+
+    source = named(read(path, **reading), name)
+    known, tested = Vocabulary.of(source), tested_attributes(kb)
+    if known.labels is None:
+        matching.check(kb, source)
+    attributes = {
+        key: None if texts is None else list(texts) if key in tested else []
+        for key, texts in known.attributes.items()
+    }
+    matches = matching.match(kb, source, levels=levels, every=every)
+    return matches, None if known.labels is None else list(known.labels), attributes
+
+
+def _follow(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namespace) -> int:
+    from tcon.io.writing import write_intervals
+    from tcon.logic.follow import follow
+
+    if len(args.files) > 1 or args.jobs != 1 or args.scheduler or args.summary:
+        raise InputError("--follow reads one stream; it takes no further file, --jobs, --scheduler or --summary")
+    engine.require()
+    path = args.files[0] if args.files else "-"
+    with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+        with _growing(args.output) as output:
+            tables = follow(kb, _batches(stream, path, args), levels=levels, every=args.all)
+            for number, matches in enumerate(tables):
+                if len(matches) or not number:
+                    write_intervals(matches, output, header=not number)
+                    output.flush()
+    return 0
+
+
+def _batches(stream: Any, path: str, args: argparse.Namespace) -> Iterator[Intervals]:
+    from tcon.cli.inputs import reading_options
+    from tcon.io import rows
+    from tcon.io.reading import name_of
+
+    for batch in rows.follow(stream, "standard input" if path == "-" else path, **reading_options(args)):
+        yield batch.in_recording(name_of(path))
+
+
+def _growing(path: str | None) -> AbstractContextManager[BinaryIO]:
+    """An output that others can read while it is written."""
+    return nullcontext(sys.stdout.buffer) if path in (None, "-") else open(str(path), "wb")  # noqa: SIM115

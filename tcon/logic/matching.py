@@ -1,0 +1,207 @@
+"""The matches of a knowledge base in a recording or an interval table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from tcon.language import checks
+from tcon.logic import streams
+from tcon.logic.session import Found, Session
+from tcon.logic.streams import stream_of
+from tcon.model.errors import InputError
+from tcon.model.fuzzy import FuzzyVariable
+from tcon.model.intervals import Column, Intervals, Text
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.progress import track
+from tcon.model.recording import Recording
+from tcon.model.rules import LEVELS, TACETS, mentions
+
+__all__ = ["Parse", "check", "match", "parses", "stream_of"]
+
+SUCCESSION = LEVELS[0]
+
+
+@dataclass(eq=False)
+class Parse:
+    """A match or an input interval, with times in microseconds.
+
+    `attributes` are its own: a row's cells, and its fuzzy variables (None where absent). Each of its
+    `parts` comes with the number, from 0, of the step, part or alternative that it fills.
+    """
+
+    name: str
+    level: str
+    recording: str
+    start: int
+    end: int
+    channel: str = ""
+    attributes: dict[str, float | str | None] = field(default_factory=dict)
+    parts: list[tuple[int, Parse]] = field(default_factory=list, repr=False)
+
+
+def match(
+    kb: KnowledgeBase,
+    source: Recording | Intervals,
+    *,
+    levels: str | Collection[str] | None = None,
+    every: bool = False,
+) -> Intervals:
+    """The matches at `levels`, by default all above the successions; with `every`, every parse.
+
+    Rows are by recording, start and end, then in the order of the rules. Their attributes are `level`
+    and the fuzzy variables; successions keep their channel and their own attributes too.
+    """
+    levels = chosen_levels(levels)
+    stream = stream_of(kb, source)
+    table = streams.with_tacets(stream) if TACETS in kb.inputs else stream
+    with Session(kb, wanted_names(kb, levels), every=every) as session:
+        found = list(_found(kb, session, table, streams.gaps_of(stream)))
+    return table_of(kb, session, found, table, len(stream) if SUCCESSION in levels else None)
+
+
+def parses(
+    kb: KnowledgeBase,
+    source: Recording | Intervals,
+    names: Collection[str] | None = None,
+    *,
+    every: bool = False,
+) -> dict[str, list[Parse]]:
+    """The intervals of `names`, by default all rules and their inputs, and of every name that those rest on.
+
+    Each list is by recording, start and end. One interval is one object, wherever it appears.
+    """
+    needed = list(dict.fromkeys([*kb.rules, *kb.inputs] if names is None else names))
+    for name in needed:
+        needed += [m for m in (mentions(kb.rules[name]) if name in kb.rules else ()) if m not in needed]
+    stream = stream_of(kb, source)
+    table = streams.with_tacets(stream) if TACETS in needed else stream
+    result: dict[str, list[Parse]] = {name: [] for name in needed}
+    known: dict[tuple[int, int], Parse] = {}
+    links = []
+    with Session(kb, needed, every=every, parts=True) as session:
+        for stretch, recording, found in _found(kb, session, table, streams.gaps_of(stream)):
+            spans = zip(found.start.tolist(), found.end.tolist(), strict=True)
+            for name, rows in zip(needed, found.rows, strict=True):
+                for (number, parts, *values), span in zip(rows, spans, strict=False):
+                    parse = _parse(kb, table, name, recording, span, number)
+                    for variable, value in zip(session.variables[name], values, strict=True):
+                        parse.attributes[variable] = None if math.isnan(value) else float(value)
+                    known[stretch, number] = parse
+                    result[name].append(parse)
+                    links.append((parse, stretch, parts))
+    for parse, stretch, parts in links:
+        parse.parts = [(position, known[stretch, number]) for position, number in parts]
+    return result
+
+
+def check(kb: KnowledgeBase, source: Recording | Intervals) -> None:
+    """Warn of the names that the rules use and `source` lacks; a missing channel is an error."""
+    checks.against(kb, source)
+
+
+def chosen_levels(levels: str | Collection[str] | None) -> tuple[str, ...]:
+    """`levels` checked; None means all above the successions."""
+    chosen = LEVELS[1:] if levels is None else (levels,) if isinstance(levels, str) else tuple(levels)
+    for level in chosen:
+        if level not in LEVELS:
+            raise InputError(f"there is no level {level!r}; the levels are {', '.join(LEVELS)}")
+    return chosen
+
+
+def wanted_names(kb: KnowledgeBase, levels: Collection[str]) -> list[str]:
+    """What Prolog must give for `levels`: rules, and the successions that have fuzzy variables."""
+    subjects = dict.fromkeys(variable.subject for variable in kb.all(FuzzyVariable))
+    inputs = [name for name in subjects if _level(kb, name) == SUCCESSION and SUCCESSION in levels]
+    return inputs + [name for name, rule in kb.rules.items() if rule.level in set(levels) - {SUCCESSION}]
+
+
+def table_of(
+    kb: KnowledgeBase,
+    session: Session,
+    found: Sequence[tuple[int, int, Found]],
+    table: Intervals,
+    successions: int | None,
+    first_id: int = 0,
+) -> Intervals:
+    """The pieces `found` as a table of matches, with the first `successions` rows of `table` if not None."""
+    names, none = session.names, [np.empty(0, dtype=np.int64)]
+    counts = np.array([piece.counts for *_, piece in found], dtype=np.intp).reshape(len(found), len(names))
+    codes = np.repeat(np.tile(np.arange(len(names), dtype=np.int32), len(found)), counts.ravel())
+    recordings = np.repeat(np.array([code for _, code, _ in found], dtype=np.int32), counts.sum(axis=1))
+    start = np.concatenate(none + [piece.start for *_, piece in found])
+    end = np.concatenate(none + [piece.end for *_, piece in found])
+    levels = [_level(kb, name) for name in names]
+    columns: dict[str, Column] = {"level": streams.text_of(codes, levels)}
+    own: dict[str, Column] = {}
+    for code, name in enumerate(names):
+        if variables := session.variables[name]:
+            rows = [row for *_, piece in found for row in piece.rows[code]]
+            values = np.array(rows, dtype=np.float64).reshape(-1, 1 + len(variables))
+            is_input = levels[code] == SUCCESSION
+            places = values[:, 0].astype(np.intp) - first_id if is_input else codes == code
+            for number, variable in enumerate(variables, 1):
+                column = np.full(len(table) if is_input else len(codes), np.nan)
+                column[places] = values[:, number]
+                (own if is_input else columns)[variable] = column
+    recording = Text(recordings, table.recording.values if table.recording else ("",))
+    matches = Intervals(start, end, Text(codes, tuple(names)), None, recording, columns)
+    ranks = codes
+    if successions is not None:
+        level = {"level": Text.filled(SUCCESSION, len(table))}
+        inputs = replace(table, attributes={**level, **table.attributes, **own, **level})[:successions]
+        above = np.array([level != SUCCESSION for level in levels], dtype=bool)[codes]
+        matches = Intervals.concat([inputs, matches[above]])
+        ranks = np.concatenate([np.full(successions, -1, dtype=np.int32), codes[above]])
+    return _ordered(matches, ranks)
+
+
+def _ordered(matches: Intervals, ranks: Any) -> Intervals:
+    assert matches.recording is not None
+    if len(matches.recording.values) > 1:
+        return matches[np.lexsort((ranks, matches.end, matches.start, matches.recording.codes))]
+    if (matches.start[:-1] < matches.start[1:]).all():
+        return matches
+    return matches[streams.in_order(matches.start, matches.end, np.argsort(ranks, kind="stable"))]
+
+
+def _found(
+    kb: KnowledgeBase, session: Session, table: Intervals, gaps: Sequence[tuple[int, int]]
+) -> Iterator[tuple[int, int, Found]]:
+    """Each piece's stretch, recording and matches. The next piece is prepared while Prolog works."""
+    work = [
+        (stretch, recording, piece)
+        for stretch, (recording, rows) in enumerate(streams.stretches(table, gaps) if session.names else ())
+        for piece in streams.pieces(table.start, rows, streams.source_rows(kb, table, rows, session.sources))
+    ]
+    pending = None
+    for stretch, recording, (rows_of_sources, marks, last) in track(work, "Matching intervals"):
+        request = session.piece(table, rows_of_sources, marks, last=last)
+        if pending is not None:
+            yield *pending, session.receive()
+        session.send(request)
+        pending = stretch, recording
+    if pending is not None:
+        yield *pending, session.receive()
+
+
+def _parse(
+    kb: KnowledgeBase, table: Intervals, name: str, recording: int, span: tuple[int, int], number: int
+) -> Parse:
+    parse = Parse(name, _level(kb, name), table.recording.values[recording] if table.recording else "", *span)
+    if number >= 0:
+        if table.channel is not None:
+            parse.channel = table.channel.values[table.channel.codes[number]]
+        for key, column in table.attributes.items():
+            value = column.values[column.codes[number]] if isinstance(column, Text) else float(column[number])
+            if value != "" and value == value:
+                parse.attributes[key] = value
+    return parse
+
+
+def _level(kb: KnowledgeBase, name: str) -> str:
+    return kb.rules[name].level if name in kb.rules else SUCCESSION

@@ -1,0 +1,75 @@
+"""Intervals in SWI-Prolog's binary form, which it reads several times faster than text.
+
+The form belongs to a version of Prolog. It is used only where `understood` finds that Prolog packs a
+sample exactly as this module does; elsewhere intervals travel as text.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tcon.model.intervals import Times
+
+TIME_OFFSET = 1 << 54
+"""Prolog adds this to each time that it reports, which makes them all seven bytes long."""
+
+_VARIABLE, _INTEGER, _PAIR, _NIL, _ITEM = b"\x01", b"\x04", b"\x08", b"\x09", b"\x0d\x04\x0b\x01i"
+_WITH_VARIABLES = b"\x62"
+_PAIR_CELLS, _ITEM_CELLS = 3, 5
+
+
+def pack_items(start: Times, end: Times, ids: NDArray[Any], counts: Sequence[int]) -> bytes:
+    """A list of lists, `counts` long, of `i(Start, End, _, Id)`. There must be at least one item."""
+    number = np.arange(len(start))
+    digits = _size(len(start) - 1)
+    fields: list[bytes | NDArray[np.uint8]] = [_PAIR + _ITEM, *_integers(start), *_integers(end), _VARIABLE]
+    for place in reversed(range(len(digits))):
+        fields.append(((number >> 7 * place) & 127 | (128 if place else 0)).astype(np.uint8)[:, None])
+    fields += _integers(ids)
+    layout = [field if isinstance(field, bytes) else bytes(field.shape[1]) for field in fields]
+    width, offset = sum(map(len, layout)), 0
+    data = bytearray(b"".join(layout)) * len(start)
+    table = np.frombuffer(data, dtype=np.uint8).reshape(-1, width)
+    for field, blank in zip(fields, layout, strict=True):
+        if not isinstance(field, bytes):
+            cell = f"V{len(blank)}"
+            table[:, offset : offset + len(blank)].view(cell)[:] = field.view(cell)
+        offset += len(blank)
+    body: list[bytes | memoryview] = []
+    rest = memoryview(data)
+    for count in counts:
+        body += [_PAIR, rest[: count * width], _NIL]
+        rest = rest[count * width :]
+    cells = _PAIR_CELLS * len(counts) + (_PAIR_CELLS + _ITEM_CELLS) * len(start)
+    sizes = (len(data) + 2 * len(counts) + 1, cells, len(start))
+    return b"".join([_WITH_VARIABLES, *map(_size, sizes), *body, _NIL])
+
+
+def unpack_times(data: bytearray, count: int) -> Times:
+    """The numbers in a packed list of `count` times, each still with its offset."""
+    if not count:
+        return np.empty(0, dtype=np.int64)
+    # An element is two marks, a length and seven bytes; the length is read with them and masked.
+    first = len(data) - 1 - 10 * count + 2
+    words = np.ndarray((count,), dtype=">i8", buffer=data, offset=first, strides=(10,))
+    return words.astype(np.int64) & ((1 << 56) - 1)
+
+
+def understood(sample: Sequence[int]) -> bool:
+    """Whether `sample` is `[[i(1, 2, _, 3), i(-4, 5, _, 6)], []]` as packed here."""
+    return bytes(sample) == pack_items(np.array([1, -4]), np.array([2, 5]), np.array([3, 6]), [2, 0])
+
+
+def _integers(values: NDArray[Any]) -> list[bytes | NDArray[np.uint8]]:
+    width = max(int(values.max()), ~int(values.min())).bit_length() // 8 + 1
+    return [_INTEGER + bytes([width]), values.astype(">i8").view(np.uint8).reshape(-1, 8)[:, 8 - width :]]
+
+
+def _size(number: int) -> bytes:
+    """Seven bits a byte, the highest first; all bytes but the last are marked."""
+    places = reversed(range(max(1, -(-number.bit_length() // 7))))
+    return bytes((number >> 7 * place) & 127 | (128 if place else 0) for place in places)
