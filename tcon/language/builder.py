@@ -246,7 +246,9 @@ class Builder(lark.Transformer):
             return step
         if step.least > 1:
             advice = "define the repetition as a sequence of its own, and make that optional"
-            raise Mistake(f"an optional step cannot ask for {step.least} repetitions; {advice}", parts[0].place)
+            raise Mistake(
+                f"an optional step cannot ask for {step.least} repetitions; {advice}", parts[0].place
+            )
         return replace(step, least=0)
 
     def step(self, choice: _Choice, *parts: dict[str, Any]) -> model.Step:

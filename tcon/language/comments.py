@@ -43,7 +43,9 @@ def tidy(remarks: Iterable[Remark]) -> tuple[Remark, ...]:
     """The remarks as they are printed: by line, and only a line's last one at its end."""
     ordered = sorted(remarks, key=lambda remark: remark.line)
     lines = [remark.line for remark in ordered[1:]] + [None]
-    return tuple(r if r.line != line else Remark(r.text, r.line) for r, line in zip(ordered, lines, strict=False))
+    return tuple(
+        r if r.line != line else Remark(r.text, r.line) for r, line in zip(ordered, lines, strict=False)
+    )
 
 
 def _inner_remarks(statement: Statement, passage: Passage) -> Iterator[Remark]:

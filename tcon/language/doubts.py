@@ -28,7 +28,9 @@ def idle_clauses(kb: KnowledgeBase) -> Iterator[Problem]:
     used = {each.name if each.aspect is None else each.aspect: each for each in kb.all(model.Primitive)}
     for name, primitive in used.items():
         if name not in stated and primitive.aspect is not None and stated:
-            message = f"the aspect {shown(name)} is not stated, so it has no filters{suggestion(name, stated)}"
+            message = (
+                f"the aspect {shown(name)} is not stated, so it has no filters{suggestion(name, stated)}"
+            )
             yield Problem(message, primitive.place, Grade.DOUBT)
 
 
@@ -43,7 +45,9 @@ def shadowed(kb: KnowledgeBase) -> Iterator[Problem]:
             stated = set(rule.conditions)
             for other in earlier[rule.aspect]:
                 if all(c in stated or _covers(allowed(c), box.get(c.subject)) for c in other.conditions):
-                    message = f"{shown(rule.name)} gets no sample, because {shown(other.name)} takes them first"
+                    message = (
+                        f"{shown(rule.name)} gets no sample, because {shown(other.name)} takes them first"
+                    )
                     yield Problem(message, rule.place, Grade.DOUBT)
                     break
             earlier[rule.aspect].append(rule)
@@ -57,7 +61,9 @@ def near_misses(kb: KnowledgeBase, unread: Collection[str] = ()) -> Iterator[Pro
             slips[form].append(name)
     for name, (place, users) in uses(kb).items():
         if name not in kb.rules and name != model.TACETS and name not in unread:
-            near = [other for form in _slips(name) for other in slips.get(form, ())[:10] if other not in users]
+            near = [
+                other for form in _slips(name) for other in slips.get(form, ())[:10] if other not in users
+            ]
             if near := [other for other in near if _digits(other) == _digits(name)]:
                 message = f"no rule defines {shown(name)}, so it must be a label in the data"
                 yield Problem(f"{message}; did you mean {shown(near[0])}?", place, Grade.DOUBT)

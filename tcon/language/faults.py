@@ -99,13 +99,17 @@ def _sequence(rule: model.Sequence) -> Iterator[Problem]:
     for index, step in enumerate(rule.steps):
         place = step.alternatives[0].place
         if index == 0 and step.least < 1:
-            yield Problem("the first step cannot be optional; join two sequences in a temporal pattern", place)
+            yield Problem(
+                "the first step cannot be optional; join two sequences in a temporal pattern", place
+            )
         if index == 0 and step.gap is not None:
             yield Problem("the first step follows nothing, so it takes no gap", place)
         if step.least < 0 or (step.most is not None and step.most < max(step.least, 1)):
             yield Problem(f"a step can never be repeated {step.least} to {step.most} times", place)
         if max(step.least, step.most or 0) > MOST_REPEATS:
-            yield Problem(f"the limit is {MOST_REPEATS:,} repetitions; for any number, write 'or more'", place)
+            yield Problem(
+                f"the limit is {MOST_REPEATS:,} repetitions; for any number, write 'or more'", place
+            )
         yield from _bounds(step.gap)
         yield from _bounds(step.repeat_gap)
     if rule.absence:
@@ -131,7 +135,9 @@ def _condition(condition: Condition) -> Iterator[Problem]:
     if isinstance(test, model.Range):
         if not test.low <= test.high:
             low, high = number_text(test.low), number_text(test.high)
-            yield Problem(f"the range [{low}, {high}] can never be met: its low end is above its high end", place)
+            yield Problem(
+                f"the range [{low}, {high}] can never be met: its low end is above its high end", place
+            )
     elif test.operator not in _OPERATORS:
         yield Problem(f"there is no comparison {shown(test.operator)}", place)
     elif isinstance(test.value, str) and test.operator not in ("=", "!="):

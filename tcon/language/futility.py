@@ -7,7 +7,7 @@ narrow, so a rule that is called futile here matches on no data at all.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from tcon.language.graphs import walk
@@ -135,7 +135,9 @@ class _Lengths:
             return length.within(wanted)
         if bounds and not wanted.empty:
             cause = "no duration is negative" if wanted.high < 0 else f"{whose} {_lasts(length, wanted)}"
-            self._say(f"the bounds {bounds_text(bounds)} of {shown(name)} can never be met: {cause}", bounds.place)
+            self._say(
+                f"the bounds {bounds_text(bounds)} of {shown(name)} can never be met: {cause}", bounds.place
+            )
         return _ANY_LENGTH
 
     def _conditions(self, conditions: tuple[Condition, ...]) -> bool:
@@ -191,7 +193,9 @@ class _Lengths:
             begins = max(start, earliest + lead.low) + max(step.least - 1, 0) * max(0, length.low + again.low)
             ends = latest + lead.high + length.high
             if step.most != 1 and length.high + again.high > 0:
-                ends += (math.inf if step.most is None else max(step.most - 1, 1)) * (length.high + again.high)
+                ends += (math.inf if step.most is None else max(step.most - 1, 1)) * (
+                    length.high + again.high
+                )
             if step.least > 0:
                 start, earliest, latest, before = begins, begins + length.low, ends, length.high
                 total = Limits(max(total.low, earliest), max(total.high, ends))
@@ -211,6 +215,8 @@ class _Lengths:
         """A gap after an interval that lasts at most `before`."""
         gap = Limits.of(bounds)
         if not gap.empty and gap.high < -before:
-            cause = f"no step starts before the one ahead, which lasts at most {time_text(Duration(int(before)))}"
+            cause = (
+                f"no step starts before the one ahead, which lasts at most {time_text(Duration(int(before)))}"
+            )
             self._say(f"the gap {bounds_text(bounds)} can never be met: {cause}", bounds.place)
         return Limits() if gap.empty or gap.high < -before else gap

@@ -101,7 +101,9 @@ def _variable(variable: FuzzyVariable) -> Iterator[Problem]:
             corners = ", ".join(map(number_text, each.parameters))
             yield Problem(f"the corners of the set {name} must ascend, but are {corners}", each.place)
     if variable.range and not -math.inf < variable.range.low < variable.range.high < math.inf:
-        yield Problem(f"the range of {shown(variable.name)} must run from a lower number to a higher, both finite")
+        yield Problem(
+            f"the range of {shown(variable.name)} must run from a lower number to a higher, both finite"
+        )
     if variable.measure and not math.isfinite(variable.measure.default or 0):
         yield Problem(f"the default of {shown(variable.name)} must be finite")
     if variable.conjunction not in ("minimum", "product"):
@@ -115,7 +117,9 @@ def _concluded(variable: FuzzyVariable, conclusions: list[Conclusion]) -> Iterat
     if variable.measure:
         yield Problem(f"{name} is measured, so no rule can conclude it", conclusions[0].place)
     elif other := next((c for c in conclusions if isinstance(c.value, str) != by_sets), None):
-        yield Problem(f"the rules give {name} both sets (Mamdani) and numbers (Sugeno); choose one", other.place)
+        yield Problem(
+            f"the rules give {name} both sets (Mamdani) and numbers (Sugeno); choose one", other.place
+        )
     elif by_sets and not variable.range:
         yield Problem(f"rules conclude the sets of {name}, so it needs a range, as in: ranging over [0, 1]")
 
@@ -130,7 +134,9 @@ def _rule(rule: FuzzyRule, variables: _Variables) -> Iterator[Problem]:
     for variable, place in used:
         if variable.subject != (first := used[0][0]).subject:
             whose = " and ".join(f"{shown(v.name)} describes {shown(v.subject)}" for v in (variable, first))
-            yield Problem(f"a rule's variables must describe the same intervals, but {whose}", place or rule.place)
+            yield Problem(
+                f"a rule's variables must describe the same intervals, but {whose}", place or rule.place
+            )
             return
 
 

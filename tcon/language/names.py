@@ -99,7 +99,11 @@ def _labels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> Ite
         if name in labels or name == model.TACETS or name in unread:
             continue
         if name not in kb.rules:
-            lack = "a recording has no labelled intervals" if data.labels is None else "the data has no such label"
+            lack = (
+                "a recording has no labelled intervals"
+                if data.labels is None
+                else "the data has no such label"
+            )
             hint = _hint(name, labels, (other for other in kb.rules if other not in users))
             yield Problem(f"no rule defines {shown(name)}, and {lack}{hint}", place, Grade.ABSENT)
         elif data.channels is None and isinstance(kb.rules[name], model.Primitive):
@@ -125,7 +129,9 @@ def _attributes(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) ->
                 said.add(name)
                 yield Problem(_no_attribute(name, given), variable.place, Grade.ABSENT)
             elif given.get(name) is not None:
-                yield Problem(f"{shown(name)} holds text, which cannot be measured", variable.place, Grade.ABSENT)
+                yield Problem(
+                    f"{shown(name)} holds text, which cannot be measured", variable.place, Grade.ABSENT
+                )
 
 
 def _no_attribute(name: str, known: Values) -> str:
@@ -148,7 +154,9 @@ def _channels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> I
         if name in features and name != user:
             if name not in computed:
                 computed.add(name)
-                waiting += [(each, features[name].place, name) for each in operations.operands(features[name])]
+                waiting += [
+                    (each, features[name].place, name) for each in operations.operands(features[name])
+                ]
         elif name not in data.channels and name not in said:
             said.add(name)
             hint = _hint(name, data.channels, (other for other in features if other != user))
@@ -169,7 +177,9 @@ def _values(condition: Condition, known: Values, mismatch: Grade) -> Iterator[Pr
     if texts is None and isinstance(value, str):
         # A channel of numbers takes a number in quotes as that number.
         if mismatch is not Grade.ERROR or not _is_number(value):
-            yield Problem(f"{subject} holds numbers, so it is never {shown(value)}", condition.place, mismatch)
+            yield Problem(
+                f"{subject} holds numbers, so it is never {shown(value)}", condition.place, mismatch
+            )
     elif texts is not None and not isinstance(value, str):
         example = f", such as {shown(max(texts))}" if any(texts) else ""
         yield Problem(f"{subject} holds text{example}, not numbers", condition.place, mismatch)

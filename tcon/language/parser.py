@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from tcon.language.comments import with_comments
 from tcon.language.problems import MOST_PROBLEMS, Grade, Mistake, Problem, settle
@@ -12,30 +13,46 @@ from tcon.language.tokens import Passage, passages
 from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
 from tcon.model.rules import Event, Tolerance
 
+if TYPE_CHECKING:
+    from tcon.model.intervals import Intervals
+
+LONGEST_TEXT = 2 << 20
+"""Characters of rule text."""
+
 
 @dataclass
 class Reading:
     """What could be read of a rule file, and the problems with the rest.
 
     `unread` holds the names of statements that have a syntax error, so that checks do not miss them.
+    `facts` reads the intervals that a Prolog or JSON file carries.
     """
 
     kb: KnowledgeBase
     text: str
     problems: list[Problem] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)
+    facts: Callable[[], Intervals] | None = None
+
+    def settled(self) -> KnowledgeBase:
+        """The rules; or raise a `RuleError` that lists the problems."""
+        settle(self.problems, self.kb.file, self.text)
+        return self.kb
 
 
 def parse(text: str, file: str | None = None) -> KnowledgeBase:
     """Read rule text, or raise a `RuleError` that lists every syntax error. `checks` does the rest."""
-    reading = read(text, file)
-    settle(reading.problems, file, reading.text)
-    return reading.kb
+    return read(text, file).settled()
 
 
 def read(text: str, file: str | None = None) -> Reading:
     """Read the statements that can be read, going on after each one that cannot."""
-    reading = Reading(KnowledgeBase(), re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff")))
+    reading = Reading(KnowledgeBase(file=file), with_plain_lines(text))
+    if len(reading.text) > LONGEST_TEXT:
+        reading.problems.append(
+            Problem(f"the rules are longer than the limit of {LONGEST_TEXT:,} characters")
+        )
+        return reading
     statements: list[Statement] = []
     errors = 0
     for passage in passages(reading.text):
@@ -61,11 +78,18 @@ def read(text: str, file: str | None = None) -> Reading:
     return reading
 
 
+def with_plain_lines(text: str) -> str:
+    """`text` without a byte-order mark, and with "\\n" at the end of each line."""
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
 def other_version(version: object) -> str:
     """Why rules of this format version are refused."""
     later = isinstance(version, int) and version > FORMAT_VERSION
     advice = "; install a newer tcon" if later else ""
-    return f"these rules are in format version {version}, but this tcon reads version {FORMAT_VERSION}{advice}"
+    return (
+        f"these rules are in format version {version}, but this tcon reads version {FORMAT_VERSION}{advice}"
+    )
 
 
 def _doubts(event: Event, passage: Passage) -> list[Problem]:

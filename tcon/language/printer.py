@@ -123,8 +123,14 @@ def evidence_text(evidence: model.Evidence | None) -> str:
     """Such as `seen 56 times, covering 93%`."""
     if evidence is None:
         return ""
-    shares = [("covering", evidence.coverage), ("sensitivity", evidence.sensitivity), ("specificity", evidence.specificity)]
-    seen = [] if evidence.support is None else [f"seen {evidence.support} time{'s' * (evidence.support != 1)}"]
+    shares = [
+        ("covering", evidence.coverage),
+        ("sensitivity", evidence.sensitivity),
+        ("specificity", evidence.specificity),
+    ]
+    seen = (
+        [] if evidence.support is None else [f"seen {evidence.support} time{'s' * (evidence.support != 1)}"]
+    )
     return ", ".join(seen + [f"{word} {percent_text(share)}" for word, share in shares if share is not None])
 
 
@@ -189,7 +195,10 @@ def _primitive(rule: model.Primitive) -> _Groups:
 
 @_groups.register
 def _event(rule: model.Event) -> _Groups:
-    clauses = [("starting and ending together within", rule.synchrony), ("ignoring interruptions up to", rule.interruption)]
+    clauses = [
+        ("starting and ending together within", rule.synchrony),
+        ("ignoring interruptions up to", rule.interruption),
+    ]
     return [
         [_heading(rule)],
         _clauses("if", "is more or less simultaneous", map(choice_text, rule.parts)),
@@ -203,7 +212,9 @@ def _sequence(rule: model.Sequence) -> _Groups:
     lines = [_heading(rule), f"if {step_text(first, first=True)}"]
     lines += [_INDENT + step_text(step) for step in later]
     if absence := rule.absence:
-        lines.append(f"{_INDENT}followed by no {choice_text(absence.alternatives)} for {time_text(absence.window)}")
+        lines.append(
+            f"{_INDENT}followed by no {choice_text(absence.alternatives)} for {time_text(absence.window)}"
+        )
     return [[line] for line in lines]
 
 
@@ -227,7 +238,9 @@ def _variable(variable: FuzzyVariable) -> _Groups:
 
 
 def _fuzzy_set(fuzzy_set: FuzzySet) -> str:
-    return f"{quote(fuzzy_set.name)} {_SHAPES[fuzzy_set.shape].format(*map(number_text, fuzzy_set.parameters))}"
+    return (
+        f"{quote(fuzzy_set.name)} {_SHAPES[fuzzy_set.shape].format(*map(number_text, fuzzy_set.parameters))}"
+    )
 
 
 @_groups.register

@@ -77,7 +77,7 @@ def shown(name: str) -> str:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """"; did you mean 'x'?", or "". It stays quick however many and however long the names are."""
+    """ "; did you mean 'x'?", or "". It stays quick however many and however long the names are."""
     if len(name) > 120:
         return ""
     alike = (other for other in known if len(other) <= 2 * len(name) + 4)
@@ -100,7 +100,9 @@ def settle(problems: Iterable[Problem], file: str | None, text: str | None = Non
 
 def in_order(problems: Iterable[Problem]) -> list[Problem]:
     """Each problem once, from the top of the file down."""
-    return sorted(dict.fromkeys(problems), key=lambda p: (p.place.line, p.place.column) if p.place else (0, 0))
+    return sorted(
+        dict.fromkeys(problems), key=lambda p: (p.place.line, p.place.column) if p.place else (0, 0)
+    )
 
 
 def report(problems: Sequence[Problem], file: str | None, text: str | None, *, graded: bool = True) -> str:
