@@ -12,24 +12,23 @@
 ;;; ---- Runtime: one recording at a time, and in it one rule at a time -------------------------------
 
 (defrule notice-interval
-  (interval (recording ?recording) (name ?name) (start ?start) (end ?end) (id ?id))
+  (interval (recording ?recording) (name ?name) (start ?start) (end ?end) (id ?id)
+            (channel ?) (attributes $?))
   =>
   (if (< ?end ?start) then
     (printout stderr "The interval " ?name " at " ?start " ends before it starts, and is left out." crlf))
-  (assert (noticed ?id ?recording) (changed ?recording)))
+  (assert (tcon-noticed ?id ?recording) (tcon-changed ?recording)))
 
 (defrule notice-retraction
-  ?noticed <- (noticed ?id ?recording)
-  (not (interval (id ?id)))
+  ?noticed <- (tcon-noticed ?id ?recording)
+  (not (interval (id ?id) (recording ?recording)))
   =>
   (retract ?noticed)
-  (assert (changed ?recording)))
+  (assert (tcon-changed ?recording)))
 
 (deffunction new-span (?name ?channel ?start ?end $?attributes)
   (assert (span (name ?name) (channel ?channel) (start ?start) (end ?end)
                 (length (- ?end ?start)) (attributes ?attributes))))
-
-(deffunction starts-later (?a ?b) (> (start-of ?a) (start-of ?b)))
 
 (deffunction add-tacets "A span wherever a channel is silent between the first and the last time." ()
   (bind ?spans (find-all-facts ((?s span)) TRUE))
@@ -51,52 +50,65 @@
 
 (defrule open-recording
   (declare (salience -30))
-  ?changed <- (changed ?recording)
-  (not (to-do $?))
-  (plan $?turns)
-  (tacets ?tacets)
+  ?changed <- (tcon-changed ?recording)
+  (not (tcon-to-do $?))
+  (tcon-plan $?turns)
+  (tcon-tacets ?tacets)
   =>
   (retract ?changed)
-  (do-for-all-facts ((?m match)) (eq ?m:recording ?recording) (retract ?m))
   (bind ?ruled (create$))
   (do-for-all-facts ((?r rule)) (neq ?r:level succession) (bind ?ruled (create$ ?ruled ?r:name)))
   (do-for-all-facts ((?i interval))
     (and (eq ?i:recording ?recording) (<= ?i:start ?i:end) (not (member$ ?i:name ?ruled)))
     (new-span ?i:name ?i:channel (round (* ?i:start 1e6)) (round (* ?i:end 1e6)) ?i:attributes))
   (if (and (eq ?tacets derived) (not (any-factp ((?i interval)) (eq ?i:name "tacets")))) then (add-tacets))
-  (assert (to-do ?recording ?turns)))
+  (assert (tcon-to-do ?recording ?turns)))
+
+(deffunction retract-all "In one call: within a loop, CLIPS would look through its garbage at every step." (?facts)
+  (if (> (length$ ?facts) 0) then (retract (expand$ ?facts))))
 
 (deffunction tidy ()
-  (do-for-all-facts ((?o offer)) TRUE (retract ?o))
-  (delayed-do-for-all-instances ((?i USED SHORTLIST ATTEMPT BALLOT)) TRUE (unmake-instance ?i)))
+  (bind ?instances (find-all-instances ((?i ATTEMPT PART SHORTLIST OFFERED USED BALLOT)) TRUE))
+  (if (> (length$ ?instances) 0) then (unmake-instance (expand$ ?instances)))
+  (retract-all (find-all-facts ((?o offer)) TRUE)))
 
 (defrule next-turn
   (declare (salience -20))
-  ?to-do <- (to-do ?recording ?kind ?name $?rest)
+  ?to-do <- (tcon-to-do ?recording ?kind ?name $?rest)
   =>
   (retract ?to-do)
   (tidy)
-  (assert (to-do ?recording ?rest) (turn ?kind ?name)))
+  (assert (tcon-to-do ?recording ?rest) (tcon-turn ?kind ?name)))
 
-(deffunction publish (?recording ?span)
+(deffunction publish "A match that stands from an earlier run is kept, so no rule fires on it twice."
+  (?recording ?span)
   (bind ?variables (fact-slot-value ?span variables))
   (bind ?present (create$))
   (foreach ?value ?variables
     (if (numberp ?value) then (bind ?present (create$ ?present (nth$ (- ?value-index 1) ?variables) ?value))))
   (bind ?parts (create$))
   (foreach ?part (fact-slot-value ?span parts) (bind ?parts (create$ ?parts (fact-slot-value ?part match))))
-  (assert (match (recording ?recording) (level (fact-slot-value ?span level)) (name (fact-slot-value ?span name))
-                 (start (/ (start-of ?span) 1e6)) (end (/ (end-of ?span) 1e6))
-                 (attributes ?present (fact-slot-value ?span attributes)) (parts ?parts))))
+  (bind ?copy 0)
+  (bind ?match FALSE)
+  (while (or (not ?match) (used ?match))
+    (bind ?copy (+ ?copy 1))
+    (bind ?match
+      (assert (match (recording ?recording) (level (fact-slot-value ?span level))
+                     (name (fact-slot-value ?span name))
+                     (start (/ (start-of ?span) 1e6)) (end (/ (end-of ?span) 1e6))
+                     (attributes ?present (fact-slot-value ?span attributes)) (parts ?parts) (copy ?copy)))))
+  (use ?match)
+  ?match)
 
 (defrule close-recording
   (declare (salience -20))
-  ?to-do <- (to-do ?recording)
+  ?to-do <- (tcon-to-do ?recording)
   =>
   (retract ?to-do)
   (tidy)
   (bind ?spans (find-all-facts ((?s span)) TRUE))
   (foreach ?span ?spans
     (bind ?match (publish ?recording ?span))
-    (modify ?span (match ?match)))
-  (foreach ?span ?spans (retract ?span)))
+    (modify ?span (match ?match) (parts)))
+  (retract-all (create$ ?spans (find-all-facts ((?m match)) (and (eq ?m:recording ?recording) (not (used ?m))))))
+  (tidy))

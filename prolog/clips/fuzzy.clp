@@ -6,18 +6,33 @@
 (deffunction falling (?x ?a ?b)
   (if (<= ?x ?a) then 1.0 else (if (>= ?x ?b) then 0.0 else (/ (- ?b ?x) (- ?b ?a)))))
 
-(deffunction triangle (?x ?a ?b ?c) (min (rising ?x ?a ?b) (falling ?x ?b ?c)))
-(deffunction trapezoid (?x ?a ?b ?c ?d) (min (rising ?x ?a ?b) (falling ?x ?c ?d)))
-(deffunction sigmoid (?x ?centre ?slope) (/ 1 (+ 1 (exp (min 700 (* ?slope (- ?centre ?x)))))))
-(deffunction bump (?x ?c1 ?s1 ?c2 ?s2) (* (sigmoid ?x ?c1 ?s1) (sigmoid ?x ?c2 ?s2)))
+(deffunction sigmoid (?x ?centre ?slope)
+  (/ 1 (+ 1 (exp (max -700 (min 700 (* ?slope (- ?centre ?x))))))))
 
-(deffunction degree (?x ?variable ?set)
-  (do-for-fact ((?s fuzzy-set)) (and (eq ?s:variable ?variable) (eq ?s:name ?set))
-    (funcall ?s:shape ?x (expand$ ?s:parameters))))
+(defclass FUZZY-SET "Finds a set by its names." (is-a USER) (slot shape) (multislot parameters))
+
+(deffunction set-named (?variable ?set)
+  (symbol-to-instance-name (sym-cat set- (str-length ?variable) - ?variable - ?set ".")))
+
+(defrule index-set
+  (fuzzy-set (variable ?variable) (name ?set) (shape ?shape) (parameters $?parameters))
+  =>
+  (make-instance (set-named ?variable ?set) of FUZZY-SET (shape ?shape) (parameters ?parameters)))
+
+(defmessage-handler FUZZY-SET degree (?x)
+  (bind ?a (nth$ 1 ?self:parameters)) (bind ?b (nth$ 2 ?self:parameters))
+  (bind ?c (nth$ 3 ?self:parameters)) (bind ?d (nth$ 4 ?self:parameters))
+  (switch ?self:shape
+    (case rising then (rising ?x ?a ?b))
+    (case falling then (falling ?x ?a ?b))
+    (case triangle then (min (rising ?x ?a ?b) (falling ?x ?b ?c)))
+    (case trapezoid then (min (rising ?x ?a ?b) (falling ?x ?c ?d)))
+    (case sigmoid then (sigmoid ?x ?a ?b))
+    (case bump then (* (sigmoid ?x ?a ?b) (sigmoid ?x ?c ?d)))))
 
 (deffunction is (?span ?variable ?set)
   (bind ?x (attribute ?span ?variable))
-  (if (numberp ?x) then (degree ?x ?variable ?set) else 0.0))
+  (if (numberp ?x) then (send (set-named ?variable ?set) degree ?x) else 0.0))
 
 (deffunction is-not (?span ?variable ?set)
   (if (numberp (attribute ?span ?variable)) then (- 1 (is ?span ?variable ?set)) else 0.0))
@@ -33,7 +48,7 @@
 
 (defrule measure-input
   (declare (salience -10))
-  ?turn <- (turn variable ?name)
+  ?turn <- (tcon-turn variable ?name)
   (fuzzy-variable (name ?name) (subject ?subject) (measure ?measure&~nil) (part ?part) (otherwise ?otherwise))
   =>
   (retract ?turn)
@@ -69,14 +84,14 @@
     (bind ?x (+ ?low (/ (* (- ?high ?low) ?i) 100)))
     (bind ?height 0)
     (loop-for-count (?k (div (length$ ?votes) 2))
-      (bind ?degree (degree ?x ?variable (nth$ (- (* 2 ?k) 1) ?votes)))
+      (bind ?degree (send (set-named ?variable (nth$ (- (* 2 ?k) 1) ?votes)) degree ?x))
       (bind ?height (max ?height (min ?degree (nth$ (* 2 ?k) ?votes)))))
     (bind ?pairs (create$ ?pairs ?x ?height)))
   ?pairs)
 
 (defrule conclude-output
   (declare (salience -10))
-  ?turn <- (turn variable ?name)
+  ?turn <- (tcon-turn variable ?name)
   (fuzzy-variable (name ?name) (subject ?subject) (measure nil) (range $?range))
   =>
   (retract ?turn)

@@ -1,96 +1,54 @@
 ;;; ---- Runtime: events ------------------------------------------------------------------------------
-;;; A stretch is four numbers: its start and end, and the earliest start and latest end of its parts.
 
-(deffunction add-stretch "Append a stretch, or join it to the last if that is within reach."
-  (?stretches ?start ?end ?reach)
-  (bind ?n (length$ ?stretches))
-  (if (and (> ?n 0) (<= (- ?start (nth$ ?n ?stretches)) ?reach)) then
-    (bind ?start (nth$ (- ?n 1) ?stretches))
-    (bind ?end (max ?end (nth$ ?n ?stretches)))
-    (bind ?stretches (subseq$ ?stretches 1 (- ?n 4))))
-  (create$ ?stretches ?start ?end ?start ?end))
+(defclass PART "Walks through the stretches in which a part holds. After the last, start is nil."
+  (is-a USER) (slot shortlist) (slot next (default 1)) (slot start) (slot end))
 
-(deffunction intersect (?these ?those)
-  (bind ?both (create$))
-  (bind ?i 1)
-  (bind ?j 1)
-  (while (and (< ?i (length$ ?these)) (< ?j (length$ ?those)))
-    (bind ?start (max (nth$ ?i ?these) (nth$ ?j ?those)))
-    (bind ?end (min (nth$ (+ ?i 1) ?these) (nth$ (+ ?j 1) ?those)))
-    (if (< ?start ?end) then
-      (bind ?both (create$ ?both ?start ?end (min (nth$ (+ ?i 2) ?these) (nth$ (+ ?j 2) ?those))
-                                             (max (nth$ (+ ?i 3) ?these) (nth$ (+ ?j 3) ?those)))))
-    (if (= ?end (nth$ (+ ?i 1) ?these)) then (bind ?i (+ ?i 4)) else (bind ?j (+ ?j 4))))
-  ?both)
+(defmessage-handler PART advance ()
+  (bind ?self:start nil)
+  (while (neq (bind ?span (send ?self:shortlist at ?self:next)) nil)
+    (if (eq ?self:start nil) then (bind ?self:start (start-of ?span)) (bind ?self:end (end-of ?span)))
+    (if (> (start-of ?span) ?self:end) then (break))
+    (bind ?self:end (max ?self:end (end-of ?span)))
+    (bind ?self:next (+ ?self:next 1)))
+  (neq ?self:start nil))
 
-(defclass SHORTLIST "The candidates for a role, and how far they reach up to each." (is-a USER)
-  (multislot spans) (multislot reaches))
+(deffunction new-event (?rule ?start ?end)
+  (if (and (neq ?start nil) (within (- ?end ?start) (fact-slot-value ?rule lasting))) then
+    (bind ?parts (create$))
+    (loop-for-count (?number (fact-slot-value ?rule size))
+      (bind ?parts (create$ ?parts (send (shortlist part ?number) all-in ?start ?end))))
+    (new-match ?rule ?start ?end ?parts)))
 
-(defmessage-handler SHORTLIST starting-from "The place of the first span that starts at a time or later."
-  (?time)
-  (bind ?low 1)
-  (bind ?high (+ (length$ ?self:spans) 1))
-  (while (< ?low ?high)
-    (bind ?middle (div (+ ?low ?high) 2))
-    (if (< (start-of (nth$ ?middle ?self:spans)) ?time) then (bind ?low (+ ?middle 1)) else (bind ?high ?middle)))
-  ?low)
-
-(defmessage-handler SHORTLIST at (?k) (nth$ ?k ?self:spans))
-
-(defmessage-handler SHORTLIST any-in (?start ?end)
-  (bind ?k (- (send ?self starting-from ?end) 1))
-  (and (< ?start ?end) (> ?k 0) (> (nth$ ?k ?self:reaches) ?start)))
-
-(defmessage-handler SHORTLIST all-in (?start ?end)
-  (bind ?found (create$))
-  (bind ?k (- (send ?self starting-from ?end) 1))
-  (while (and (> ?k 0) (> (nth$ ?k ?self:reaches) ?start))
-    (bind ?span (nth$ ?k ?self:spans))
-    (if (> (end-of ?span) ?start) then (bind ?found (create$ ?span ?found)))
-    (bind ?k (- ?k 1)))
-  ?found)
-
-(deffunction shortlist "The shortlist for a role. An instant reaches one microsecond." (?role ?number)
-  (bind ?name (symbol-to-instance-name (sym-cat ?role - ?number)))
-  (if (instance-existp ?name) then (return ?name))
-  (bind ?spans (candidates shortest-first ?role ?number))
-  (bind ?reaches (create$))
-  (foreach ?span ?spans
-    (bind ?before (if (> ?span-index 1) then (nth$ (- ?span-index 1) ?reaches) else (end-of ?span)))
-    (bind ?reaches (create$ ?reaches (max ?before (end-of ?span) (+ (start-of ?span) 1)))))
-  (make-instance ?name of SHORTLIST (spans ?spans) (reaches ?reaches)))
-
-(deffunction every-part-holds (?size)
-  (loop-for-count (?number ?size)
-    (bind ?part (create$))
-    (foreach ?span (send (shortlist part ?number) get-spans)
-      (bind ?part (add-stretch ?part (start-of ?span) (end-of ?span) 0)))
-    (bind ?all (if (= ?number 1) then ?part else (intersect ?all ?part))))
-  ?all)
-
-(deffunction stretch (?stretches ?k) (subseq$ ?stretches (- (* 4 ?k) 3) (* 4 ?k)))
-
-(defrule match-event
+(defrule match-event "The parts advance together; from and to are the match that is growing."
   (declare (salience -10))
-  ?turn <- (turn rule ?name)
-  ?rule <- (rule (name ?name) (level event) (size ?size) (lasting $?lasting)
-                 (synchrony ?synchrony) (interruption ?interruption))
+  ?turn <- (tcon-turn rule ?name)
+  ?rule <- (rule (name ?name) (level event) (size ?size) (synchrony ?synchrony) (interruption ?interruption))
   =>
   (retract ?turn)
-  (bind ?all (every-part-holds ?size))
-  (bind ?kept (create$))
-  (loop-for-count (?k (div (length$ ?all) 4))
-    (bind ?s (stretch ?all ?k))
-    (if (at-most (max (- (nth$ 1 ?s) (nth$ 3 ?s)) (- (nth$ 4 ?s) (nth$ 2 ?s))) ?synchrony) then
-      (bind ?kept (add-stretch ?kept (nth$ 1 ?s) (nth$ 2 ?s) ?interruption))))
-  (loop-for-count (?k (div (length$ ?kept) 4))
-    (bind ?start (nth$ 1 (stretch ?kept ?k)))
-    (bind ?end (nth$ 2 (stretch ?kept ?k)))
-    (if (within (- ?end ?start) ?lasting) then
-      (bind ?parts (create$))
-      (loop-for-count (?number ?size)
-        (bind ?parts (create$ ?parts (send (shortlist part ?number) all-in ?start ?end))))
-      (new-match ?rule ?start ?end ?parts))))
+  (bind ?parts (create$))
+  (bind ?more TRUE)
+  (loop-for-count (?number ?size)
+    (bind ?part (make-instance of PART (shortlist (shortlist part ?number))))
+    (bind ?more (and ?more (send ?part advance)))
+    (bind ?parts (create$ ?parts ?part)))
+  (bind ?from nil)
+  (bind ?to nil)
+  (while ?more
+    (bind ?ending (nth$ 1 ?parts))
+    (bind ?start (bind ?earliest (send ?ending get-start)))
+    (bind ?end (bind ?latest (send ?ending get-end)))
+    (foreach ?part ?parts
+      (bind ?start (max ?start (send ?part get-start)))
+      (bind ?earliest (min ?earliest (send ?part get-start)))
+      (bind ?latest (max ?latest (send ?part get-end)))
+      (if (< (send ?part get-end) ?end) then (bind ?ending ?part) (bind ?end (send ?part get-end))))
+    (if (and (< ?start ?end) (at-most (max (- ?start ?earliest) (- ?latest ?end)) ?synchrony)) then
+      (if (or (eq ?from nil) (> (- ?start ?to) ?interruption)) then
+        (new-event ?rule ?from ?to)
+        (bind ?from ?start))
+      (bind ?to ?end))
+    (bind ?more (send ?ending advance)))
+  (new-event ?rule ?from ?to))
 
 ;;; ---- Runtime: sequences ---------------------------------------------------------------------------
 ;;; A depth-first search. An attempt is named by all that its future depends on, so none is made twice.
@@ -163,7 +121,7 @@
 
 (defrule match-sequence
   (declare (salience -10))
-  ?turn <- (turn rule ?name)
+  ?turn <- (tcon-turn rule ?name)
   ?rule <- (rule (name ?name) (level sequence))
   =>
   (retract ?turn)
@@ -188,11 +146,11 @@
 
 (defrule match-pattern
   (declare (salience -10))
-  ?turn <- (turn rule ?name)
+  ?turn <- (tcon-turn rule ?name)
   ?rule <- (rule (name ?name) (level pattern) (lasting $?lasting))
   =>
   (retract ?turn)
-  (foreach ?span (candidates longest-first choice 1)
+  (foreach ?span (send (ordered choice-1 longest-first choice 1) get-spans)
     (if (and (within (fact-slot-value ?span length) ?lasting) (not (any-used (steps-of ?span)))) then
       (foreach ?step (steps-of ?span) (use ?step))
       (new-match ?rule (start-of ?span) (end-of ?span) ?span))))

@@ -17,8 +17,6 @@
     (if (eq (nth$ (- (* 2 ?k) 1) ?pairs) ?name) then (return (nth$ (* 2 ?k) ?pairs))))
   FALSE)
 
-(deffunction attribute (?span ?name))
-
 (deffunction measured "An attribute as it is before the span's own fuzzy variables." (?span ?name)
   (if (eq ?name "duration") then (return (/ (fact-slot-value ?span length) 1e6)))
   (bind ?value (lookup ?name (fact-slot-value ?span attributes)))
@@ -38,15 +36,16 @@
 
 (deffunction between (?x ?low ?high) (and (numberp ?x) (<= ?low ?x ?high)))
 
-(deffunction offer "An instant holds nowhere, so it is no part of an event." (?span ?role ?number ?rank)
-  (if (or (neq ?role part) (> (fact-slot-value ?span length) 0)) then
-    (assert (offer (role ?role) (number ?number) (rank ?rank) (span ?span)))))
+(defclass OFFERED "Finds the offer of a span for a role." (is-a USER) (slot offer))
 
-(defrule drop-second-offer
-  (offer (span ?span) (role ?role) (number ?number) (rank ?first))
-  ?second <- (offer (span ?span) (role ?role) (number ?number) (rank ?rank&:(> ?rank ?first)))
-  =>
-  (retract ?second))
+(deffunction offer "Each span counts once, at its best rank. An instant is no part of an event."
+  (?span ?role ?number ?rank)
+  (if (and (eq ?role part) (= (fact-slot-value ?span length) 0)) then (return))
+  (bind ?name (symbol-to-instance-name (sym-cat ?role - ?number / (fact-index ?span))))
+  (if (not (instance-existp ?name)) then
+    (make-instance ?name of OFFERED (offer (assert (offer (role ?role) (number ?number) (rank ?rank) (span ?span)))))
+   else (bind ?offer (send ?name get-offer))
+        (modify ?offer (rank (min ?rank (fact-slot-value ?offer rank))))))
 
 (deffunction out-of-order "By start, by end times a sign, as listed, then as found." (?x ?y ?sign)
   (bind ?a (fact-slot-value ?x span))
@@ -60,13 +59,7 @@
 (deffunction shortest-first (?x ?y) (out-of-order ?x ?y 1))
 (deffunction longest-first (?x ?y) (out-of-order ?x ?y -1))
 
-(deffunction candidates "The spans on offer for a role, in order." (?order ?role ?number)
-  (bind ?spans (create$))
-  (foreach ?offer (sort ?order (find-all-facts ((?o offer)) (and (eq ?o:role ?role) (= ?o:number ?number))))
-    (bind ?spans (create$ ?spans (fact-slot-value ?offer span))))
-  ?spans)
-
-(defclass USED "An instance marks a span that serves a match of the rule in hand." (is-a USER))
+(defclass USED "An instance marks a fact as taken, for the length of a turn." (is-a USER) (pattern-match non-reactive))
 
 (deffunction use (?span) (make-instance (sym-cat used- (fact-index ?span)) of USED))
 (deffunction used (?span) (instance-existp (sym-cat used- (fact-index ?span))))

@@ -25,7 +25,7 @@
   (slot end (type NUMBER))
   (multislot attributes)
   (multislot parts)
-  (slot id (default-dynamic (gensym*))))
+  (slot copy (default 1)))    ; numbers matches that are alike in all else
 
 (deftemplate state "The primitive pattern of an aspect, or its tacet, to which the samples of a time belong."
   (slot recording (type STRING))
@@ -79,3 +79,13 @@
 
 (deftemplate vote "What a fuzzy rule concludes about a span: a set or a number."
   (slot span) (slot rule) (slot value) (slot strength))
+
+;;; The rules call these functions, which the runtime below them defines.
+
+(deffunction attribute (?span ?name))
+(deffunction compare (?x ?operator ?y))
+(deffunction between (?x ?low ?high))
+(deffunction related (?span ?kind ?name ?tolerance))
+(deffunction offer (?span ?role ?number ?rank))
+(deffunction is (?span ?variable ?set))
+(deffunction is-not (?span ?variable ?set))

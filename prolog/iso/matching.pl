@@ -175,8 +175,9 @@ tcon_take(step(From-To, Gap, Apart, Least, Most, Forbidden), Count, last(Since, 
 
 tcon_longest_first(Names, Sorted) :-
     tcon_accepted(Names, any, Spans),
-    findall(span(Start, Back, Rank, Id), ( tcon_member(span(Start, End, Rank, Id), Spans), Back is -End ), Keys),
-    sort(Keys, Sorted).
+    tcon_by_time(span(Start, Back, Rank, Id),
+                 ( tcon_member(span(Start, End, Rank, Id), Spans), Back is -End ),
+                 Sorted).
 
 tcon_steps_of(Id, Steps) :-
     tcon_span(Id, Level, _, _, _, Parts),

@@ -105,22 +105,21 @@ tcon_match_recording(Recording) :-
     tcon_each(( tcon_named(Name, Id, _, _), tcon_field(Id, channel, Channel), \+ tcon_channel(Name, Channel) ),
               assertz(tcon_channel(Name, Channel))),
     tcon_each(tcon_rule(Name, _, _), tcon_ready(Name)),
-    findall(span(Start, End, Id, Name), tcon_named(Name, Id, Start, End), Spans),
-    sort(Spans, Sorted),
+    tcon_by_time(span(Start, End, Id, Name), tcon_named(Name, Id, Start, End), Sorted),
     tcon_each(tcon_member(span(_, _, Id, Name), Sorted),
               ( assertz(tcon_found(Name, Id)), assertz(tcon_field(Id, recording, Recording)) )).
 
 % A tacet wherever a channel is silent between the recording's first and last time.
 tcon_add_tacets(Recording) :-
-    setof(Time, tcon_row_time(Recording, Time), Times),
-    Times = [First|_],
-    tcon_reverse(Times, [], [Last|_]),
-    tcon_each(( setof(Span, tcon_row_span(Recording, Channel, Span), Spans),
+    tcon_lean(First, tcon_by_time(A-B, tcon_row_span(Recording, _, A-B), [First-_|_])),
+    tcon_lean(Last, ( tcon_by_time(Back-0, ( tcon_row_span(Recording, _, _-B), Back is -B ), [Least-_|_]),
+                      Last is -Least )),
+    tcon_lean(Channels, ( findall(Each, tcon_row_span(Recording, Each, _), All), sort(All, Channels) )),
+    tcon_each(( tcon_member(Channel, Channels),
+                tcon_by_time(A-B, tcon_row_span(Recording, Channel, A-B), Spans),
                 tcon_join([First-First|Spans], 0, Joined),
                 tcon_silence(Joined, Last, Start, End) ),
               tcon_add_row(Recording, tacets, Start, End, [channel=Channel])).
-
-tcon_row_time(Recording, Time) :- tcon_row_span(Recording, _, Start-End), ( Time = Start ; Time = End ).
 
 tcon_row_span(Recording, Channel, Start-End) :-
     tcon_row(Recording, Id),

@@ -24,6 +24,15 @@ tcon_between(Low, High, X) :- Low < High, Next is Low + 1, tcon_between(Next, Hi
 
 tcon_option(Option, Options, Default) :- ( tcon_member(Option, Options) -> true ; Option = Default ).
 
+% The distinct solutions, by their first two arguments, which are times, and then by the others.
+% GNU Prolog 1.4 misorders integers that lie over 2^31 apart, so the keys are floats.
+tcon_by_time(Template, Goal, Sorted) :-
+    findall(key(X, Y, Template),
+            ( call(Goal), arg(1, Template, A), arg(2, Template, B), X is float(A), Y is float(B) ),
+            Keys),
+    sort(Keys, Ordered),
+    findall(Item, tcon_member(key(_, _, Item), Ordered), Sorted).
+
 tcon_next(Number) :- retract(tcon_count(Last)), !, Number is Last + 1, assertz(tcon_count(Number)).
 
 tcon_new(Level, Name, Start, End, Parts, Id) :-
@@ -40,7 +49,8 @@ tcon_micros(hours(N), Micros) :- tcon_scaled(N, 3600000000, Micros).
 tcon_micros(days(N), Micros) :- tcon_scaled(N, 86400000000, Micros).
 
 tcon_scaled(N, Unit, Micros) :-
-    (   integer(N) -> Micros is N * Unit
+    (   tcon_forever(Forever), abs(float(N)) * Unit >= Forever -> Micros is truncate(sign(N)) * Forever
+    ;   integer(N) -> Micros is N * Unit
     ;   Whole is truncate(N), Micros is Whole * Unit + round((N - Whole) * Unit)
     ).
 
@@ -60,7 +70,7 @@ tcon_shortlist(Alternatives, Use, Shortlist) :-
     tcon_lean(Shortlist, ( tcon_accepted(Alternatives, Use, Spans), tcon_store(Spans, Shortlist) )).
 
 tcon_store(Spans, From-To) :-
-    retract(tcon_count(Last)),
+    retract(tcon_count(Last)), !,
     From is Last + 1,
     tcon_forever(Forever),
     Never is -Forever,
@@ -75,16 +85,14 @@ tcon_store([span(Start, End, _, Id)|Spans], Last, Before, To) :-
 
 tcon_accepted(Alternatives, Use, Spans) :-
     tcon_references(Alternatives, References),
-    findall(span(Start, End, Rank, Id),
-            (   tcon_nth(1, References, Rank, Name-Tests),
-                tcon_named(Name, Id, Start, End),
-                tcon_passes(Tests, Id, Start, End),
-                \+ ( tcon_nth(1, References, Earlier, Name-Other), Earlier < Rank,
-                     tcon_passes(Other, Id, Start, End) ),
-                ( Use == part -> Start < End, tcon_serves_part(Name, Id, References) ; true )
-            ),
-            Found),
-    sort(Found, Spans).
+    tcon_by_time(span(Start, End, Rank, Id), tcon_accepts(References, Use, Start, End, Rank, Id), Spans).
+
+tcon_accepts(References, Use, Start, End, Rank, Id) :-
+    tcon_nth(1, References, Rank, Name-Tests),
+    tcon_named(Name, Id, Start, End),
+    tcon_passes(Tests, Id, Start, End),
+    \+ ( tcon_nth(1, References, Earlier, Name-Other), Earlier < Rank, tcon_passes(Other, Id, Start, End) ),
+    ( Use == part -> Start < End, tcon_serves_part(Name, Id, References) ; true ).
 
 % Beside other alternatives, only the tacets of their aspects and channels serve a part of an event.
 tcon_serves_part(Name, Id, References) :-

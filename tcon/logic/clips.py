@@ -11,8 +11,8 @@ from graphlib import TopologicalSorter
 
 from tcon.language.printer import statement_text
 from tcon.logic import clips_terms as terms
-from tcon.logic.allen import differences
 from tcon.logic.clips_terms import form, string
+from tcon.logic.streams import Successions
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable, Measure
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
@@ -41,22 +41,27 @@ from tcon.model.rules import (
 HEADER = f"""\
 ;;; A tcon knowledge base for CLIPS 6.4, format {FORMAT_VERSION}. Load it, (reset), assert intervals such as
 ;;;     (interval (name "pause") (start 0) (end 12.5))
-;;; then (run), and read the match facts. The rules stand at the end, below the templates and the runtime.
+;;; then (run), and read the match facts. Below stand the templates, the rules, and then the runtime.
 """
 
-_RUNTIME = ("templates", "spans", "matching", "fuzzy", "control")
+_RUNTIME = ("spans", "shortlists", "matching", "fuzzy", "control")
 
 
 def to_clips(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     """One file that CLIPS loads; with `facts`, `(reset)` asserts those intervals."""
     writer = _Writer(kb)
-    blocks = [HEADER, *((PROLOG / "clips" / f"{name}.clp").read_text("utf-8") for name in _RUNTIME)]
+    blocks = [HEADER, _source("templates")]
     blocks.append(f"{';;; ---- The rules ':-<107}\n")
     blocks += ["\n".join([terms.comment(statement_text(s)), *writer.constructs(s), ""]) for s in kb.statements]
-    blocks.append(writer.schedule(tacets_given=facts is not None))
+    blocks.append(writer.schedule(derived=TACETS in kb.inputs and not isinstance(facts, Successions)))
+    blocks += map(_source, _RUNTIME)
     if facts is not None:
         blocks.append(_construct("deffacts intervals", _intervals(facts)) + "\n")
     return "\n".join(blocks)
+
+
+def _source(name: str) -> str:
+    return (PROLOG / "clips" / f"{name}.clp").read_text("utf-8")
 
 
 class _Writer:
@@ -82,7 +87,7 @@ class _Writer:
             return facts, *self._offers(symbol, statement)
         return (facts,)
 
-    def schedule(self, tacets_given: bool) -> str:
+    def schedule(self, derived: bool) -> str:
         """The order of work: each rule and fuzzy variable after all that it reads."""
         needs = {name: mentions(rule) for name, rule in self.kb.rules.items()}
         premises: dict[str, list[str]] = {name: [] for name in self.variables}
@@ -97,9 +102,9 @@ class _Writer:
             if isinstance(self.kb.rules.get(name), Event | Sequence | Pattern):
                 turns.append(f"rule {string(name)}")
             turns += [f"variable {string(variable)}" for variable in variables.get(name, ())]
-        tacets = "derived" if TACETS in self.kb.inputs and not tacets_given else "given"
-        plan = "\n    ".join(["(plan", *turns]) + ")"
-        facts = [f"(tcon-format {FORMAT_VERSION})", f"(tacets {tacets})", plan]
+        tacets = "derived" if derived else "given"
+        plan = "\n    ".join(["(tcon-plan", *turns]) + ")"
+        facts = [f"(tcon-format {FORMAT_VERSION})", f"(tcon-tacets {tacets})", plan]
         return _construct("deffacts schedule", facts) + "\n"
 
     def _facts(self, statement: Named) -> Iterator[str]:
@@ -136,9 +141,8 @@ class _Writer:
     def _offers(self, symbol: str, rule: Rule) -> Iterator[str]:
         for role, number, references in _roles(rule):
             for rank, reference in enumerate(references, 1):
-                patterns = [f"(turn rule {string(rule.name)})", *_filters(reference)]
-                if role == "part" and reference.name == TACETS:
-                    patterns += self._own_tacets(references)
+                own = self._own_tacets(references) if role == "part" and reference.name == TACETS else []
+                patterns = [f"(tcon-turn rule {string(rule.name)})", *_filters(reference, bool(own)), *own]
                 name = f"{symbol}/{role}-{number}" + (f".{rank}" if len(references) > 1 else "")
                 yield _rule(name, patterns, f"(offer ?span {role} {number} {rank})")
 
@@ -182,7 +186,7 @@ class _Writer:
             vote = f"(vote (span ?span) (rule {string(rule.name)}) (value {terms.value(conclusion.value)})"
             yield _rule(
                 symbol + (f"/{number}" if len(rule.conclusions) > 1 else ""),
-                [f"(turn variable {string(variable.name)})", f"?span <- (span (name {string(variable.subject)}))"],
+                [f"(tcon-turn variable {string(variable.name)})", f"?span <- (span (name {string(variable.subject)}))"],
                 f"(assert {vote}\n                (strength {strength})))",
             )
 
@@ -241,11 +245,9 @@ def _roles(rule: Rule) -> Iterator[tuple[str, int, tuple[Reference, ...]]]:
         yield "choice", 1, rule.alternatives
 
 
-def _filters(reference: Reference) -> Iterator[str]:
+def _filters(reference: Reference, by_channel: bool) -> Iterator[str]:
     """The patterns that bind `?span` to each interval that passes a reference."""
-    slots = {"id": "?id", "start": "?a", "end": "?b"} if reference.relations else {}
-    if reference.name == TACETS:
-        slots["channel"] = "?channel"
+    slots = {"channel": "?channel"} if by_channel else {}
     if reference.bounds and (reference.bounds.low or reference.bounds.high):
         low, high = (end and end.micros for end in (reference.bounds.low, reference.bounds.high))
         slots["length"] = f"?length&:{_within('?length', low, high)}"
@@ -261,15 +263,9 @@ def _within(term: str, low: int | None, high: int | None) -> str:
 
 
 def _relation(relation: Relation) -> str:
-    tests = []
-    for x, y, low, high in differences(relation.kind, relation.tolerance.micros if relation.tolerance else 0):
-        if low is not None and low > 0:
-            tests.append(f"(> (- ?{y} ?{x}) {terms.micros(low - 1)})" if low > 1 else f"(< ?{x} ?{y})")
-        else:
-            tests.append(_within(f"(- ?{y} ?{x})", low, high))
-    other = form("span", name=string(relation.other), id="~?id", start="?c", end="?d")
-    test = form("test", tests[0] if len(tests) == 1 else form("and", *tests))
-    return f"(not (and {other}\n            {test}))" if relation.negated else f"(exists {other}\n          {test})"
+    kind, tolerance = relation.kind.replace("_", "-"), _time(relation.tolerance) or "0"
+    test = form("related", "?span", kind, string(relation.other), tolerance)
+    return form("test", form("not", test) if relation.negated else test)
 
 
 def _values(conditions: Iterable[Condition]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 
+from tcon.logic.streams import Successions
 from tcon.logic.writer import clauses, interval_facts
 from tcon.model.errors import RuleError
 from tcon.model.intervals import Intervals
@@ -29,6 +30,9 @@ _PREDICATES = (
 LONGEST_ATOM = 10_000
 """Bytes; GNU Prolog reads no longer token."""
 
+_PAGE = 1_000
+"""Facts. With its default stacks, GNU Prolog cannot compile a predicate of many thousands."""
+
 _TOKEN = re.compile(r"%.*|(?P<atom>'(?:[^'\\]|\\x\w+\\|\\.)*')|(?P<infinity>\binf\b|\b1\.0Inf\b)")
 _ESCAPE = re.compile(r"\\x(\w+)\\|\\.")
 
@@ -36,16 +40,30 @@ _ESCAPE = re.compile(r"\\x(\w+)\\|\\.")
 def to_iso(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     """The declarations, the rules, `facts` as `interval/3` and `interval/4`, and the runtime."""
     declarations = "".join(f":- dynamic({name}).\n:- discontiguous({name}).\n" for name in _PREDICATES)
-    tacets = "derived" if TACETS in kb.inputs and facts is None else "given"
+    tacets = "derived" if TACETS in kb.inputs and not isinstance(facts, Successions) else "given"
     blocks = [
         HEADER,
         declarations,
         f"tcon_format({FORMAT_VERSION}).\ntcon_tacets({tacets}).\n",
         _portable(clauses(kb)),
-        "" if facts is None else _portable(interval_facts(facts)),
+        "" if facts is None else _paged(_portable(interval_facts(facts)).split("\n")[:-1]),
         *((PROLOG / "iso" / f"{name}.pl").read_text("utf-8") for name in _RUNTIME),
     ]
     return "\n".join(block for block in blocks if block)
+
+
+def _paged(facts: list[str]) -> str:
+    """The facts with one arity, which keeps their order; many are spread over several predicates."""
+    if len(facts) > _PAGE or any(fact.endswith("]).") for fact in facts):
+        facts = [fact if fact.endswith("]).") else f"{fact[:-2]}, [])." for fact in facts]
+    if len(facts) <= _PAGE:
+        return "".join(f"{fact}\n" for fact in facts)
+    lines = []
+    for number, first in enumerate(range(0, len(facts), _PAGE), 1):
+        page = f"tcon_intervals_{number}"
+        lines.append(f"interval(Name, Start, End, More) :- {page}(Name, Start, End, More).")
+        lines += [page + fact.removeprefix("interval") for fact in facts[first : first + _PAGE]]
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _portable(text: str) -> str:

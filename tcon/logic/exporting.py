@@ -1,0 +1,66 @@
+"""A knowledge base in the notation of another program, with or without intervals as facts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tcon.language import checks
+from tcon.model.errors import InputError, RuleError, did_you_mean, warn
+from tcon.model.knowledge import KnowledgeBase
+
+if TYPE_CHECKING:
+    from tcon.model.intervals import Intervals
+    from tcon.model.recording import Recording
+
+TARGETS = ("text", "prolog", "iso", "clips", "json")
+
+
+def export(kb: KnowledgeBase, to: str, source: Recording | Intervals | None = None) -> str:
+    """The content of a file in the form `to`, one of `TARGETS`.
+
+    With `source`, the file also holds a table's intervals, or a recording's successions. What the
+    target cannot express raises a `RuleError` that names it.
+    """
+    if to not in TARGETS:
+        hint = did_you_mean(to, TARGETS) or f"; the forms are {', '.join(TARGETS)}"
+        raise InputError(f"cannot export to {to!r}{hint}")
+    if source is not None and to == "text":
+        raise InputError("rule text cannot hold intervals; export them to prolog, iso, clips or json")
+    checks.validate(kb, strict=False)
+    facts = None if source is None else _facts(kb, source)
+    try:
+        return _written(kb, to, facts)
+    except RuleError as error:
+        raise RuleError(error.message, error.file or kb.file, error.line) from None
+
+
+def _written(kb: KnowledgeBase, to: str, facts: Intervals | None) -> str:
+    from tcon.language.printer import render
+    from tcon.logic.clips import to_clips
+    from tcon.logic.iso import to_iso
+    from tcon.logic.json_writer import to_json
+    from tcon.logic.writer import to_prolog
+
+    if to == "text":
+        return render(kb)
+    return {"prolog": to_prolog, "iso": to_iso, "clips": to_clips, "json": to_json}[to](kb, facts)
+
+
+def _facts(kb: KnowledgeBase, source: Recording | Intervals) -> Intervals:
+    """The intervals to match. No match crosses a gap, so each stretch between gaps is a recording of its own."""
+    import numpy as np
+
+    from tcon.logic.streams import gaps_of, stream_of
+    from tcon.model.intervals import Text
+
+    checks.against(kb, source)
+    stream = stream_of(kb, source)
+    gaps = gaps_of(stream)
+    if not gaps:
+        return stream
+    name = stream.recording.values[0] if stream.recording else ""
+    parts = tuple(f"{name} (part {number})" for number in range(1, len(gaps) + 2))
+    warn(f"'{name}' has gaps, so its facts are the recordings '{parts[0]}' to '{parts[-1]}'")
+    codes = np.searchsorted([end for _, end in gaps], stream.start, side="right")
+    return replace(stream, recording=Text(codes, parts))
