@@ -24,14 +24,10 @@ start_job(Name, Service, Input, Output) :-
     open(Output, write, Out, [encoding(utf8)]),
     set_stream(In, record_position(false)),
     set_stream(Out, record_position(false)),
-    stack_limit(Service, Limit),
     thread_create(job(Name, Service, In, Out), _,
-                  [ alias(Name), detached(true), stack_limit(Limit),
+                  [ alias(Name), detached(true), stack_limit(0x100000000),
                     at_exit(( close(In, [force(true)]), close(Out, [force(true)]) ))
                   ]).
-
-stack_limit(matches, 0x100000000).
-stack_limit(answers, 0x40000000).
 
 %!  stop_job(+Name) is det.
 %
@@ -57,6 +53,7 @@ serve(answers, Module, In, Out) :-
     serve_answers(Module, In, Out).
 
 read_rules(In, Module) :-
+    set_module(Module:base(system)),
     forall(rule_predicate(Predicate), dynamic(Module:Predicate)),
     module_property(tcon_grammar, exports(Words)),
     forall(member(Word, Words), Module:import(tcon_grammar:Word)),

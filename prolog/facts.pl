@@ -14,10 +14,13 @@
 The matches in a module's interval/3 and interval/4 are found when first asked
 for, and again after a fact or rule has changed. They are kept in that module:
 
-  - '$recording'(Recording, Start, End)
+  - '$stretch'(Recording, Start, End), each part that is matched on its own
   - '$found'(Name, Level, Recording, Start, End, Key), in order of time
   - '$part'(Key, PartKey), in order
   - '$attribute'(Key, Name, Value), an interval's own only
+
+A fact recorded(Recording, Start, End) gives a stretch between a recording's gaps.
+Without any, a recording is one stretch, from its first start to its last end.
 */
 
 %!  key_value(+Pair, -Equation) is det.
@@ -35,7 +38,8 @@ key_value(Pair, Key=Value) :-
 seconds_micros(Seconds, Micros) :-
     (   nonvar(Seconds)
     ->  must_be(number, Seconds),
-        Micros is round(Seconds*1000000)
+        Whole is truncate(Seconds),
+        Micros is Whole*1000000+round((Seconds-Whole)*1000000)
     ;   Micros mod 1000000 =:= 0
     ->  Seconds is Micros//1000000
     ;   Seconds is Micros/1000000.0
@@ -55,11 +59,12 @@ chosen_recording(Recording) :-
 
 rule_match(Module, Rule, Intervals, Start, End) :-
     ( var(Intervals) -> facts(Module, Given) ; must_be(list, Intervals), Given = Intervals ),
-    recordings(Module, Given, Recordings),
+    stretches(Module, Given, Stretches),
     plan(Module, [Rule], [every(false), detail(true)], Plan, State),
     chosen_recording(Recording),
-    member(Recording-Inputs, Recordings),
-    matches(Module, Plan-State, Inputs, [stream(Matches, _)]),
+    member(Stretch, Stretches),
+    arg(1, Stretch, Recording),
+    matches(Module, Plan-State, Stretch, [stream(Matches, _)]),
     member(Match, Matches),
     Match = i(From, To, _, _),
     seconds_micros(Start, From),
@@ -85,21 +90,37 @@ facts(Module, Facts) :-
             ( member(Fact, [interval(_, _, _), interval(_, _, _, _)]), call(Module:Fact) ),
             Facts).
 
-% Recordings is a list of Recording-Items, in the order in which they first appear.
-recordings(Module, Intervals, Recordings) :-
+% Each is stretch(Recording, Start, End, Items, Tacets), by recording as they first
+% appear. Tacets is `given`, or `silences` if they must be found.
+stretches(Module, Intervals, Stretches) :-
     foldl(input_item, Intervals, Pairs, 0, _),
+    ( memberchk(_-i(_, _, _, about(_, tacets, _, _)), Pairs) -> Tacets = given ; Tacets = silences ),
     pairs_keys(Pairs, Keys),
     list_to_set(Keys, Names),
     keysort(Pairs, Sorted),
     group_pairs_by_key(Sorted, Groups),
-    ord_list_to_assoc(Groups, Assoc),
+    ord_list_to_assoc(Groups, ByRecording),
     findall(Name, rule_level(Module, Name, _), Defined),
-    maplist(recording_items(Assoc, Defined), Names, Recordings).
+    foldl(recording_stretches(Module, ByRecording, Defined, Tacets), Names, Stretches, []).
 
-recording_items(Assoc, Defined, Name, Name-Items) :-
-    get_assoc(Name, Assoc, All),
+recording_stretches(Module, ByRecording, Defined, Tacets, Name, Stretches, Tail) :-
+    get_assoc(Name, ByRecording, All),
     exclude(named_among(Defined), All, Inputs),
-    by_time(Inputs, Items).
+    by_time(Inputs, Items),
+    findall(From-To,
+            ( Module:recorded(Name, Start, End), seconds_micros(Start, From), seconds_micros(End, To) ),
+            Spans),
+    (   sort(Spans, [Span|Later])
+    ->  cut_at_gaps(Later, Span, Name, Items, Stretches, Tail)
+    ;   extent(Items, First, Last)
+    ->  Stretches = [stretch(Name, First, Last, Items, Tacets)|Tail]
+    ;   Stretches = Tail
+    ).
+
+cut_at_gaps([], From-To, Name, Items, [stretch(Name, From, To, Items, given)|Tail], Tail).
+cut_at_gaps([Next-End|Spans], From-To, Name, Items, [stretch(Name, From, To, Own, given)|Stretches], Tail) :-
+    split_at(Items, Next, Own, Later),
+    cut_at_gaps(Spans, Next-End, Name, Later, Stretches, Tail).
 
 named_among(Names, i(_, _, _, about(_, Name, _, _))) :-
     memberchk(Name, Names).
@@ -117,11 +138,11 @@ input_item(Interval, Recording-i(From, To, _, about(Id, Name, Attributes, none))
     ),
     Next is Id+1.
 
-matches(Module, Plan0-State, Items0, Outputs) :-
+matches(Module, Plan0-State, stretch(_, _, _, Items0, Tacets), Outputs) :-
     copy_term(Plan0, Plan),
     plan_sources(Plan, Sources),
-    (   ( memberchk(tacets, Sources) ; memberchk(tacets(_), Sources) ),
-        \+ ( member(Item, Items0), named_among([tacets], Item) )
+    (   Tacets == silences,
+        ( memberchk(tacets, Sources) ; memberchk(tacets(_), Sources) )
     ->  with_tacets(Items0, Items)
     ;   Items = Items0
     ),
@@ -169,8 +190,6 @@ extent(Items, First, Last) :-
     aggregate_all(max(End), member(i(_, End, _, _), Items), Last).
 
 % The tacets' ids are past those of any facts that fit in memory.
-with_tacets([], []) :-
-    !.
 with_tacets(Items, All) :-
     extent(Items, First, Last),
     grouped_by(item_channel, Items, Channels),
@@ -197,8 +216,8 @@ silence([i(From, To, _, _)|Items], Reach, Last, Start, End) :-
 
 refresh(Module) :-
     findall(Generation,
-            (   member(Head, [ interval(_, _, _), interval(_, _, _, _), tolerance(_), event(_, _, _, _, _),
-                               sequence(_, _, _, _, _), temporal_pattern(_, _, _, _, _),
+            (   member(Head, [ interval(_, _, _), interval(_, _, _, _), recorded(_, _, _), tolerance(_),
+                               event(_, _, _, _, _), sequence(_, _, _, _, _), temporal_pattern(_, _, _, _, _),
                                fuzzy_variable(_, _, _), fuzzy_set(_, _, _), fuzzy_rule(_, _, _, _)
                              ]),
                 predicate_property(Module:Head, last_modified_generation(Generation))
@@ -210,13 +229,14 @@ refresh(Module) :-
     ).
 
 rematch(Module, Version) :-
-    forall(member(Head, [ '$matched'(_), '$recording'(_, _, _), '$found'(_, _, _, _, _, _),
-                          '$part'(_, _), '$attribute'(_, _, _)
+    forall(member(Head, [ '$matched'(_), '$stretch'(_, _, _), '$found'(_, _, _, _, _, _),
+                          '$part'(_, _), '$attribute'(_, _, _), '$run'(_, _, _, _, _), '$nth'(_, _, _, _)
                         ]),
            retractall(Module:Head)),
     facts(Module, Facts),
-    recordings(Module, Facts, Recordings),
-    findall(Name, ( member(_-Items, Recordings), member(Item, Items), item_name(Item, Name) ), Given),
+    stretches(Module, Facts, Stretches),
+    findall(Name, ( member(stretch(_, _, _, Items, _), Stretches), member(Item, Items), item_name(Item, Name) ),
+            Given),
     findall(Name-Level, rule_level(Module, Name, Level), Rules),
     pairs_keys(Rules, Defined),
     plan(Module, Defined, [every(false), detail(true)], Needs, _),
@@ -227,15 +247,15 @@ rematch(Module, Version) :-
     findall(Label-succession, member(Label, Labels), Named, Rules),
     pairs_keys_values(Named, Wanted, Levels),
     plan(Module, Wanted, [every(false), detail(true)], Plan, State),
-    length(Recordings, Count),
-    forall(nth0(Number, Recordings, Recording-Items),
-           (   matches(Module, Plan-State, Items, Streams),
-               store(Module, Recording, Number/Count, Items, Levels, Streams)
+    length(Stretches, Count),
+    forall(nth0(Number, Stretches, Stretch),
+           (   matches(Module, Plan-State, Stretch, Streams),
+               store(Module, Stretch, Number/Count, Levels, Streams)
            )),
     assertz(Module:'$matched'(Version)).
 
-store(Module, Recording, Keying, Items, Levels, Streams) :-
-    ( extent(Items, First, Last) -> assertz(Module:'$recording'(Recording, First, Last)) ; true ),
+store(Module, stretch(Recording, First, Last, _, _), Keying, Levels, Streams) :-
+    assertz(Module:'$stretch'(Recording, First, Last)),
     foldl(with_level, Levels, Streams, Found, []),
     by_time(Found, Sorted),
     forall(member(found(_, _, Level, Item), Sorted), store_item(Module, Recording, Keying, Level, Item)).
@@ -246,12 +266,15 @@ with_level(Level, stream(Items, _), Found, Tail) :-
 found_at(Level, Item, [found(Start, End, Level, Item)|Tail], Tail) :-
     Item = i(Start, End, _, _).
 
-% Ids differ within a recording; keys differ between recordings too.
+% Ids differ within a stretch; keys differ between stretches too.
 store_item(Module, Recording, Number/Count, Level, Item) :-
     Item = i(Start, End, _, about(Id, Name, Attributes, _)),
     Key is Id*Count+Number,
     assertz(Module:'$found'(Name, Level, Recording, Start, End, Key)),
-    forall(member(Attribute=Value, Attributes), assertz(Module:'$attribute'(Key, Attribute, Value))),
+    forall(member(Given=Value, Attributes),
+           ( ( Given == '$channel' -> Attribute = channel ; Attribute = Given ),
+             assertz(Module:'$attribute'(Key, Attribute, Value))
+           )),
     item_parts(Item, Parts),
     forall(member(_-Part, Parts),
            ( identity(Part, PartId), PartKey is PartId*Count+Number, assertz(Module:'$part'(Key, PartKey)) )).

@@ -32,8 +32,9 @@ rule_predicate(Predicate) :-
              event//3, sequence//3, temporal_pattern//3,
              fuzzy_variable/3, fuzzy_set/3, fuzzy_rule/4,
              labelled/3, evidence/3, remark/5, comment/1,
-             interval/3, interval/4,
-             '$matched'/1, '$recording'/3, '$extent'/3, '$found'/6, '$part'/2, '$attribute'/3, '$unknown'/1
+             interval/3, interval/4, recorded/3,
+             '$matched'/1, '$stretch'/3, '$found'/6, '$part'/2, '$attribute'/3,
+             '$run'/5, '$nth'/4, '$unknown'/1
            ]).
 
 %!  rule_level(+Module, ?Name, ?Level) is nondet.

@@ -2,13 +2,15 @@
           [ succession/3, event/3, sequence/3, temporal_pattern/3, occurs/3,
             level/2, label/2, part/2, attribute/3,
             recording/3, in_recording/2,
-            allen/3, allen/4, rate_per_hour/2
+            allen/3, allen/4, rate_per_hour/2,
+            classified/3
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
 :- use_module(relations).
 :- use_module(plan).
 :- use_module(facts).
+:- use_module(neighbours).
 
 /** <module> Questions about rules and their matches
 
@@ -21,7 +23,7 @@ are one time. An _Interval_ is interval(Name, Start, End), of any level.
     succession(:, ?, ?), event(:, ?, ?), sequence(:, ?, ?), temporal_pattern(:, ?, ?), occurs(:, ?, ?),
     level(:, ?), label(:, ?), part(:, ?), attribute(:, ?, ?),
     recording(:, ?, ?), in_recording(?, 0),
-    allen(:, ?, ?), allen(:, ?, ?, +), rate_per_hour(:, ?).
+    allen(:, ?, ?), allen(:, ?, ?, +), rate_per_hour(:, ?), classified(:, ?, ?).
 
 %!  succession(?Name, ?Start, ?End) is nondet.
 %!  event(?Name, ?Start, ?End) is nondet.
@@ -65,9 +67,14 @@ warn_if_unknown(Module, Interval) :-
         \+ defined_level(Module, Name, _),
         \+ Module:'$unknown'(Name)
     ->  assertz(Module:'$unknown'(Name)),
-        print_message(warning, format("no rule or interval is named ~q", [Name]))
+        print_message(warning, tcon_unknown(Name))
     ;   true
     ).
+
+:- multifile prolog:message//1.
+
+prolog:message(tcon_unknown(Name)) -->
+    [ 'no rule or interval is named ~q'-[Name] ].
 
 %!  level(?Name, ?Level) is nondet.
 %
@@ -112,31 +119,34 @@ part(Module:Whole, Part) :-
 %!  attribute(?Interval, ?Name, ?Value) is nondet.
 %
 %   Name is `duration`, `channel`, a column of the input or a fuzzy variable.
-%   A match also has the attributes of its parts.
+%   A match also has the attributes of its parts, but no channel.
 
 attribute(Module:Interval, Name, Value) :-
     found(Module, Interval, _, _, Key),
-    (   atom(Name)
-    ->  once(key_attribute(Module, Key, Name, Found))
-    ;   distinct(Name, key_attribute(Module, Key, Name, Found))
-    ),
+    ( var(Name) -> distinct(Name, attribute_name(Module, Key, Name)) ; true ),
+    key_attribute(Module, Key, Name, Found),
     ( number(Value), number(Found) -> Value =:= Found ; Value = Found ).
 
+attribute_name(_, _, duration).
+attribute_name(Module, Key, Name) :-
+    (   Module:'$attribute'(Key, Name, _)
+    ;   Module:'$part'(Key, PartKey),
+        attribute_name(Module, PartKey, Name)
+    ).
+
 key_attribute(Module, Key, Name, Value) :-
-    ( Name == channel -> true ; Stored = Name ),
-    Module:'$attribute'(Key, Stored, Value),
-    once(Module:'$attribute'(Key, Stored, First)),
-    Value == First,
-    Value \== [],
-    ( Stored == '$channel' -> true ; Stored = Name ).
-key_attribute(Module, Key, duration, Seconds) :-
-    Module:'$found'(_, _, _, Start, End, Key),
-    Length is End-Start,
-    seconds_micros(Seconds, Length).
-key_attribute(Module, Key, Name, Value) :-
-    Module:'$part'(Key, PartKey),
-    key_attribute(Module, PartKey, Name, Value),
-    \+ Module:'$attribute'(Key, Name, _).
+    (   Name == duration
+    ->  once(Module:'$found'(_, _, _, Start, End, Key)),
+        Length is End-Start,
+        seconds_micros(Value, Length)
+    ;   Module:'$attribute'(Key, Name, Own)
+    ->  Own \== [],
+        Value = Own
+    ;   Name \== channel,
+        Module:'$part'(Key, PartKey),
+        key_attribute(Module, PartKey, Name, Value)
+    ->  true
+    ).
 
 %!  recording(?Name, ?Start, ?End) is nondet.
 %
@@ -145,8 +155,8 @@ key_attribute(Module, Key, Name, Value) :-
 recording(Module:Name, Start, End) :-
     refresh(Module),
     chosen_recording(Name),
-    Module:'$recording'(Name, First, Last),
-    ( Module:'$extent'(Name, From, To) -> true ; From = First, To = Last ),
+    distinct(Name, Module:'$stretch'(Name, _, _)),
+    aggregate_all(span(min(First), max(Last)), Module:'$stretch'(Name, First, Last), span(From, To)),
     seconds_micros(Start, From),
     seconds_micros(End, To).
 
@@ -176,14 +186,38 @@ allen(Relation, A, B) :-
 allen(Module:Relation, A, B, Seconds) :-
     must_be(number, Seconds),
     seconds_micros(Seconds, Tolerance),
-    findall(Kind, relation_box(Kind, 0, 0, 0, _), Kinds),
-    ( var(Relation) -> Asked = false ; must_be(oneof(Kinds), Relation), Asked = true ),
-    operand_span(Module, A, Recording, Key, Start, End),
-    relation_box(Relation, Start, End, Tolerance, box(First, Last, FirstEnd, LastEnd)),
+    (   var(Relation)
+    ->  true
+    ;   relation_box(Relation, 0, 0, 0, _)
+    ->  Asked = true
+    ;   findall(Kind, relation_box(Kind, 0, 0, 0, _), Kinds),
+        domain_error(oneof(Kinds), Relation)
+    ),
+    ( ground(B), \+ ground(A) -> Known-Sought = B-A, Turn = converse ; Known-Sought = A-B, Turn = (=) ),
+    operand_span(Module, Known, Recording, Key, Start, End),
+    relation_box(Relation, 0, 0, 0, _),
     ( Asked == true -> true ; \+ memberchk(Relation, [inside, intersects]) ),
-    operand_span(Module, B, Recording, OtherKey, From, To),
-    From >= First, From =< Last, To >= FirstEnd, To =< LastEnd,
+    ( Turn == converse -> converse_box(Relation, Start, End, Tolerance, Box)
+    ; relation_box(Relation, Start, End, Tolerance, Box)
+    ),
+    in_box(Module, Sought, Recording, Box, OtherKey),
     Key \== OtherKey.
+
+in_box(Module, Operand, Recording, Box, Key) :-
+    (   subsumes_term(interval(_, _, _), Operand), arg(2, Operand, Start), var(Start)
+    ;   var(Operand)
+    ),
+    !,
+    Operand = interval(Name, Start, End),
+    refresh(Module),
+    warn_if_unknown(Module, Operand),
+    chosen_recording(Recording),
+    neighbour(Module, Name, Recording, Box, From, To, Key),
+    seconds_micros(Start, From),
+    seconds_micros(End, To).
+in_box(Module, Operand, Recording, box(First, Last, FirstEnd, LastEnd), Key) :-
+    operand_span(Module, Operand, Recording, Key, From, To),
+    From >= First, From =< Last, To >= FirstEnd, To =< LastEnd.
 
 operand_span(Module, Operand, Recording, Key, From, To) :-
     (   nonvar(Operand),
@@ -192,17 +226,41 @@ operand_span(Module, Operand, Recording, Key, From, To) :-
         seconds_micros(Start, From),
         seconds_micros(End, To)
     ;   found(Module, Operand, _, Recording, Key),
-        Module:'$found'(_, _, _, From, To, Key)
+        Operand = interval(_, Start, End),
+        seconds_micros(Start, From),
+        seconds_micros(End, To)
     ).
 
 %!  rate_per_hour(?Name, ?Rate) is nondet.
 %
-%   Name occurs Rate times in an hour of the recordings.
+%   Name occurs Rate times in an hour of the recordings, less their gaps.
 
 rate_per_hour(Module:Name, Rate) :-
-    aggregate_all(sum(End-Start), recording(Module:_, Start, End), Seconds),
-    Seconds > 0,
+    refresh(Module),
+    chosen_recording(Recording),
+    aggregate_all(sum(End-Start), Module:'$stretch'(Recording, Start, End), Micros),
+    Micros > 0,
     ( var(Name) -> level(Module:Name, _) ; true ),
     aggregate_all(count, occurs(Module:Name, _, _), Count),
-    Found is Count*3600.0/Seconds,
+    Found is Count*3.6e9/Micros,
     ( number(Rate) -> Rate =:= Found ; Rate = Found ).
+
+%!  classified(+Sample, ?Aspect, ?Name) is nondet.
+%
+%   Within Aspect, Sample belongs to Name: the first primitive pattern that
+%   holds, or `tacets`. An aspect that tests a value which Sample lacks gives
+%   no answer. Sample is as for holds/2.
+
+classified(Module:Sample, Aspect, Name) :-
+    distinct(Aspect, aspect_rule(Module, Aspect, _, _)),
+    forall(( aspect_rule(Module, Aspect, _, Body), sub_term(Term, Body), subsumes_term(value(_), Term) ),
+           Module:holds(Sample, Term = Term)),
+    (   aspect_rule(Module, Aspect, First, _),
+        Module:primitive(First, Sample)
+    ->  Name = First
+    ;   Name = tacets
+    ).
+
+aspect_rule(Module, Aspect, Name, Body) :-
+    clause(Module:primitive(Name, _), Body),
+    ( Module:in_aspect(Name, Own) -> Aspect = Own ; Aspect = Name ).

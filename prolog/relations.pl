@@ -1,5 +1,6 @@
 :- module(tcon_relations,
           [ relation_box/5,             % ?Kind, +Start, +End, +Tolerance, -Box
+            converse_box/5,             % +Kind, +Start, +End, +Tolerance, -Box
             related_items/6             % +Relation, +Stream, +Others, +State0, -Kept, -State
           ]).
 :- set_prolog_flag(optimise, true).
@@ -37,6 +38,24 @@ box(contains,      A, B, T, Far, box(A+T+1, B-T-1, -Far,  B-T-1)).
 box(finished_by,   A, B, T, _,   box(A+T+1, B+T,   B-T,   B+T)).
 box(inside,        A, B, T, Far, box(-Far,  A+T,   B-T,   Far)).
 box(intersects,    A, B, T, Far, box(-Far,  B-T-1, A+T+1, Far)).
+
+%!  converse_box(+Kind, +Start, +End, +Tolerance, -Box) is det.
+%
+%   Those within Box stand in the relation Kind to the interval from Start to End.
+
+converse_box(inside, A, B, T, box(A-T, B+T, A-T, B+T)) :-
+    !.
+converse_box(Kind, A, B, T, Box) :-
+    ( converse(Kind, Other) ; converse(Other, Kind) ; Other = Kind ),
+    !,
+    relation_box(Other, A, B, T, Box).
+
+converse(before, after).
+converse(meets, met_by).
+converse(overlaps, overlapped_by).
+converse(starts, started_by).
+converse(during, contains).
+converse(finishes, finished_by).
 
 %!  related_items(+Relation, +Stream, +Others, +State0, -Kept, -State) is det.
 %

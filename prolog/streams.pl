@@ -79,12 +79,12 @@ item_parts(i(_, _, _, About), Parts) :-
 
 item_attribute(Item, Key, Value) :-
     Item = i(Start, End, _, About),
-    (   About = about(_, _, Attributes, _),
+    (   Key == duration
+    ->  Value is (End-Start)/1000000.0
+    ;   About = about(_, _, Attributes, _),
         memberchk(Key=Own, Attributes)
     ->  Own \== [],
         Value = Own
-    ;   Key == duration
-    ->  Value is (End-Start)/1000000.0
     ;   item_parts(Item, Parts),
         member(_-Part, Parts),
         item_attribute(Part, Key, Inherited)

@@ -4,7 +4,7 @@
             succession/3, event/3, sequence/3, temporal_pattern/3, occurs/3,
             level/2, label/2, part/2, attribute/3,
             recording/3, in_recording/2,
-            allen/3, allen/4, rate_per_hour/2,
+            allen/3, allen/4, rate_per_hour/2, classified/3,
             % The words of the rules
             holds/2,
             while//1, synchronous//1, interrupted//1,

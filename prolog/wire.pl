@@ -4,7 +4,8 @@
             read_clauses/2,             % +In, +Module
             reply/2,                    % +Out, +Value
             reply_packed/2,             % +Out, +Term
-            reply_error/2               % +Out, +Error
+            reply_error/2,              % +Out, +Error
+            error_text/2                % +Error, -Text
           ]).
 :- set_prolog_flag(optimise, true).
 
@@ -73,6 +74,10 @@ reply_packed(Out, Term) :-
 reply_error(Out, Error) :-
     ( Error = problem(Text, Place) -> true ; error_text(Error, Text), Place = [] ),
     reply(Out, object([error-Text|Place])).
+
+%!  error_text(+Error, -Text) is det.
+%
+%   Text is Prolog's message for Error, on one line.
 
 error_text(error(resource_error(_), _), "Prolog ran out of memory") :-
     !.

@@ -26,16 +26,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     from tcon.cli.inputs import add_reading_options
 
     parser.add_argument("rules", metavar="RULES", help="a rule file: .tcon, .pl or .json")
-    parser.add_argument(
-        "files", nargs="*", metavar="FILE", help="recordings or interval tables, folders of them, or -"
+    files = parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="recordings or interval tables, folders of them, or -"
     )
+    files.required, files.default = False, []  # with "*", no FILE could follow a flag
     parser.add_argument(
         "--level",
         action="append",
         metavar="L",
         help=f"one or more of {', '.join(LEVELS)}, with commas (default: the last three)",
     )
-    parser.add_argument("--all", action="store_true", help="give every parse, also those that share intervals")
+    parser.add_argument(
+        "--all", action="store_true", help="give every parse, also those that share intervals"
+    )
     parser.add_argument(
         "--follow",
         action="store_true",
@@ -118,7 +121,9 @@ def _follow(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namespace
     from tcon.logic.follow import follow
 
     if len(args.files) > 1 or args.jobs != 1 or args.scheduler or args.summary:
-        raise InputError("--follow reads one stream; it takes no further file, --jobs, --scheduler or --summary")
+        raise InputError(
+            "--follow reads one stream; it takes no further file, --jobs, --scheduler or --summary"
+        )
     engine.require()
     path = args.files[0] if args.files else "-"
     with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:

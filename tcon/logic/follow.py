@@ -10,7 +10,8 @@ import numpy as np
 from tcon.language.names import Vocabulary, absent, uses
 from tcon.language.problems import settle
 from tcon.logic import matching, streams
-from tcon.logic.session import FOREVER, Session
+from tcon.logic.session import Session
+from tcon.logic.streams import FOREVER
 from tcon.logic.terms import seconds
 from tcon.model.errors import InputError, warn
 from tcon.model.intervals import Intervals, Text
@@ -109,7 +110,9 @@ class _Silences:
 
     def __init__(self, kb: KnowledgeBase) -> None:
         self.seen: set[tuple[str, str]] = set()
-        self._named = {name for name in uses(kb) if isinstance(kb.rules.get(name), Primitive | None)} - {TACETS}
+        self._named = {name for name in uses(kb) if isinstance(kb.rules.get(name), Primitive | None)} - {
+            TACETS
+        }
         self._reach: dict[str, int] = {}
         self._waiting: list[tuple[int, int, str]] = []
         self._first, self._mark, self._rows = _FAR, -_FAR, 0
@@ -125,7 +128,9 @@ class _Silences:
         if not self._given and TACETS in labels:
             self._given = True
             if self._released:
-                warn("a row is labelled 'tacets', but the silences before it were already taken as the tacets")
+                warn(
+                    "a row is labelled 'tacets', but the silences before it were already taken as the tacets"
+                )
         if self._given:
             return ready[:0], mark
         for channel in channels:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tcon.language import checks
 from tcon.logic import packing
 from tcon.logic.engine import Job
+from tcon.logic.streams import Rows
 from tcon.logic.terms import atom, compound, datum, listed
 from tcon.logic.writer import clauses
 from tcon.model.fuzzy import FuzzyVariable
@@ -20,13 +20,8 @@ from tcon.model.intervals import Intervals, Text, Times
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import DURATION, Comparison, Condition, Other, references
 
-FOREVER = 1 << 62
-"""The mark of a source that has ended."""
-
 _FEW = 200
 """So many items are written faster as text than packed."""
-
-Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tcon.logic.session import FOREVER, Rows
-from tcon.model.intervals import Intervals, Text, Times, to_micros
+from tcon.model.intervals import Intervals, Text, Times
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
 from tcon.model.rules import TACETS, Primitive
+
+Rows = NDArray[np.intp]
+
+FOREVER = 1 << 62
+"""The mark of a source that has ended."""
 
 PIECE_ROWS = 32_768
 """Rows that Prolog takes at once: enough to hide the cost of a request, few enough to stay in the cache."""
 
 
-@dataclass(frozen=True, eq=False)
 class Successions(Intervals):
-    """The successions of a recording that lasts `duration` microseconds. Where there is none, it has a gap."""
-
-    duration: int = 0
+    """The successions of one recording, in order. Where there is none, the recording has a gap."""
 
 
 def stream_of(kb: KnowledgeBase, source: Recording | Intervals) -> Intervals:
@@ -34,8 +36,7 @@ def stream_of(kb: KnowledgeBase, source: Recording | Intervals) -> Intervals:
     from tcon.features.successions import successions
 
     table = successions(kb, source)
-    columns = {field.name: getattr(table, field.name) for field in fields(Intervals)}
-    return Successions(**columns, duration=int(to_micros(source.duration)))
+    return Successions(**{field.name: getattr(table, field.name) for field in fields(Intervals)})
 
 
 def gaps_of(stream: Intervals) -> list[tuple[int, int]]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import takewhile
 
+from tcon.logic.streams import Successions, gaps_of
 from tcon.logic.terms import atom, compound, datum, listed, number, seconds, time
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.intervals import Column, Intervals, Text
@@ -58,13 +59,24 @@ _WIDTH = 100
 
 def to_prolog(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     """The whole file: the rules, `facts` as `interval/3` and `interval/4`, and the runtime."""
-    blocks = [HEADER, clauses(kb), "" if facts is None else interval_facts(facts), _runtime()]
+    blocks = [HEADER, clauses(kb), "" if facts is None else stream_facts(facts), _runtime()]
     return "\n".join(block for block in blocks if block)
 
 
 def clauses(kb: KnowledgeBase) -> str:
     """The statements alone, with a blank line between them."""
     return "\n".join("".join(f"{line}\n" for line in _statement(s)) for s in kb.statements)
+
+
+def stream_facts(stream: Intervals) -> str:
+    """The intervals and, if they come from a recording, a `recorded/3` for each stretch between its gaps."""
+    if not isinstance(stream, Successions) or not len(stream):
+        return interval_facts(stream)
+    name = atom(next(stream.by_recording())[0])
+    edges = [int(stream.start[0]), *(edge for gap in gaps_of(stream) for edge in gap), int(stream.end.max())]
+    spans = zip(edges[::2], edges[1::2], strict=True)
+    recorded = (_fact("recorded", name, seconds(start), seconds(end)) + "\n" for start, end in spans)
+    return "".join(recorded) + interval_facts(stream)
 
 
 def interval_facts(intervals: Intervals) -> str:
@@ -215,7 +227,9 @@ def _condition(condition: Condition) -> str:
     subject, test = compound("value", atom(condition.subject)), condition.test
     if isinstance(test, Range):
         return compound("within", subject, number(test.low), number(test.high))
-    other = compound("value", atom(test.value.name)) if isinstance(test.value, Other) else _argument(test.value)
+    other = (
+        compound("value", atom(test.value.name)) if isinstance(test.value, Other) else _argument(test.value)
+    )
     return f"{subject} {_OPERATORS.get(test.operator, test.operator)} {other}"
 
 

@@ -1,0 +1,130 @@
+"""`tcon query`: the answers to a Prolog goal about rules and their matches."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import chain, islice
+from typing import Any
+
+from tcon import rulefiles
+from tcon.cli.console import say
+from tcon.cli.inputs import add_reading_options, read_sources
+from tcon.cli.outputs import aligned, on_terminal
+from tcon.io.writing import csv_line
+from tcon.language import checks
+from tcon.logic import engine
+from tcon.logic.querying import Answers, query
+
+_SCREEN = 1000
+"""Answers that are aligned together on a terminal."""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.add_argument("rules", metavar="RULES", help="a rule file: .tcon, .pl or .json")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="recordings or interval tables")
+    parser.add_argument("goal", metavar="GOAL", help='a Prolog goal, such as "sequence(Name, Start, End)"')
+    parser.add_argument(
+        "--load", action="append", default=[], metavar="MORE.pl", help="consult your own Prolog first"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print a JSON list, with an object for each answer"
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=60,
+        metavar="SEC",
+        help="stop the goal after this long; 0 for never (default: 60)",
+    )
+    add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Print the answers as they come."""
+    engine.start_soon()
+    kb = rulefiles.load(args.rules)
+    sources = read_sources(args.files, args)
+    checks.against(kb, *sources)
+    with closing(
+        query(kb, sources, args.goal, load=args.load, time_limit=args.time_limit or None)
+    ) as answers:
+        if args.json:
+            _print_json(answers)
+        else:
+            _print_table(answers)
+    return 0
+
+
+def _print_json(answers: Answers) -> None:
+    count = 0
+    try:
+        for count, answer in enumerate(answers, 1):
+            text = json.dumps({name: _finite(value) for name, value in answer.items()}, ensure_ascii=False)
+            _write(f"{'[' if count == 1 else ','}\n  {text}".encode())
+        if not count:
+            _write(b"[]\n")
+    finally:
+        if count:
+            _write(b"\n]\n")
+
+
+def _print_table(answers: Answers) -> None:
+    """A row for each answer; but a goal that binds nothing is just true or false."""
+    ahead = list(islice(answers, 1))
+    unbound = bool(ahead) and all(value is None for value in ahead[0].values())
+    if unbound and answers.variables:
+        ahead += islice(answers, 1)
+    if not answers.variables or (unbound and len(ahead) == 1):
+        print("true" if ahead else "false")
+    elif not ahead:
+        if not on_terminal():
+            _write(csv_line(answers.variables))
+        say("No answers.")
+    else:
+        rows = map(_cells, chain(ahead, answers))
+        if on_terminal():
+            _print_aligned(answers.variables, rows)
+        else:
+            for row in chain([answers.variables], rows):
+                _write(csv_line(row))
+
+
+def _print_aligned(header: list[str], rows: Iterator[list[Any]]) -> None:
+    screen = []
+    try:
+        for row in rows:
+            screen.append(row)
+            if len(screen) == _SCREEN:
+                print(aligned(header, screen), flush=True)
+                screen.clear()
+    finally:
+        if screen:
+            print(aligned(header, screen), flush=True)
+
+
+def _cells(answer: dict[str, Any]) -> list[Any]:
+    return [_list_text(value) if isinstance(value, list) else value for value in answer.values()]
+
+
+def _list_text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_list_text, value))}]"
+    return "_" if value is None else str(value)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity and no NaN, so they become text."""
+    if isinstance(value, list):
+        return list(map(_finite, value))
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _write(data: bytes) -> None:
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()
