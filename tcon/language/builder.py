@@ -16,6 +16,7 @@ from tcon.model.fuzzy import Conclusion, FuzzyRule, FuzzySet, FuzzyVariable, Mea
 from tcon.model.rules import Bounds, Duration, Place, Reference
 
 _OPERATORS = {"other than": "!=", "below": "<", "above": ">", "at most": "<=", "at least": ">="}
+_MOST_SHARED = 200
 _TRAITS = {"bounds": "duration bounds", "of": "'of'", "weight": "weight"}
 
 
@@ -86,7 +87,7 @@ def _share(key: str) -> Any:
 
 def _shape(shape: str) -> Any:
     def build(_: object, name: Token, *numbers: Token) -> FuzzySet:
-        return FuzzySet(name.text, shape, tuple(number.number for number in numbers))
+        return FuzzySet(name.text, shape, tuple(number.number for number in numbers), name.place)
 
     return build
 
@@ -98,6 +99,29 @@ def _bound(amount: Token, unit: Token | None, sign: int) -> Duration | None:
     if unit is None and amount.number:
         raise Mistake(f"this time needs a unit, such as {amount.written} sec", amount.place)
     return amount.duration(unit) if unit else Duration(0)
+
+
+def _filtered(reference: Reference, filters: tuple[Any, ...]) -> Reference:
+    """`reference` with more bounds, conditions and relations; the words between them are among `filters`."""
+    if not filters:
+        return reference
+    if joint := next((word for word in _of(Token, filters) if word.value == "or"), None):
+        raise Mistake("'or' joins names, not filters; repeat the name after it", joint.place)
+    bounds = next(iter(_of(Bounds, filters)), None)
+    if bounds and reference.bounds:
+        raise Mistake("a name in the brackets already has bounds of its own", bounds.place)
+    return replace(
+        reference,
+        bounds=bounds or reference.bounds,
+        conditions=reference.conditions + _of(model.Condition, filters),
+        relations=reference.relations + _of(model.Relation, filters),
+    )
+
+
+def _between(opening: Token, closing: Token) -> Place:
+    if opening.line != closing.line:
+        return opening.place
+    return Place(opening.line, opening.column, closing.column - opening.column + 1)
 
 
 @lark.v_args(wrapper=_unwrapping)
@@ -141,7 +165,10 @@ class Builder(lark.Transformer):
     def time(self, amount: Token, unit: Token) -> Duration:
         return amount.duration(unit)
 
-    def bounds(self, low: tuple[Token, ...], high: tuple[Token, ...]) -> Bounds:
+    def bounds(self, opening: Token, bounds: Bounds, closing: Token) -> Bounds:
+        return replace(bounds, place=_between(opening, closing))
+
+    def both_bounds(self, low: tuple[Token, ...], high: tuple[Token, ...]) -> Bounds:
         high_unit = high[1] if len(high) > 1 else None
         low_unit = low[1] if len(low) > 1 else high_unit
         return Bounds(_bound(low[0], low_unit, -1), _bound(high[0], high_unit, 1))
@@ -175,6 +202,9 @@ class Builder(lark.Transformer):
     def condition(self, subject: Token, test: model.Range | model.Comparison) -> model.Condition:
         return model.Condition(subject.text, test, subject.place)
 
+    def being(self, subject: Token, *parts: Any) -> model.Condition:
+        return self.condition(subject, self.equality("!=" if len(parts) > 1 else "=", parts[-1]))
+
     def range(self, low: Token, high: Token) -> model.Range:
         return model.Range(low.number, high.number)
 
@@ -192,23 +222,24 @@ class Builder(lark.Transformer):
 
     # Names of intervals
 
-    def choice(self, *parts: Any) -> _Choice:
+    def members(self, *parts: Any) -> _Choice:
         groups: list[list[Any]] = []
         conjunction = None
         for before, part in zip((None, *parts), parts, strict=False):
-            joint = before.value if isinstance(before, Token) else None
             if isinstance(part, Reference):
                 groups.append([part])
-                conjunction = conjunction or (before if joint == "and" else None)
-            elif joint == "or":
-                raise Mistake("'or' joins names, not filters; repeat the name after it", before.place)
+                conjunction = conjunction or (before if before and before.value == "and" else None)
             elif not isinstance(part, Token):
-                groups[-1].append(part)
-        filtered = (
-            replace(name, conditions=_of(model.Condition, (*rest,)), relations=_of(model.Relation, (*rest,)))
-            for name, *rest in groups
-        )
-        return _Choice(tuple(filtered), conjunction)
+                groups[-1] += (before, part) if isinstance(before, Token) else (part,)
+        return _Choice(tuple(_filtered(name, (*rest,)) for name, *rest in groups), conjunction)
+
+    def choice(self, members: _Choice, *filters: Any) -> _Choice:
+        if len(members.references) * len(filters) > _MOST_SHARED:
+            message = (
+                f"these names and the filters after them make more than {_MOST_SHARED:,} pairs, the limit"
+            )
+            raise Mistake(message, members.references[0].place)
+        return replace(members, references=tuple(_filtered(each, filters) for each in members.references))
 
     def mention(self, name: Token, *parts: Any) -> Reference:
         note = next((token.text for token in _of(Token, parts)), None)
@@ -227,6 +258,8 @@ class Builder(lark.Transformer):
 
     def negation(self) -> bool:
         return True
+
+    denial = negation
 
     def leeway(self, *parts: Any) -> tuple[Token, Duration]:
         return parts[0], parts[-1]
@@ -296,17 +329,14 @@ class Builder(lark.Transformer):
         return _Option("conjunction", words[-1].value, words[0].place)
 
     def triangle(self, name: Token, peak: Token, low: Token, high: Token) -> FuzzySet:
-        return FuzzySet(name.text, "triangle", (low.number, peak.number, high.number))
+        return FuzzySet(name.text, "triangle", (low.number, peak.number, high.number), name.place)
 
     def fuzzy_rule(self, heading: Any, *parts: Any) -> FuzzyRule:
         premises, conclusions = _of(Premise, parts), _of(Conclusion, parts)
         return _named(FuzzyRule, heading, parts, "weight", premises=premises, conclusions=conclusions)
 
-    def premise(self, variable: Token, value: Token) -> Premise:
-        return Premise(variable.text, value.text, place=variable.place)
-
-    def denial(self, variable: Token, value: Token) -> Premise:
-        return Premise(variable.text, value.text, True, variable.place)
+    def premise(self, variable: Token, *parts: Any) -> Premise:
+        return Premise(variable.text, parts[-1].text, len(parts) > 1, variable.place)
 
     def conclusion(self, variable: Token, value: Token) -> Conclusion:
         return Conclusion(variable.text, value.text if value.type == "TEXT" else value.number, variable.place)

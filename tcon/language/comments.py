@@ -59,7 +59,7 @@ def _inner_remarks(statement: Statement, passage: Passage) -> Iterator[Remark]:
 def _printed_lines(statement: Statement, tokens: list[Token]) -> list[int]:
     """The line on which each token is printed.
 
-    Words and numbers may be spelt in several ways, but names are printed one for one. Between two names,
+    Words and numbers may be spelt in several ways, but names are mostly printed one for one. Between two names,
     a token is paired with the next one like it, or else stays on the line of the token before.
     """
     printed = list(scan("\n".join(statement_lines(statement, spread=True))))
@@ -69,7 +69,7 @@ def _printed_lines(statement: Statement, tokens: list[Token]) -> list[int]:
     lines, at, seen = [], 0, 0
     for token in tokens:
         if token.type == "TEXT":
-            at, seen = names[seen], seen + 1
+            at, seen = names[seen], min(seen + 1, len(names) - 1)
         else:
             ahead = range(at + 1, min(at + _REACH, names[seen]) + 1)
             at = next((index for index in ahead if printed[index].value == token.value), at)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import re
 import sys
+import unicodedata
 from decimal import Decimal
 from fractions import Fraction
 
 from tcon.model.rules import UNITS, Bounds, Duration
 
-LONGEST_TIME = 2**60
-"""Microseconds, about 36,000 years. Sums of such times still fit 64 bits."""
+LONGEST_TIME = 13_149_000 * UNITS["days"]
+"""Microseconds in 36,000 years. Sums of such times still fit 64 bits."""
 
 _SPELLINGS = {
     "ms": "ms msec msecs millisecond milliseconds",
@@ -22,34 +23,65 @@ _SPELLINGS = {
 }
 UNIT_WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
+INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
+"""What word processors leave in text without showing it."""
+
+_AS_TYPED = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", INVISIBLE)
+_JOINERS = "\u200c\u200d"
 _ESCAPES = {"\\": "\\\\", "'": "\\'", "\n": "\\n", "\t": "\\t"}
-_ESCAPED = re.compile(r"""\\(?:([\\'"‘’“”nt])|u\{([0-9a-fA-F]{1,6})\})""")
+_ESCAPED = re.compile(r"""''|\\(?:([\\'"‘’“”nt])|u\{([0-9a-fA-F]{1,6})\})""")
 _PLAIN_NUMBER = str.maketrans({",": ".", "−": "-", "–": "-", "∞": "inf"})
 
 
 def quote(text: str) -> str:
-    """`text` in single quotes, on one line."""
-    escaped = (_ESCAPES.get(c) or (c if c.isprintable() else f"\\u{{{ord(c):x}}}") for c in text)
-    return f"'{''.join(escaped)}'"
+    """`text` in single quotes, on one line. What `unquote` would tidy away is escaped."""
+    pieces = [_ESCAPES.get(c) or (c if c.isprintable() or c in _JOINERS else _escape(c)) for c in text]
+    if not _composed("".join(pieces)):
+        for at, piece in enumerate(pieces):
+            if not _composed(pieces[at - 1][-1] * bool(at) + piece):
+                pieces[at] = _escape(piece)
+    if not _composed("".join(pieces)):
+        pieces = [piece if piece.isascii() else _escape(piece) for piece in pieces]
+    return f"'{''.join(pieces)}'"
 
 
 def unquote(quoted: str) -> str:
-    """The text between quotes. A line break in it is one space, and an unknown escape stands for itself."""
+    """The text between quotes as it looks: composed (NFC), with plain spaces, and a line break as one space.
+
+    An unknown escape stands for itself.
+    """
     text = quoted[1:-1]
-    if "\n" in text:
-        text = " ".join(line.strip() for line in text.split("\n"))
-    return _ESCAPED.sub(_unescaped, text)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_AS_TYPED))
+    if "\n" in text or quoted[0] == "«":
+        text = " ".join(filter(None, map(str.strip, text.split("\n"))))
+
+    def unescaped(match: re.Match[str]) -> str:
+        if match[0] == "''":
+            return "'" if quoted[0] == "'" else match[0]
+        if match[1]:
+            return {"n": "\n", "t": "\t"}.get(match[1], match[1])
+        return chr(code) if is_character(code := int(match[2], 16)) else match[0]
+
+    return _ESCAPED.sub(unescaped, text)
 
 
-def _unescaped(match: re.Match[str]) -> str:
-    if match[1]:
-        return {"n": "\n", "t": "\t"}.get(match[1], match[1])
-    return chr(code) if (code := int(match[2], 16)) <= sys.maxunicode else match[0]
+def is_character(code: int) -> bool:
+    """Whether a file can hold the code point."""
+    return 0 <= code <= sys.maxunicode and not 0xD800 <= code <= 0xDFFF
+
+
+def _escape(character: str) -> str:
+    return f"\\u{{{ord(character):x}}}"
+
+
+def _composed(text: str) -> bool:
+    return unicodedata.is_normalized("NFC", text)
 
 
 def number_text(number: float) -> str:
     """The shortest text that reads back as `number`."""
-    return repr(float(number)).removesuffix(".0")
+    return repr(float(number) or 0.0).removesuffix(".0")
 
 
 def percent_text(share: float) -> str:
@@ -72,10 +104,9 @@ def to_duration(amount: Decimal, unit: str) -> Duration:
     """`amount` of `unit`, to the microsecond; ValueError if it is endless or too long."""
     if not amount.is_finite():
         raise ValueError("this time must be finite")
-    micros = round(Fraction(amount) * UNITS[unit])
-    if abs(micros) > LONGEST_TIME:
+    if amount.copy_abs() > LONGEST_TIME // UNITS[unit]:
         raise ValueError("this time is longer than the limit of 36,000 years")
-    return Duration(micros, unit)
+    return Duration(round(amount * UNITS[unit]), unit)
 
 
 def amount_text(duration: Duration) -> str:

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tcon.language.comments import with_comments
 from tcon.language.problems import MOST_PROBLEMS, Grade, Mistake, Problem, settle
 from tcon.language.syntax import read_statement
-from tcon.language.tokens import Passage, passages
+from tcon.language.tokens import Passage, Token, passages
 from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
-from tcon.model.rules import Event, Tolerance
+from tcon.model.rules import Event, Named, Rule, Tolerance, references
 
 if TYPE_CHECKING:
     from tcon.model.intervals import Intervals
 
 LONGEST_TEXT = 2 << 20
 """Characters of rule text."""
+
+_BOUNDS = re.compile(r"\[[^][]*\d ?(ms|s|sec|min|hours?|days?)\] *$")
 
 
 @dataclass
@@ -57,7 +60,7 @@ def read(text: str, file: str | None = None) -> Reading:
     errors = 0
     for passage in passages(reading.text):
         try:
-            statement = read_statement(passage) if passage.tokens else None
+            statement = _labelled(read_statement(passage), passage.label) if passage.tokens else None
         except Mistake as mistake:
             reading.problems.append(mistake.problem)
             reading.unread.update([token.text for token in passage.tokens if token.type == "TEXT"][:1])
@@ -73,6 +76,8 @@ def read(text: str, file: str | None = None) -> Reading:
             statement = replace(statement, place=passage.tokens[1].place)
         elif isinstance(statement, Event):
             reading.problems += _doubts(statement, passage)
+        if isinstance(statement, Rule):
+            reading.problems += _bounds_in_notes(statement)
         statements += with_comments(statement, passage)
     reading.kb = KnowledgeBase(tuple(statements), file)
     return reading
@@ -90,6 +95,22 @@ def other_version(version: object) -> str:
     return (
         f"these rules are in format version {version}, but this tcon reads version {FORMAT_VERSION}{advice}"
     )
+
+
+def _labelled(statement: Any, line: Token | None) -> Any:
+    """The statement, with the label of a `label:` line after it."""
+    if line is None:
+        return statement
+    if not isinstance(statement, Named) or statement.label is not None:
+        raise Mistake("the statement before this line takes no label, or already has one", line.place)
+    return replace(statement, label=line.written.partition(":")[2].strip())
+
+
+def _bounds_in_notes(rule: Rule) -> list[Problem]:
+    """The papers' schema of a sequence closes the quote after the bounds, where they have no effect."""
+    advice = "the bounds within this label have no effect; close the quote before them"
+    noted = (each for each in references(rule) if each.note and _BOUNDS.search(each.note[-60:]))
+    return [Problem(advice, each.place, Grade.DOUBT) for each in noted]
 
 
 def _doubts(event: Event, passage: Passage) -> list[Problem]:

@@ -28,20 +28,6 @@ _SHAPES = {
 }
 
 
-def slots(kind: str) -> list[str]:
-    """The kinds of argument that an operation takes, in order."""
-    return _SLOT.findall(PHRASES[kind])
-
-
-def names_in(operation: Operation) -> list[str]:
-    """The channels and features that an operation reads."""
-    names: list[Any] = []
-    for slot, argument in zip(slots(operation.kind), operation.arguments, strict=True):
-        if slot in ("name", "names"):
-            names += argument if isinstance(argument, tuple) else [argument]
-    return names
-
-
 def words_of(operation: Operation) -> list[str]:
     """The operation in words, cut where a line may break: between the items of a list."""
     pieces, arguments = [""], iter(operation.arguments)

@@ -29,6 +29,9 @@ _SHAPES = {
     "bump": "turns at {0} with slope {1}, then at {2} with slope {3}",
 }
 
+_Pieces = list[str]
+"""The words of a clause, cut where a line may break."""
+
 _Groups = list[list[str]]
 """Lines in groups. The lines of a group may be joined into one."""
 
@@ -88,35 +91,63 @@ def relation_text(relation: model.Relation) -> str:
 
 def reference_text(reference: Reference) -> str:
     """A name with its filters."""
-    words = [quote(reference.name) + ("" if reference.note is None else f": {quote(reference.note)}")]
-    if reference.bounds:
-        words.append(bounds_text(reference.bounds))
-    if reference.conditions:
-        words.append(f"with {' and '.join(map(condition_text, reference.conditions))}")
-    if reference.relations:
-        words.append(" and ".join(map(relation_text, reference.relations)))
-    return " ".join(words)
+    return " ".join(_reference(reference))
 
 
 def choice_text(alternatives: tuple[Reference, ...]) -> str:
     """One name, or several in brackets."""
-    text = " or ".join(map(reference_text, alternatives))
-    return f"({text})" if len(alternatives) > 1 else text
+    return " ".join(_choice(alternatives))
 
 
 def step_text(step: model.Step, *, first: bool = False) -> str:
     """A step, with the words that tie it to the step before unless it is the `first`."""
+    return " ".join(_step(step, first))
+
+
+def _reference(reference: Reference) -> _Pieces:
+    name = quote(reference.name) + ("" if reference.note is None else f": {quote(reference.note)}")
+    return [
+        f"{name} {bounds_text(reference.bounds)}" if reference.bounds else name,
+        *(
+            f"{'and' if at else 'with'} {condition_text(each)}"
+            for at, each in enumerate(reference.conditions)
+        ),
+        *(("and " if at else "") + relation_text(each) for at, each in enumerate(reference.relations)),
+    ]
+
+
+def _choice(alternatives: tuple[Reference, ...]) -> _Pieces:
+    pieces = [p for at, each in enumerate(alternatives) for p in _around("or " * bool(at), _reference(each))]
+    return _around("(", pieces, ")") if len(alternatives) > 1 else pieces
+
+
+def _step(step: model.Step, first: bool) -> _Pieces:
     optional = step.least == 0 and step.most != 0 and not first
-    text = choice_text(step.alternatives)
-    if not first:
-        after = f"after {bounds_text(step.gap)} " if step.gap else ""
-        text = f"{'optionally ' if optional else ''}followed {after}by {text}"
+    after = f"after {bounds_text(step.gap)} " if step.gap else ""
+    link = "" if first else f"{'optionally ' * optional}followed {after}by "
+    pieces = _around(link, _choice(step.alternatives))
     least = 1 if optional else step.least
     if (least, step.most) != (1, 1) or step.repeat_gap:
         count = f"{least} or more" if step.most is None else f"{least} to {step.most}"
-        text += f" repeated {least if least == step.most else count} times"
-        text += f", {bounds_text(step.repeat_gap)} apart" if step.repeat_gap else ""
-    return text + (f" without {choice_text(step.without)} in between" if step.without else "")
+        apart = f", {bounds_text(step.repeat_gap)} apart" if step.repeat_gap else ""
+        pieces.append(f"repeated {least if least == step.most else count} times{apart}")
+    return pieces + (_around("without ", _choice(step.without), " in between") if step.without else [])
+
+
+def _around(before: str, pieces: _Pieces, after: str = "") -> _Pieces:
+    pieces = [before + pieces[0], *pieces[1:]]
+    return [*pieces[:-1], pieces[-1] + after]
+
+
+def _filled(pieces: _Pieces) -> list[str]:
+    """As many pieces on each line as fit; later lines are indented twice."""
+    lines = pieces[:1]
+    for piece in pieces[1:]:
+        if len(lines[-1]) + len(piece) + 2 > WIDTH:
+            lines.append(2 * _INDENT + piece)
+        else:
+            lines[-1] += f" {piece}"
+    return lines
 
 
 def evidence_text(evidence: model.Evidence | None) -> str:
@@ -135,7 +166,7 @@ def evidence_text(evidence: model.Evidence | None) -> str:
 
 
 def _comment_lines(texts: Iterable[str]) -> Iterator[str]:
-    return (f"#{line}" for text in texts for line in re.split(r"\r\n?|\n", text))
+    return (f"#{line}".replace("\0", "\ufffd") for text in texts for line in re.split(r"\r\n?|\n", text))
 
 
 def _range(extent: model.Range) -> str:
@@ -157,8 +188,12 @@ def _heading(statement: model.Named, of: str | None = None) -> str:
     return " ".join(words)
 
 
-def _clauses(opening: str, joint: str, clauses: Iterable[str]) -> list[str]:
-    return [f"{_INDENT + joint if at else opening} {clause}" for at, clause in enumerate(clauses)]
+def _clauses(opening: str, joint: str, clauses: Iterable[str | _Pieces]) -> list[str]:
+    lines = []
+    for at, clause in enumerate(clauses):
+        pieces = [clause] if isinstance(clause, str) else clause
+        lines += _filled(_around(f"{_INDENT + joint if at else opening} ", pieces))
+    return lines
 
 
 @singledispatch
@@ -170,14 +205,8 @@ def _groups(statement: model.Tolerance) -> _Groups:
 def _feature(feature: model.Feature) -> _Groups:
     lines = [f"{_heading(feature)} from {quote(feature.source)}"]
     for operation in feature.operations:
-        first, *items = words_of(operation)
         lines[-1] += ","
-        lines.append(_INDENT + first)
-        for item in items:
-            if len(lines[-1]) + len(item) + 2 > WIDTH:
-                lines.append(2 * _INDENT + item)
-            else:
-                lines[-1] += f" {item}"
+        lines += _filled(_around(_INDENT, words_of(operation)))
     return [lines]
 
 
@@ -201,7 +230,7 @@ def _event(rule: model.Event) -> _Groups:
     ]
     return [
         [_heading(rule)],
-        _clauses("if", "is more or less simultaneous", map(choice_text, rule.parts)),
+        _clauses("if", "is more or less simultaneous", map(_choice, rule.parts)),
         *([f"{_INDENT}{words} {time_text(time)}"] for words, time in clauses if time),
     ]
 
@@ -209,18 +238,18 @@ def _event(rule: model.Event) -> _Groups:
 @_groups.register
 def _sequence(rule: model.Sequence) -> _Groups:
     first, *later = rule.steps
-    lines = [_heading(rule), f"if {step_text(first, first=True)}"]
-    lines += [_INDENT + step_text(step) for step in later]
+    lines = [_heading(rule), *_filled(_around("if ", _step(first, first=True)))]
+    for step in later:
+        lines += _filled(_around(_INDENT, _step(step, first=False)))
     if absence := rule.absence:
-        lines.append(
-            f"{_INDENT}followed by no {choice_text(absence.alternatives)} for {time_text(absence.window)}"
-        )
+        window = f" for {time_text(absence.window)}"
+        lines += _filled(_around(f"{_INDENT}followed by no ", _choice(absence.alternatives), window))
     return [[line] for line in lines]
 
 
 @_groups.register
 def _pattern(rule: model.Pattern) -> _Groups:
-    return [[_heading(rule)], _clauses("if", "or", map(reference_text, rule.alternatives))]
+    return [[_heading(rule)], _clauses("if", "or", map(_reference, rule.alternatives))]
 
 
 @_groups.register

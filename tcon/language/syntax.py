@@ -11,7 +11,7 @@ from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from tcon.language.builder import Builder
 from tcon.language.problems import Mistake
-from tcon.language.tokens import Passage, Token, punctuated
+from tcon.language.tokens import QUOTES, Passage, Token, punctuated
 from tcon.model.errors import did_you_mean
 from tcon.model.resources import GRAMMARS
 from tcon.model.rules import Place
@@ -77,9 +77,10 @@ def _unexpected(tokens: list[Token], fed: list[lark.Token]) -> Mistake:
         place = found.place
         if message := _usual_cause(before, found, expected, unclosed):
             return Mistake(message, place)
-    if unclosed and {"(": ")", "[": "]"}[unclosed.value] in expected and not _near(found, expected):
-        if not any(token.value in (")", "]") for token in tokens[len(before) :][:8]):
-            return Mistake(f"this '{unclosed.value}' is never closed", unclosed.place)
+    closing = unclosed and {"(": ")", "[": "]"}[unclosed.value]
+    closed_soon = any(token.value in (")", "]") for token in tokens[len(before) :][:8])
+    if unclosed and closing in expected and not closed_soon and not _near(found, expected):
+        return Mistake(f"this '{unclosed.value}' is never closed", unclosed.place)
     if found is None or found.value == ".":
         return Mistake(f"the statement ends too early: expected {_listed(expected)}", place)
     if hint := _near(found, expected):
@@ -97,17 +98,23 @@ def _replayed(fed: list[lark.Token]) -> InteractiveParser:
 
 def _usual_cause(before: list[Token], found: Token, expected: set[str], unclosed: Token | None) -> str | None:
     if found.type == "STRAY":
-        if found.written[0] in "'\"‘“„‚´’":
+        if found.written[0] in QUOTES:
             return "this quote is never closed; write an apostrophe within a name as \\'"
         return f"unexpected character {_shown(found)}" + _comment_hint(found)
     if not before:
         opening = "a statement begins like \"An event is a 'name'\""
         return f"{opening}, but found {_shown(found)}{_comment_hint(found) or '; a comment begins with #'}"
+    if unclosed and unclosed.value == "[" and "NUMBER" in expected and found.value in ("]", ",", "...", ")"):
+        return "expected a number; to leave one end of bounds open, write [at least 1 sec] or [at most 1 sec]"
     if found.value == ")" and not unclosed:
         return "this ')' has no '(' before it"
     if before[-1].type == "TEXT" and found.type == "WORD" and before[-1].touches(found):
         return "a quote before this ended the name; close every name, and write an apostrophe in one as \\'"
-    if found.type in ("WORD", "NUMBER") and expected <= {"TEXT", "(", "no", "not"} and "TEXT" in expected:
+    if (
+        found.type in ("WORD", "NUMBER")
+        and expected <= {"TEXT", "(", "no", "not", "a"}
+        and "TEXT" in expected
+    ):
         return f"expected a name in quotes, such as '{found.written[:40]}'"
     return None
 
@@ -135,6 +142,8 @@ def _unclosed(tokens: list[Token]) -> Token | None:
 def _listed(expected: set[str]) -> str:
     if "." in expected:  # the bracket would open the evidence, which nobody writes by hand
         expected = expected - {"("}
+    if "TEXT" in expected:
+        expected = expected - {"a"}
     names = sorted(expected - _UNLISTED or expected, key=lambda word: (word == ".", word))
     *others, last = (_DESCRIPTIONS.get(name) or _PHRASES.get(name, f"'{name}'") for name in names)
     return f"{', '.join(others)} or {last}" if others else last

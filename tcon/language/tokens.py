@@ -1,7 +1,7 @@
 """Rule text to tokens, and tokens to statements.
 
-A token's type is TEXT, NUMBER, WORD, SIGN, COMMENT or STRAY. The value of a word or a sign is its
-spelling in the grammar, and `written` is what stands in the file.
+A token's type is TEXT, NUMBER, WORD, SIGN, COMMENT, FIELD (a line such as `label: ...`) or STRAY. The
+value of a word or a sign is its spelling in the grammar, and `written` is what stands in the file.
 """
 
 from __future__ import annotations
@@ -16,17 +16,22 @@ from tcon.language.problems import Mistake
 from tcon.model.errors import did_you_mean
 from tcon.model.rules import Duration, Place
 
+QUOTES = "'\"‘“„‚´’”«「"
+"""The signs that open a name."""
+
 _TOKEN = re.compile(
-    r"""[\s\u200b\u2060\ufeff\u200e\u200f]*+(?:
-      (?P<NUMBER> [-+−–]? (?: (?:[0-9]++(?:\.[0-9]++)?|\.[0-9]++) (?:[eE][-+]?[0-9]++)?
+    rf"""[\s{literals.INVISIBLE}]*+(?:
+      (?P<FIELD> (?<![^\n]) (?ai:(?:symbol|label)[ ]?:[^\n]*+|rule[ ]?:) )
+    | (?P<NUMBER> [-+−–]? (?: (?:[0-9]++(?:\.[0-9]++)?|\.[0-9]++) (?:[eE][-+]?[0-9]++)?
                             | ∞ | (?ai:inf(?:inity)?)\b ) )
     | (?P<WORD> [^\W\d]\w*+ (?:-[^\W\d]\w*+)*+ )
-    | (?P<TEXT> '(?:[^'\\\n]|\\.)*+' | "(?:[^"\\\n]|\\.)*+"
-              | ‘(?:[^‘’\\\n]|\\.|’(?=\w[^‘’\n]*+’)|\n(?![ \t]*+\n))*+’
-              | “(?:[^“”\\\n]|\\.)*+” | „[^„“\n]*+“ | ‚[^‚‘\n]*+‘ | ´[^´\n]*+´ | ’[^‘’\n]*+’ )
+    | (?P<TEXT> '(?:[^'\\\n]|\\.|'')*+' | "(?:[^"\\\n]|\\.)*+"
+              | ‘(?:[^‘’\\\n]|\\.|’(?=\w[^‘’\n]*+’)|\n\s*+(?!\#))*+’
+              | “(?:[^“”\\\n]|\\.)*+” | „[^„“”\n]*+[“”] | ‚[^‚‘’\n]*+[‘’] | «[^«»\n]*+» | 「[^「」\n]*+」
+              | ´[^´\n]*+´ | ’[^‘’\n]*+’ | ”[^“”\n]*+” )
     | (?P<SIGN> \.\.\.? | [<>!=]= | <> | [][().,;:%=<>∈≤≥≠…] )
     | (?P<COMMENT> \#[^\n]*+ )
-    | (?P<STRAY> ['"‘“„‚´’][^\n]*+ | . )
+    | (?P<STRAY> [{QUOTES}][^\n]*+ | . )
     | \Z )""",
     re.VERBOSE,
 )
@@ -111,6 +116,7 @@ class Passage:
 
     tokens: list[Token] = field(default_factory=list)
     comments: list[tuple[int, Token]] = field(default_factory=list)
+    label: Token | None = None
 
     @property
     def is_feature(self) -> bool:
@@ -138,10 +144,20 @@ def passages(text: str) -> Iterator[Passage]:
 
     A comment on a statement's last line goes with that statement; comments on later lines go with the
     next. The last passage has no tokens, only the comments that end the file.
+
+    Of the fields in TSKM's listings, `symbol:` is kept as a comment, `rule:` is dropped, and `label:` labels
+    the statement before it.
     """
     passage, stopped = Passage(), False
     for token in scan(text):
         tokens = passage.tokens
+        if token.type == "FIELD" and token.written[0] in "lL" and tokens and not passage.label:
+            passage.label, stopped = token, True
+            continue
+        if token.type == "FIELD" and token.written[0] in "rR":
+            continue
+        if token.type == "FIELD" and token.written[0] in "sS":
+            token = replace(token, type="COMMENT", written=f"# {token.written}")
         if token.type == "COMMENT":
             passage.comments.append((len(tokens), token))
             continue
@@ -162,7 +178,7 @@ def _cut(passage: Passage, length: int, rest: Passage) -> Iterator[Passage]:
     kept = [(at, note) for at, note in passage.comments if at < length or note.line <= last_line]
     rest.tokens = passage.tokens[length:]
     rest.comments = [(at - length, note) for at, note in passage.comments[len(kept) :]]
-    yield Passage(passage.tokens[:length], kept)
+    yield Passage(passage.tokens[:length], kept, passage.label)
 
 
 def _in_brackets(tokens: list[Token]) -> bool:

@@ -89,7 +89,8 @@ _SET = record(
 _MEASURE = record(fuzzy.Measure, {"attribute": TEXT}, {"part": TEXT, "default": NUMBER})
 _PREMISE = record(fuzzy.Premise, {"variable": TEXT, "value": TEXT}, {"negated": FLAG})
 _CONCLUSION = record(fuzzy.Conclusion, {"variable": TEXT, "value": VALUE})
-_SLOTS = {"time": TIME, "hertz": NUMBER, "number": NUMBER, "name": TEXT, "names": list_of(TEXT)}
+_SLOTS = {"time": TIME, "hertz": NUMBER, "number": NUMBER, "name": TEXT, "text": TEXT}
+_SLOTS |= {"names": list_of(TEXT), "numbers": list_of(NUMBER)}
 
 
 def _load_operation(kind: str, arguments: list[Any] | None = None) -> model.Operation:
@@ -109,7 +110,7 @@ def _dump_operation(operation: model.Operation) -> dict[str, Any]:
 _ARGUMENTS = Codec(
     {
         "type": "array",
-        "items": {"anyOf": [_SLOTS[slot].schema for slot in ("time", "number", "name", "names")]},
+        "items": {"anyOf": [_SLOTS[slot].schema for slot in ("time", "number", "name", "names", "numbers")]},
     },
     lambda arguments: arguments,
 )

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from tcon.model.intervals import Intervals
 
 MOST_TOKENS = 3_000_000
-"""In all clauses but the intervals that tcon wrote. Rule text within its own limit stays below this."""
+"""In all clauses but the intervals that tcon wrote."""
 
 _VERSION = re.compile(r"^tcon_format\((\d{1,9})\)\.", re.MULTILINE)
 _INTERVALS = (("interval", 3), ("interval", 4))

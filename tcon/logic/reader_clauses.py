@@ -132,9 +132,9 @@ def _operation(term: Term) -> model.Operation:
 
 
 def _argument(slot: str, term: Term) -> Any:
-    if slot == "names":
-        return tuple(map(read.text, read.items(term)))
-    return read.time(term) if slot == "time" else read.text(term) if slot == "name" else read.number(term)
+    if slot in ("names", "numbers"):
+        return tuple(_argument(slot[:-1], item) for item in read.items(term))
+    return {"time": read.time, "name": read.text, "text": read.text}.get(slot, read.number)(term)
 
 
 def _aspect(name: Term, filters: Term) -> model.Aspect:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from tcon.language.literals import is_character
 from tcon.language.problems import Mistake
 from tcon.model.rules import Place
 
@@ -193,7 +194,7 @@ def _unquoted(token: Term) -> str:
             return _LETTERS.get(match[5], "'")
         digits = match[1] or match[2] or match[3]
         code = int(digits, 16) if digits else int(match[4], 8) if match[4] else -1
-        if not 0 <= code <= sys.maxunicode or 0xD800 <= code <= 0xDFFF:
+        if not is_character(code):
             raise Mistake(f"the escape {ascii(match[0][:12])} stands for no character", token.place)
         return chr(code)
 
