@@ -52,6 +52,8 @@ def cluster(work: Work, address: str) -> Iterator[Pool]:
         raise InputError("--scheduler needs Dask; install it with: pip install 'dask[distributed]'") from None
     from tcon import __version__
 
+    if not address.strip():
+        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -13,7 +13,8 @@ ABSENT = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "<na>", "nat", "\\n"
 
 NO_NUMBER = ABSENT | {
     *("-", "--", "---", "\u2013", "\u2014", "?", ".", "none", "nil", "missing", "n.a.", "-nan", "+nan"),
-    *("#div/0!", "#value!", "#num!", "#ref!", "#null!", "#nv", "1.#qnan", "-1.#ind", "-nan(ind)"),
+    *("#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?", "#nv", "#wert!", "#zahl!"),
+    *("1.#qnan", "-1.#ind", "-nan(ind)"),
 }
 """What marks one among numbers."""
 
@@ -101,7 +102,7 @@ def is_value(cell: str) -> bool:
 
 def split_unit(cell: str) -> tuple[str, str]:
     """The number and the unit of a cell such as "12 mV"; any other cell has no unit."""
-    parts = re.fullmatch(r"([-+\u2212]?[\d.,]{1,30}+)\s?([^\d\s.,-]\S{0,11})", cell.strip())
+    parts = re.fullmatch(r"([-+\u2212]?[\d.,]{0,29}\d)\s?([^\d\s.,-]\S{0,11})", cell.strip())
     return (parts[1], parts[2]) if parts and UNIT.fullmatch(parts[2]) else (cell, "")
 
 

@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from tcon.io import names
+from tcon.io import cells, names
 from tcon.io.context import NO_TIME, listed
 from tcon.io.sampling import Grid, grid_of
 from tcon.io.stamps import AS_THEY_STAND, ordered
@@ -15,6 +15,9 @@ from tcon.io.table import Floats, Table, empty
 from tcon.io.times import DAY, Seconds, holds_times, seconds_of
 from tcon.model.errors import did_you_mean
 from tcon.model.intervals import Text
+
+_EPOCH_SECONDS = 3e8
+"""A count from here on is of seconds since 1970, not of rows."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ def clock_of(table: Table, guess: bool) -> Clock:
     seconds = _stamps(table, chosen)
     if np.isnan(seconds.values).all():
         raise context.error(f"{table.title(chosen[0])} holds no times; {AS_THEY_STAND}")
+    _refuse_long_form(table, seconds.values, taken | set(chosen))
     stamps = ordered(seconds.values, table)
     grid = grid_of(stamps, table, context.rate, rescale=seconds.kind == "bare")
     if seconds.kind == "bare":
@@ -98,7 +102,7 @@ def _counter(table: Table, guess: bool) -> Floats | None:
     if names.is_counter(table.names[0]) and (guess or table.names[0]):
         counts = steps.min() > 0 and np.median(steps) == 1 or (not table.names[0] and any(table.names))
     else:
-        counts = guess and len(numbers) >= 10 and (steps == 1).all()
+        counts = guess and len(numbers) >= 10 and (steps == 1).all() and numbers[0] < _EPOCH_SECONDS
     if not counts:
         return None
     table.context.note(f"{table.title(0)} numbers the rows")
@@ -146,6 +150,24 @@ def _stamps(table: Table, candidates: list[int]) -> Seconds:
             table.context.note(f"the clock passes {'midnight' if seconds.period == DAY else 'the hour'}")
         return replace(seconds, values=values)
     return seconds
+
+
+def _refuse_long_form(table: Table, seconds: Floats, clocks: set[int]) -> None:
+    """Rows that share a stamp, and differ in a column of names, are several signals and not one."""
+    texts = [(at, c) for at, c in enumerate(table.columns) if isinstance(c, Text) and at not in clocks]
+    texts = [(at, column) for at, column in texts if 1 < len(column.values) <= len(table) / 3]
+    if not texts:
+        return
+    moments, codes = np.unique(seconds, return_inverse=True)
+    if not 2 < len(moments) <= 0.6 * len(table):
+        return
+    for position, column in texts:
+        distinct = len(np.unique(codes * len(column.values) + column.codes))
+        if distinct >= 0.98 * len(table) and not any(map(cells.is_value, column.values)):
+            raise table.context.error(
+                f"has a row for each time and each of {listed(column.values, 3)} in {table.title(position)}; "
+                "give each signal a column of its own, and each recording a file"
+            )
 
 
 def _doubt_unit(table: Table, position: int, times: Floats, rate: float) -> None:

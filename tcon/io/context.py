@@ -17,6 +17,8 @@ DATE_ORDERS = ("day-first", "month-first", "year-first")
 DECIMALS = ("point", "comma")
 NO_TIME = "none"
 
+_PLAIN_SPACES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u200b\ufeff")
+
 Names = str | Sequence[str] | None
 
 
@@ -104,6 +106,11 @@ def tidy(name: str) -> str:
     """A name in one normal form, without invisible characters or stray spaces."""
     visible = (c if c.isprintable() else " " * (unicodedata.category(c) != "Cf") for c in name)
     return unicodedata.normalize("NFC", " ".join("".join(visible).split()))
+
+
+def composed(text: str) -> str:
+    """Text as a rule file would spell it: with composed accents and plain spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_PLAIN_SPACES))
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:

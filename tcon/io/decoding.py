@@ -20,6 +20,7 @@ _MARKS = (
 _PADDING = b"\x00\x1a"
 """What loggers and DOS leave at the end of a file."""
 
+_UNDECODED = re.compile("[\udc80-\udcff]+")
 _OPEN_QUOTE = re.compile(rb'(?:^|[,;\t|])"(?:[^"]++|"")*+\Z', re.MULTILINE)
 
 
@@ -125,10 +126,14 @@ def _utf8(data: bytes, file: str) -> tuple[bytes, str]:
     lines, example = data.splitlines(keepends=True), ""
     for number, line in enumerate(lines):
         if not _is_utf8(line):
-            text = line.decode("cp1252", "replace")
+            text = _UNDECODED.sub(_as_windows, line.decode(errors="surrogateescape"))
             lines[number] = text.encode()
             example = example or next(word for word in re.split(r"[ ,;\t\r\n]", text) if not word.isascii())
     return b"".join(lines), f"is not UTF-8, and was read as Windows-1252, giving {shown(example)}"
+
+
+def _as_windows(run: re.Match[str]) -> str:
+    return run[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -5,12 +5,18 @@ from __future__ import annotations
 import re
 
 _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d+)?", re.ASCII)
+_NUMERAL = re.compile(
+    r"[\u2212\u2013]?(?:inf(?:inity)?|[.,]?\d[\d.,'\u2019\s]*+(?:[de][+\u2212\u2013-]?\d+)?)", re.IGNORECASE
+)
+"""A number in any of the forms that tcon reads."""
+
 _FORMULA = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 def guarded(text: str, among_numbers: bool = False) -> str:
     """The cell that stands for `text`. Digits are marked only in a column that might hold numbers."""
-    return f"'{text}" if _special(text) and (among_numbers or not is_number(text)) else text
+    harmless = not among_numbers and (is_number(text) or _is_numeral(text))
+    return f"'{text}" if _special(text) and not harmless else text
 
 
 def unguarded(cell: str) -> str:
@@ -25,4 +31,8 @@ def is_number(text: str) -> bool:
 
 def _special(text: str) -> bool:
     bare = text.lstrip("'")
-    return bare.startswith(_FORMULA) or bare != bare.strip() or is_number(bare)
+    return bare.startswith(_FORMULA) or bare != bare.strip() or _is_numeral(bare)
+
+
+def _is_numeral(text: str) -> bool:
+    return text == text.strip() and _NUMERAL.fullmatch(text) is not None

@@ -116,7 +116,7 @@ def _holds_units(row: list[str], upper: list[str]) -> bool:
     named = [cell for cell in upper if cell]
     if len(set(named)) < len(named) or 2 * len(named) <= len(upper) or any(map(is_time, row)):
         return False
-    return 2 * known >= len(said) or any(map(is_time, upper))
+    return 2 * known >= len(said) or (any(map(is_time, upper)) and all(upper[1:]))
 
 
 def _carried(groups: list[str]) -> list[str]:

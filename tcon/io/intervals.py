@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from tcon.io import cells, limits
-from tcon.io.context import Context, counted
+from tcon.io.context import Context, composed, counted
 from tcon.io.guard import unguarded
-from tcon.io.names import interval_roles, is_time, time_unit_of
+from tcon.io.names import counts_samples, interval_roles, is_time, names_events, time_unit_of
 from tcon.io.table import Cells, Floats, Table, as_text, empty, mapped
 from tcon.io.times import Seconds, holds_times, seconds_of
 from tcon.model.intervals import Column, Intervals, Text, Times
@@ -27,13 +27,13 @@ def roles_of(table: Table) -> dict[str, int]:
         starts = table.columns[roles["start"]]
         switch = len(table) > 2 and len(as_text(starts).values) <= 2  # a machine's start button
         return {} if switch else roles
-    return roles
+    return roles or _roles_in_log(table)
 
 
 def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
     """The intervals of a table, in its own order. Empty rows are passed over."""
     context = table.context
-    start, end = _bounds(table, roles)
+    start, end = _in_seconds(*_bounds(table, roles), table, roles["start"])
     texts = {
         role: mapped(as_text(table.columns[roles[role]]), unguarded)
         for role in ("label", "channel", "recording")
@@ -70,14 +70,20 @@ def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
 
 
 def finished(intervals: Intervals, context: Context) -> Intervals:
-    """Keep the chosen channels, and attach the notes."""
+    """Spell text as rules do, keep the chosen channels, and attach the notes."""
+    intervals = replace(
+        intervals,
+        label=mapped(intervals.label, composed),
+        channel=None if intervals.channel is None else mapped(intervals.channel, composed),
+        attributes={
+            n: mapped(c, composed) if isinstance(c, Text) else c for n, c in intervals.attributes.items()
+        },
+    )
     if intervals.channel is not None and (context.channels or context.ignore):
         names = intervals.channel.values
         intervals = intervals[intervals.channel.isin(*(names[i] for i in context.chosen(names)))]
     elif context.channels:
         context.warn("has no column 'channel', so --channels does not apply")
-    if context.rate is not None:
-        context.note("--rate does not apply to intervals")
     return replace(intervals, notes=tuple(context.notes))
 
 
@@ -99,6 +105,23 @@ def _roles_without_header(table: Table) -> dict[str, int]:
         return {}
     table.context.warn("has no header, and was read as start, end and label; for a recording give --time")
     return {"start": 0, "end": 1, "label": 2}
+
+
+def _roles_in_log(table: Table) -> dict[str, int]:
+    """A time and the name of what happened then, at uneven steps."""
+    context, names = table.context, table.names
+    if len(names) != 2 or context.rate or context.time or not any(map(is_time, names)):
+        return {}
+    start, label = (0, 1) if is_time(names[0]) else (1, 0)
+    if not names_events(names[label]) or not isinstance(table.columns[label], Text):
+        return {}
+    steps = np.diff(seconds_of(table, start, relative=True).values)
+    if len(steps) > 1 and np.mean(np.abs(steps - np.median(steps)) < 0.1 * np.median(steps)) >= 0.9:
+        return {}
+    context.warn(
+        "was read as a list of instant events; for states that last until the next row give --rate HZ"
+    )
+    return {"start": start, "label": label}
 
 
 def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats]:
@@ -128,14 +151,30 @@ def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats]:
     return start, end
 
 
+def _in_seconds(start: Floats, end: Floats, table: Table, position: int) -> tuple[Floats, Floats]:
+    """Times that count frames or samples need the rate; no others do."""
+    context = table.context
+    if context.time_unit or not counts_samples(table.names[position]):
+        if context.rate is not None:
+            context.note("--rate does not apply to intervals")
+        return start, end
+    if context.rate is None:
+        context.warn(
+            f"{table.title(position)} counts frames or samples, each taken as a second; give --rate HZ"
+        )
+        return start, end
+    context.note(f"{table.title(position)} counts frames or samples at {context.rate:g} Hz")
+    return start / context.rate, end / context.rate
+
+
 def _durations(table: Table, position: int, first: int, starts: Seconds) -> Floats:
     """Durations have their own unit, or else that of the starts."""
     durations = seconds_of(table, position, beside=[first])
     implied = starts.kind == "dated" and not holds_times(table, first) and durations.kind == "bare"
     column = table.columns[first]
-    if implied and not isinstance(column, Text) and np.nanmax(column) > 1e11:
-        if time_unit_of(table.names[first], table.units[first]) is None:
-            raise table.context.error(f"the unit of {table.title(position)} is not clear; give --time-unit")
+    finer = implied and not isinstance(column, Text) and np.nanmax(column) > 1e11
+    if finer and time_unit_of(table.names[first], table.units[first]) is None:
+        raise table.context.error(f"the unit of {table.title(position)} is not clear; give --time-unit")
     return durations.values
 
 

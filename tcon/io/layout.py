@@ -10,7 +10,7 @@ from itertools import islice
 from tcon.io import cells, limits
 from tcon.io.context import Context, counted
 from tcon.io.headers import Header, header_of, stated_rate
-from tcon.io.names import interval_roles, is_time
+from tcon.io.names import TIME_ROLES, interval_roles, is_time
 from tcon.io.splitting import SEPARATORS, SPACES, Row, is_comment, split
 
 SAMPLE_LINES = limits.HEAD_LINES + 100
@@ -43,7 +43,8 @@ def layout_of(text: str, context: Context, separator: str | None = None) -> Layo
     rows = list(islice(split(text, separator), SAMPLE_LINES))
     body = _body(rows)
     if not body:
-        raise context.error("is empty" if not text.strip() else "has no rows of data")
+        where = f" in its first {limits.HEAD_LINES:,} lines" * (len(rows) > limits.HEAD_LINES)
+        raise context.error("is empty" if not text.strip() else f"has no rows of data{where}")
     width = _width(body)
     if width > 1 and not any(row[-1].strip() for row in body if len(row) == width):
         # Rows end with a separator, unless the header has a name for that last column.
@@ -64,11 +65,13 @@ def interval_layout(text: str, context: Context, separator: str | None = None) -
     if not re.search(r"(?i)start|onset|begin|from|t0|dur|anfang|but|inicio", text[: limits.LINE_BYTES]):
         return None
     for mark in [separator] if separator else SEPARATORS:
+        if mark != SPACES and mark not in text:
+            continue
         rows = list(islice(split(text, mark), SAMPLE_LINES))
         at = next((i for i, (_, row) in enumerate(rows) if _names_intervals(row, mark)), None)
         if at is None or (is_comment(rows[at][1]) and _has_header(rows[at + 1 :])):
             continue
-        if mark == SPACES and separator is None and _separator(text, context) != SPACES:
+        if mark == SPACES and separator is None and not _is_spaced(text, context):
             continue
         if sum(map(_is_mostly_values, (row for _, row in rows[:at]))) > 20:
             continue
@@ -76,21 +79,25 @@ def interval_layout(text: str, context: Context, separator: str | None = None) -
         body = _spread(rows[top:])
         # Cells that a row lacks at its end are empty, but one too many in every row is a row's number.
         width = len(rows[at][1]) - (rows[at][1][0].strip() in ("#", "%") and mark == SPACES)
-        width += (
-            bool(body) and all(len(row) == width + 1 and row[-1].strip() for row in body) and _counts(body)
-        )
+        width += _are_numbered(body, rows[at][1], width)
         _check_width(width, context)
         header = header_of(rows[at:top], width, mark, context)
         kinds = _kinds(body, len(header.names))
         roles = interval_roles(header.names)
         for role, position in roles.items():
-            if role not in ("start", "end", "duration"):
+            if role not in TIME_ROLES:
                 kinds[position] = "text"
             elif kinds[position] == "text":
                 kinds[position] = "number"
         first_line = rows[top][0] if top < len(rows) else header.last_line + 1
         return _noted(Layout(mark, first_line, header, kinds, _decimal(body, kinds, context)), context)
     return None
+
+
+def _is_spaced(text: str, context: Context) -> bool:
+    """Whether spaces separate the cells, even if labels of several words make the rows uneven."""
+    separator = _separator(text, context)
+    return separator == SPACES or (separator not in text and not _is_mostly_values(text.splitlines()[-1:]))
 
 
 def _names_intervals(row: list[str], separator: str) -> bool:
@@ -114,8 +121,13 @@ def _is_units(row: list[str]) -> bool:
     )
 
 
-def _counts(body: list[list[str]]) -> bool:
-    return all(row[0].strip().isdigit() for row in body) and len({row[0] for row in body}) == len(body)
+def _are_numbered(body: list[list[str]], names: list[str], width: int) -> bool:
+    """Whether each row begins with its number, for which the header has no name."""
+    if not body or not all(len(row) == width + 1 and row[-1].strip() for row in body):
+        return False
+    times = [min(at + 1, width) for role, at in interval_roles(names).items() if role in TIME_ROLES]
+    numbered = all(row[0].strip().isdigit() for row in body) and len({row[0] for row in body}) == len(body)
+    return numbered and all(any(cells.is_value(row[at]) for row in body) for at in times)
 
 
 def _check_width(width: int, context: Context) -> None:
@@ -142,12 +154,18 @@ def _spread(rows: list[Row]) -> list[list[str]]:
 
 
 def _body(rows: list[Row]) -> list[list[str]]:
-    """Rows that are probably data: some of the later ones."""
+    """Rows that are probably data: the later ones that hold a value."""
+    later = _later(rows)
+    return list(filter(_has_value, later)) or later
+
+
+def _later(rows: list[Row]) -> list[list[str]]:
     full = [(line, row) for line, row in rows if any(map(str.strip, row)) and not is_comment(row)]
-    later = full[-100:] if len(full) > 200 else full[len(full) // 2 :]
-    body = _spread(later)
-    valued = [row for row in body if any(map(cells.is_value, row[:50]))]
-    return valued or body
+    return _spread(full[-100:] if len(full) > 200 else full[len(full) // 2 :])
+
+
+def _has_value(row: list[str]) -> bool:
+    return any(map(cells.is_value, row[:50]))
 
 
 def _width(body: list[list[str]]) -> int:
@@ -163,9 +181,14 @@ def _is_mostly_values(row: list[str]) -> bool:
 
 def _separator(text: str, context: Context) -> str:
     """The separator that gives rows of one width, a header that fits them, and cells that can be read."""
+    tried = {mark: list(islice(split(text, mark), SAMPLE_LINES)) for mark in SEPARATORS}
+
+    def share_with_values(separator: str) -> float:
+        later = _later(tried[separator])
+        return sum(map(_has_value, later)) / max(len(later), 1)
 
     def merit(separator: str) -> tuple[float, ...]:
-        rows = list(islice(split(text, separator), SAMPLE_LINES))
+        rows = tried[separator]
         body = _body(rows)
         width = _width(body) if body else 0
         said = [cell for row in body for cell in row[:50] if not cells.is_blank(cell)]
@@ -184,9 +207,20 @@ def _separator(text: str, context: Context) -> str:
             return (0, 0, 0, readable * (width > 1))
         if separator == SPACES and readable < 1 and any(mark in cell for cell in said for mark in ",;|"):
             return (0.5, 0, headed, readable)
+        if separator == SPACES and readable < 1 and _is_even(_body(tried["\t"])):
+            return (0.5, 0, headed, readable)
         return (1, readable == 1, headed, readable)
 
-    return max(SEPARATORS, key=merit)
+    # With a wrong separator, a row that lacks its other cells still looks like one clean number.
+    shares = {mark: share_with_values(mark) for mark in SEPARATORS}
+    best = max(share for mark, share in shares.items() if mark != SPACES or merit(mark)[:2] == (1, True))
+    return max((mark for mark in SEPARATORS if shares[mark] >= 0.7 * best), key=merit)
+
+
+def _is_even(body: list[list[str]]) -> bool:
+    """Whether all rows have the same number of cells, and more than one."""
+    counts = set(map(len, body))
+    return len(counts) == 1 and min(counts) > 1
 
 
 def _kinds(body: list[list[str]], width: int) -> list[str]:

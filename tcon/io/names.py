@@ -20,9 +20,9 @@ _SPELLINGS = {spelling: unit for unit, spellings in _TIME_UNITS.items() for spel
 
 _ROLES = {
     "start": "start onset begin beginning starttime onsettime begintime tstart timestart startedat from t0 "
-    "startdate startdatetime starttimestamp startframe beginn anfang d\u00e9but inicio",
+    "startdate startdatetime starttimestamp startframe startsample beginn anfang d\u00e9but inicio",
     "end": "end stop offset finish endtime stoptime offsettime tend tstop timeend endedat to until t1 "
-    "enddate enddatetime endtimestamp endframe ende fin",
+    "enddate enddatetime endtimestamp endframe endsample ende fin",
     "duration": "duration dur length dauer dur\u00e9e duraci\u00f3n",
     "label": "label name event eventname eventtype description annotation annotations trialtype type stage "
     "sleepstage state class activity behavior behaviour symbol category text",
@@ -30,41 +30,14 @@ _ROLES = {
     "recording": "recording",
     "level": "level",
 }
-_CLOCKS = frozenset(
-    [
-        "time",
-        "timestamp",
-        "timestamps",
-        "datetime",
-        "date",
-        "elapsed",
-        "elapsedtime",
-        "timeelapsed",
-        "unixtime",
-        "epochtime",
-        "systemtime",
-        "clocktime",
-        "localtime",
-        "utctime",
-        "timeutc",
-        "reltime",
-        "relativetime",
-        "zeit",
-        "zeitstempel",
-        "uhrzeit",
-        "datum",
-        "temps",
-        "heure",
-        "tiempo",
-        "tempo",
-        "tijd",
-        "tid",
-        "czas",
-        "время",
-        "时间",
-        "時間",
-    ]
+TIME_ROLES = ("start", "end", "duration")
+
+_CLOCK_NAMES = (
+    "time timestamp timestamps datetime date elapsed elapsedtime timeelapsed unixtime epochtime systemtime "
+    "clocktime localtime utctime timeutc reltime relativetime zeit zeitstempel uhrzeit datum temps heure "
+    "tiempo tempo tijd tid czas время 时间 時間"
 )
+_CLOCKS = frozenset(_CLOCK_NAMES.split())
 _COUNTERS = frozenset(("", "unnamed0", "index", "idx", "row", "sample", "samples", "frame", "frames", "no"))
 
 
@@ -89,12 +62,22 @@ def is_time(name: str) -> bool:
 def may_be_time(name: str) -> bool:
     """Whether a name means time if the column's numbers rise."""
     words = _words(name)
-    return _key(name) in ("t", "ts", "clock", *_SPELLINGS) or any(word in _CLOCKS for word in words)
+    return _key(name) in ("t", "ts", "clock", "unix", *_SPELLINGS) or any(word in _CLOCKS for word in words)
 
 
 def is_counter(name: str) -> bool:
     """Whether a name means the number of each row."""
     return _key(name) in _COUNTERS
+
+
+def names_events(name: str) -> bool:
+    """Whether a name means what happened at a moment, rather than a state that lasts."""
+    return _key(name) in ("label", "event", "eventname", "eventtype", "description", "annotation", "marker")
+
+
+def counts_samples(name: str) -> bool:
+    """Whether a name such as "start_frame" says that its times count frames or samples."""
+    return re.search(r"(?i)(?:frame|sample)s?\W?$", name[-20:]) is not None
 
 
 def interval_roles(names: Sequence[str]) -> dict[str, int]:

@@ -21,7 +21,6 @@ from tcon.io.delimited import read_table
 from tcon.io.edf import is_edf, read_edf
 from tcon.io.intervals import intervals_of, roles_of
 from tcon.io.karmalego import is_karmalego, read_karmalego
-from tcon.io.recordings import recording_of
 from tcon.io.records import header_of, read_record
 from tcon.io.table import Table
 from tcon.model.errors import InputError
@@ -149,6 +148,8 @@ def _read_stream(stream: BinaryIO, context: Context, packed: bool = False) -> Re
     for start, what in _UNREAD.items():
         if head.startswith(start):
             raise context.error(f"is {what}, which tcon does not read; save it as CSV")
+    if isinstance(stream, io.BufferedReader):
+        _check_size(os.fstat(stream.fileno()).st_size, context)
     return _read_text(blocks(chain([head], _chunks(stream, context)), context), context)
 
 
@@ -165,7 +166,7 @@ def _read_packed(stream: BinaryIO, context: Context) -> Recording | Intervals:
 
 def _read_text(text: Iterator[bytes], context: Context) -> Recording | Intervals:
     first = next(text, b"")
-    first += b"" if first.strip() else next(text, b"")
+    first += b"" if len(first.strip()) > 1000 else next(text, b"")
     text = chain([first], text)
     if is_xml(first):
         return read_annotations(text, context)
@@ -181,16 +182,23 @@ def _read_text(text: Iterator[bytes], context: Context) -> Recording | Intervals
 
 
 def _source_in(table: Table) -> Recording | Intervals:
-    roles = roles_of(table)
-    return intervals_of(table, roles) if roles else recording_of(table)
+    if roles := roles_of(table):
+        return intervals_of(table, roles)
+    from tcon.io.recordings import recording_of
+
+    return recording_of(table)
 
 
 def _chunks(stream: BinaryIO, context: Context) -> Iterator[bytes]:
     size = 0
     while chunk := stream.read(_CHUNK):
-        if (size := size + len(chunk)) > limits.TEXT_BYTES:
-            raise context.error(f"is larger than the limit of {limits.size_text(limits.TEXT_BYTES)}")
+        _check_size(size := size + len(chunk), context)
         yield chunk
+
+
+def _check_size(size: int, context: Context) -> None:
+    if size > limits.TEXT_BYTES:
+        raise context.error(f"is larger than the limit of {limits.size_text(limits.TEXT_BYTES)}")
 
 
 def _rewound(stream: BinaryIO, head: bytes, context: Context) -> BinaryIO:

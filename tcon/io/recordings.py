@@ -6,7 +6,7 @@ import numpy as np
 
 from tcon.io import cells, limits
 from tcon.io.clocks import clock_of
-from tcon.io.context import counted, listed
+from tcon.io.context import composed, counted, listed
 from tcon.io.guard import unguarded
 from tcon.io.sampling import Grid
 from tcon.io.table import Floats, Table, empty, mapped
@@ -71,6 +71,7 @@ def _channel(table: Table, position: int, name: str, grid: Grid) -> Channel | No
 def _states(column: Text) -> tuple[Floats, tuple[str, ...]]:
     """Words as 0 and 1 if they are truth values, else as indices of the sorted categories."""
     column = mapped(column, lambda cell: "" if cell.strip().casefold() in cells.ABSENT else unguarded(cell))
+    column = mapped(column, composed)
     if all(value.casefold() in _TRUTH for value in column.values):
         return np.array([_TRUTH[value.casefold()] for value in column.values])[column.codes], ()
     categories = tuple(sorted(set(column.present()) - {""}))

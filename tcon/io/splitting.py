@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
+from tcon.io.cells import is_blank
+
 SPACES = " "
 """As a separator: any run of spaces and tabs."""
 
@@ -42,8 +44,8 @@ def count_lines(text: str) -> int:
 
 
 def is_comment(cells: list[str]) -> bool:
-    """Whether a row begins as comments do."""
-    return bool(cells) and cells[0].lstrip().startswith(("#", "%", "//")) and not cells[0].startswith("#N/A")
+    """Whether a row begins as comments do, and not with a spreadsheet's error such as #N/A."""
+    return bool(cells) and cells[0].lstrip().startswith(("#", "%", "//")) and not is_blank(cells[0])
 
 
 @cache

@@ -35,6 +35,8 @@ def ordered(seconds: Floats, table: Table) -> Stamps:
             f"{counted(len(lost), 'row')} without a time left out, first in {table.place(lost[0])}"
         )
     times = seconds[rows] - seconds[rows[0]]
+    if abs(seconds[rows[0]]) > 1e8:  # in seconds since 1970, anything finer than a microsecond is rounding
+        times = times.round(6)
     steps = np.diff(times)
     if len(steps) and not steps.any():
         raise table.context.error(f"all rows have the same time; {AS_THEY_STAND}")

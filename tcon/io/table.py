@@ -21,6 +21,9 @@ Cells = NDArray[Any] | Text
 
 Floats = NDArray[np.float64]
 
+_MEASURED = 4
+"""A column with this many different fractions holds measurements, however many cells are something else."""
+
 
 @dataclass
 class Table:
@@ -80,7 +83,8 @@ class Table:
             raise self.error(
                 f"{said} may be a fraction or thousands; give --decimal comma or point", other[0]
             )
-        if len(other) > np.count_nonzero(~np.isnan(values)):
+        fractions = sum(1 for number in parsed if number is not None and number % 1 > 0)
+        if len(other) > np.count_nonzero(~np.isnan(values)) and fractions < _MEASURED:
             return None
         raise self.error(f"{said} is not a number{advice}", other[0])
 

@@ -84,7 +84,7 @@ def _counted(table: Table, position: int, numbers: Floats, unit: str, beside: Se
     if stated is None and (packed := _packed_dates(numbers, size)) is not None:
         context.note(f"{table.title(position)} holds dates written as digits")
         return Seconds(packed, "dated")
-    if stated is None and "dat" in name.casefold() and 20_000 < size < 80_000:
+    if stated is None and 20_000 < size < 80_000 and ("dat" in name.casefold() or _are_serial(numbers)):
         context.warn(f"{table.title(position)} was read as a spreadsheet's dates; else give --time-unit")
         return Seconds(np.round((numbers - _EXCEL_DAYS) * DAY, 3), "dated")
     implied = next((unit for least, unit in _SINCE_1970 if least <= size < least * 80), None)
@@ -97,6 +97,17 @@ def _counted(table: Table, position: int, numbers: Floats, unit: str, beside: Se
     scale = TIME_UNITS[chosen]
     scaled = numbers if scale == 1 else numbers * scale if scale > 1 else numbers / round(1 / scale)
     return Seconds(scaled, "dated" if dated else "elapsed")
+
+
+def _are_serial(numbers: Floats) -> bool:
+    """Whether numbers are whole seconds if taken as days, but have endless fractions as they stand."""
+    first = numbers[:200][~np.isnan(numbers[:200])]
+    seconds, rounded = first * DAY, first * 10_000
+    endless = np.abs(rounded - np.rint(rounded)) > 1e-3
+    if len(first) < 3 or endless.mean() < 0.4 or np.abs(seconds - np.rint(seconds)).max() > 0.05:
+        return False
+    step = abs(round(float(np.median(np.diff(seconds)))))
+    return step in (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
 def _packed_dates(numbers: Floats, size: float) -> Floats | None:
