@@ -1,0 +1,22 @@
+import numpy as np
+
+from tcon.cli.outputs import Sink, aligned, emit
+from tcon.model.intervals import Intervals
+
+
+def test_tables_with_different_columns_become_one(tmp_path):
+    with Sink(tmp_path / "all.csv") as sink:
+        sink.add(Intervals.of([(0, 1, "a")]))
+        sink.add(Intervals.of([]))
+        sink.add(Intervals.of([(2, 3, "b")], depth=np.array([4.0])))
+    assert (tmp_path / "all.csv").read_text() == "start,end,label,depth\n0,1,a,\n2,3,b,4\n"
+
+
+def test_a_terminal_gets_an_aligned_table(capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    emit(Intervals.of([(0, 1.5, "a"), (10, 200, "long one")]))
+    assert capsys.readouterr().out == "start  end  label\n    0  1.5  a\n   10  200  long one\n"
+
+
+def test_wide_characters_take_two_columns():
+    assert aligned(["a", "b"], [["呼吸", "x"]]) == "a     b\n呼吸  x"

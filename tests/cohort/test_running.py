@@ -1,0 +1,77 @@
+import tracemalloc
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tcon.cohort.attempts import Attempt
+from tcon.cohort.running import run
+from tcon.cohort.store import Store, load, save
+from tcon.model.errors import TconWarning
+from tcon.model.intervals import Intervals, Text
+from tests.cohort.chores import megabyte, reread
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_bad_files_are_reported_and_the_rest_finish_in_order(nights, tmp_path, jobs):
+    for name, text in (("empty", ""), ("fault", ""), ("odd", "start,end,label\n")):
+        (tmp_path / f"{name}.csv").write_text(text)
+    bad = [str(tmp_path / f"{name}.csv") for name in ("empty", "absent", "fault", "odd")]
+    with pytest.warns(TconWarning, match="looks odd"):
+        outcomes = list(run(reread, bad + nights, jobs=jobs))
+    assert [outcome.problem for outcome in outcomes[:4]] == [
+        f"{bad[0]}: is empty",
+        f"{bad[1]}: no such file",
+        f"{bad[2]}: a fault in tcon: ZeroDivisionError: by zero",
+        None,
+    ]
+    assert [outcome.value.rows() for outcome in outcomes[4:]] == [[(0, end, "a")] for end in range(12)]
+
+
+def test_a_file_that_kills_its_process_costs_only_itself(nights):
+    crash, *rest = run(reread, ["crash.csv", *nights], jobs=2)
+    assert "was killed by signal 9" in crash.problem
+    assert [outcome.problem for outcome in rest] == [None] * 12
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_only_a_few_results_are_held_at_a_time(jobs):
+    tracemalloc.start()
+    try:
+        total = sum(len(outcome.value) for outcome in run(megabyte, list(map(str, range(100))), jobs=jobs))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert total == 100 << 20
+    assert peak < 20 << 20
+
+
+def test_an_interrupted_run_resumes_where_nothing_has_changed(nights, tmp_path):
+    side = tmp_path / "side"
+
+    def store(work=reread):
+        return Store(tmp_path / "kept", work, needs=lambda path: [side] * (path == nights[2]))
+
+    for outcome in run(reread, nights, store=store()):
+        if outcome.name == "night04":
+            break
+    Path(nights[1]).write_text("start,end,label\n0,99,a\n")
+    side.touch()
+    store().entry(nights[3], "night03").write_bytes(b"damaged")
+    outcomes = list(run(reread, nights, store=store()))
+    assert [outcome.name for outcome in outcomes if outcome.resumed] == ["night00", "night04"]
+    assert [outcome.value.rows()[0][1] for outcome in outcomes] == [0, 99, *range(2, 12)]
+    assert not any(outcome.resumed for outcome in run(reread, nights, store=store(partial(reread))))
+    store().clear()
+    assert not (tmp_path / "kept").exists()
+
+
+def test_a_kept_result_comes_back_whole(tmp_path):
+    table = Intervals.of([(0, 1, "a")], by=Text.of(["b"]), depth=np.array([2.5])).in_recording("n")
+    save(tmp_path / "entry", Attempt((table, {"n": [1, None, b"\0"]}), warnings=("careful",)))
+    kept = load(tmp_path / "entry")
+    ours, rest = kept.value
+    assert (ours.rows(), ours.recording.tolist()) == ([(0, 1, "a")], ["n"])
+    assert [column.tolist() for column in ours.attributes.values()] == [["b"], [2.5]]
+    assert (rest, kept.warnings) == ({"n": [1, None, b"\0"]}, ("careful",))
