@@ -33,7 +33,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Write the export."""
     if args.facts is None and (given := reading_options(args)):
-        raise InputError(f"--{next(iter(given)).replace('_', '-')} says how to read --facts, which is missing")
+        raise InputError(
+            f"--{next(iter(given)).replace('_', '-')} says how to read --facts, which is missing"
+        )
     output = None if args.output == "-" else args.output
     if output is not None and _is_same(output, args.facts):
         raise InputError("is also the input of --facts, and would be lost; choose another -o", output)

@@ -24,11 +24,15 @@ _CONVERSES = {
 }
 
 
-def differences(kind: str, tolerance: int) -> list[tuple[str, str, int | None, int | None]]:
+def differences(kind: str, tolerance: int) -> list[tuple[str, str, int, int | None]]:
     """`(x, y, low, high)` for each demand `low <= y - x <= high` of a relation, in microseconds.
 
     `x` and `y` are letters: the interval runs from `a` to `b`, and the other from `c` to `d`.
     """
     tests = _BASIC.get(kind) or _BASIC[_CONVERSES[kind]].translate(str.maketrans("abcd", "cdab"))
-    limits = {"<": (tolerance + 1, None), "≤": (-tolerance, None), "=": (-tolerance, tolerance)}
+    limits: dict[str, tuple[int, int | None]] = {
+        "<": (tolerance + 1, None),
+        "≤": (-tolerance, None),
+        "=": (-tolerance, tolerance),
+    }
     return [(test[0], test[2], *limits[test[1]]) for test in tests.split()]

@@ -52,7 +52,9 @@ def to_clips(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     writer = _Writer(kb)
     blocks = [HEADER, _source("templates")]
     blocks.append(f"{';;; ---- The rules ':-<107}\n")
-    blocks += ["\n".join([terms.comment(statement_text(s)), *writer.constructs(s), ""]) for s in kb.statements]
+    blocks += [
+        "\n".join([terms.comment(statement_text(s)), *writer.constructs(s), ""]) for s in kb.statements
+    ]
     blocks.append(writer.schedule(derived=TACETS in kb.inputs and not isinstance(facts, Successions)))
     blocks += map(_source, _RUNTIME)
     if facts is not None:
@@ -174,7 +176,12 @@ class _Writer:
 
     def _fuzzy_rule(self, symbol: str, rule: FuzzyRule) -> Iterator[str]:
         premises = [
-            form("is-not" if premise.negated else "is", "?span", string(premise.variable), string(premise.value))
+            form(
+                "is-not" if premise.negated else "is",
+                "?span",
+                string(premise.variable),
+                string(premise.value),
+            )
             for premise in rule.premises
         ]
         for number, conclusion in enumerate(rule.conclusions, 1):
@@ -186,7 +193,10 @@ class _Writer:
             vote = f"(vote (span ?span) (rule {string(rule.name)}) (value {terms.value(conclusion.value)})"
             yield _rule(
                 symbol + (f"/{number}" if len(rule.conclusions) > 1 else ""),
-                [f"(tcon-turn variable {string(variable.name)})", f"?span <- (span (name {string(variable.subject)}))"],
+                [
+                    f"(tcon-turn variable {string(variable.name)})",
+                    f"?span <- (span (name {string(variable.subject)}))",
+                ],
                 f"(assert {vote}\n                (strength {strength})))",
             )
 

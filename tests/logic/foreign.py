@@ -35,7 +35,13 @@ def gprolog(text, goal, folder):
     if not shutil.which("gprolog"):
         pytest.skip("GNU Prolog is not installed")
     (folder / "rules.pl").write_text(text, encoding="utf-8")
-    command = ["gprolog", "--init-goal", f"consult(rules), write('@@'), {goal}, halt", "--init-goal", "halt(1)"]
+    command = [
+        "gprolog",
+        "--init-goal",
+        f"consult(rules), write('@@'), {goal}, halt",
+        "--init-goal",
+        "halt(1)",
+    ]
     plain = {name: value for name, value in os.environ.items() if not name.endswith("SZ")}
     done = subprocess.run(command, cwd=folder, env=plain, capture_output=True, stdin=subprocess.DEVNULL)
     loading, _, answer = (done.stdout + done.stderr).decode().partition("@@")

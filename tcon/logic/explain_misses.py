@@ -1,0 +1,222 @@
+"""Why a name has no interval at some time: the nearest miss, followed down through the rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from tcon.language.literals import quote
+from tcon.logic.explain_matches import Tree, closing_tests, link_tests, own_tests
+from tcon.logic.explain_scene import Choice, Scene, Track
+from tcon.logic.explain_search import Attempt, Search
+from tcon.logic.explain_tests import cost, duration_test
+from tcon.logic.explain_tree import TESTS, Node, note, span_fields, span_words, time_words
+from tcon.logic.matching import Parse
+from tcon.model.rules import LEVELS, MICROS, Event, Pattern, Primitive, Sequence
+
+_MOST_MISSES = 60
+"""Rules whose miss one tree follows up."""
+
+_MOST_ALTERNATIVES = 3
+
+
+class Misses:
+    """Builds the tree of one miss. Its stretches of time are half-open, so a moment is one microsecond."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene, self.tree, self._left = scene, Tree(scene), _MOST_MISSES
+
+    def miss(self, name: str, start: int, end: int, when: str | None = None) -> Node:
+        """That nothing of `name` lies from `start` to `end`, and what came nearest."""
+        rule, self._left = self.scene.kb.rules.get(name), self._left - 1
+        children: list[Node] = []
+        if self._left >= 0:
+            if isinstance(rule, Primitive) and self.scene.samples is not None:
+                children = self.scene.samples.missed(rule, start, end)
+            elif isinstance(rule, Event):
+                children = self._event(rule, start, end)
+            elif isinstance(rule, Sequence):
+                children = self._sequence(rule, start, end)
+            elif isinstance(rule, Pattern):
+                children = self._pattern(rule, start, end)
+        text = f"no {self.tree.title(name)} {when or _when(start, end)}"
+        values = {}
+        if (nearest := self.scene.track(name).nearest(start, end - 1)) is not None:
+            early, late = start - nearest.end, nearest.start - end + 1
+            values["distance"] = max(early, late, 0) / MICROS
+            how = f"starts {time_words(late)} later" if late > 0 else f"ends {time_words(early)} earlier"
+            how = how if max(early, late) > 0 else "has just ended" if early == 0 else "is there"
+            text += f"; the nearest, {span_words(nearest.start, nearest.end)}, {how}"
+        level, fields = (
+            rule.level if rule else LEVELS[0],
+            span_fields(start, end if end - start > 1 else start),
+        )
+        return Node(level, text, False, name, **fields, values=values, children=tuple(children))
+
+    def _choice(self, choice: Choice, track: Track, start: int, end: int) -> list[Node]:
+        """Why no alternative is there: an interval fails its filters, or there is none."""
+        there = track.lying_in(start, end)[:500]
+        there.sort(key=lambda parse: cost(self.scene.filters(choice, parse)))
+        nodes = [self.tree.interval(parse, self.scene.filters(choice, parse)) for parse in there[:1]]
+        return nodes or self._absent([reference.name for reference in choice], start, end)
+
+    def _absent(self, names: list[str], start: int, end: int) -> list[Node]:
+        return _nearest_few([self.miss(name, start, end) for name in dict.fromkeys(names)])
+
+    def _event(self, rule: Event, start: int, end: int) -> list[Node]:
+        almost = Track(self.scene.almost.get(rule.name, ()))
+        if near := almost.lying_in(start, end):
+            return [self.tree.interval(min(near, key=lambda parse: cost(own_tests(self.scene, parse))))]
+        stretches = [self.scene.stretches(choice) for choice in rule.parts]
+        time = _fullest(stretches, start, end)
+        holding = [track.lying_in(time, time + 1) for track in stretches]
+        around = [each for there in holding for each in there]
+        if len(around) == len(rule.parts):
+            return list(self.scene.synchrony(rule, time))
+        if around and end - start > 1:
+            start, end = (
+                max(start, *(each.start for each in around)),
+                min(end, *(each.end for each in around)),
+            )
+        nodes = []
+        for number, (choice, there) in enumerate(zip(rule.parts, holding, strict=True)):
+            span = (time, time + 1) if there else (start, end)
+            nodes.append(self.tree.part(rule, number, self._choice(choice, self.scene.part(choice), *span)))
+        other = almost.nearest(start, end)
+        if other is not None and max(other.start - end, start - other.end) <= other.end - other.start:
+            nodes.append(self.tree.interval(other))
+        return nodes
+
+    def _sequence(self, rule: Sequence, start: int, end: int) -> list[Node]:
+        search = Search(self.scene, rule, start, end)
+        attempt = search.best()
+        first = rule.steps[0].alternatives
+        if attempt is None or _is_far(attempt, start, end):
+            track = self.scene.offered(first)
+            if not track.lying_in(start, end) and (attempt is None or first[0].name in self.scene.kb.rules):
+                return [self.tree.step(rule, 0, self._choice(first, track, start, end))]
+        if attempt is None:
+            return []
+        nodes = [note(f"the nearest miss is {span_words(attempt.start, attempt.end)}")]
+        nodes += self._lacking_before(rule, attempt)
+        nodes += self.tree.steps(rule, attempt.links)
+        if attempt.number < len(rule.steps):
+            children = self._lacking_next(search, attempt)
+            if attempt.times:
+                needed = rule.steps[attempt.number].least
+                text = f"is filled {attempt.times} of the {needed} times that it needs"
+                short = Node(
+                    "counting",
+                    text,
+                    False,
+                    values={"observed": attempt.times, "excess": attempt.times - needed},
+                )
+                children = [*nodes.pop().children, short, *children]
+            nodes.append(self.tree.step(rule, attempt.number, children))
+        elif not attempt.links[0][0]:
+            nodes += [duration_test(attempt.end - attempt.start, rule.bounds)] if rule.bounds else []
+            nodes += closing_tests(self.scene, rule, attempt.end)
+        return nodes
+
+    def _lacking_next(self, search: Search, attempt: Attempt) -> list[Node]:
+        """Why the step after an attempt's last interval stays empty."""
+        earliest, latest = search.window(attempt)
+        links = sorted(search.candidates(attempt), key=lambda link: search.price(link, attempt.links[-1]))
+        nodes = [self.tree.interval(parse, tests) for _, parse, tests in links[:1]]
+        choice = search.rule.steps[attempt.number].alternatives
+        return self._none_in(choice, earliest, min(latest, self.scene.end) + 1, nodes)
+
+    def _lacking_before(self, rule: Sequence, attempt: Attempt) -> Iterator[Node]:
+        """Why the step before an attempt's first interval stays empty."""
+        later, first, _ = attempt.links[0]
+        if later:
+            number = max(number for number in range(later) if rule.steps[number].least)
+            choice, gap = rule.steps[number].alternatives, self.scene.gap(rule.steps[later], False)
+            earliest = first.start - gap.high.micros if gap.high else self.scene.start
+            latest = min(first.start, first.start - gap.low.micros) if gap.low else first.start
+            track = self.scene.offered(choice)
+            before = [
+                parse for parse in track.parses[: track.place(first.start + 1)][-2:] if parse is not first
+            ]
+            nodes = []
+            for parse in before[-1:]:
+                test = link_tests(self.scene, rule, (number, parse), (later, first))[0]
+                tests = [
+                    replace(test, text=f"{quote(first.name)} {test.text}"),
+                    *self.scene.filters(choice, parse),
+                ]
+                nodes.append(self.tree.interval(parse, tests))
+            start = max(self.scene.start, min(earliest, latest)) - 1
+            yield self.tree.step(rule, number, self._none_in(choice, start, max(latest, start + 1), nodes))
+
+    def _none_in(self, choice: Choice, start: int, end: int, nearest: list[Node]) -> list[Node]:
+        """The `nearest` interval of an empty step, and why its rules give none from `start` to `end`."""
+        names = [r.name for r in choice if not self.scene.track(r.name).lying_in(start, end)]
+        nodes = nearest + self._absent([n for n in names if not nearest or self._has_inside(n)], start, end)
+        if all(node.holds for node in nodes):
+            nodes.append(Node("counting", "no other interval is left for this step", False))
+        return nodes
+
+    def _has_inside(self, name: str) -> bool:
+        rule = self.scene.kb.rules.get(name)
+        return rule is not None and (self.scene.samples is not None or not isinstance(rule, Primitive))
+
+    def _pattern(self, rule: Pattern, start: int, end: int) -> list[Node]:
+        serves = {step: match for match in self.scene.track(rule.name).parses for step in _steps(match)}
+        nodes = []
+        for parse in self.scene.offered(rule.alternatives).lying_in(start, end)[:500]:
+            tests = [duration_test(parse.end - parse.start, rule.bounds)] if rule.bounds else []
+            tests += self.scene.filters(rule.alternatives, parse)
+            if match := next((serves[step] for step in _steps(parse) if step in serves), None):
+                text = f"shares an interval with the match {span_words(match.start, match.end)}, which came first"
+                tests.append(Node("counting", text, False, rule.name, **span_fields(match.start, match.end)))
+            nodes.append((parse, tests))
+        nodes.sort(key=lambda each: cost(each[1]))
+        there = [self.tree.interval(*each) for each in nodes[:_MOST_ALTERNATIVES]]
+        return there or self._absent([reference.name for reference in rule.alternatives], start, end)
+
+
+def _when(start: int, end: int) -> str:
+    if end - start <= 1:
+        return span_words(start, start) if start % 1000 != 999 else f"just before {time_words(end)}"
+    # Windows that include an end are a microsecond wider than they look.
+    return span_words(start + (start % 1000 == 999), end - (end % 1000 == 1))
+
+
+def lack(miss: Node) -> tuple[float, float]:
+    """What orders misses, nearest first: the cost of all that fails or is absent, then the distance to a match."""
+    below = list(miss.walk())
+    absent = sum(not each.holds and each.kind not in TESTS and not each.children for each in below)
+    return cost(below) + 2 * absent, miss.values.get("distance", np.inf)
+
+
+def _nearest_few(nodes: list[Node]) -> list[Node]:
+    """The misses of some alternatives that lack least, and a count of the others."""
+    shown = sorted(nodes, key=lack)[:_MOST_ALTERNATIVES]
+    if more := len(nodes) - len(shown):
+        shown.append(note(f"{more} more {'alternative is' if more == 1 else 'alternatives are'} further off"))
+    return shown
+
+
+def _fullest(stretches: list[Track], start: int, end: int) -> int:
+    """The first time from `start` to `end` at which most of the parts hold."""
+    times = np.unique(
+        np.concatenate([[start], *(t.start[(t.start > start) & (t.start < end)] for t in stretches)])
+    )
+    holding = sum(
+        np.searchsorted(t.start, times, "right") - np.searchsorted(t.end, times, "right") for t in stretches
+    )
+    return int(times[np.argmax(holding)])
+
+
+def _is_far(attempt: Attempt, start: int, end: int) -> bool:
+    return max(attempt.start - end, start - attempt.end) > attempt.end - attempt.start
+
+
+def _steps(parse: Parse) -> list[Parse]:
+    """The intervals that a temporal pattern's matches may not share."""
+    while parse.level == Pattern.level:
+        parse = parse.parts[0][1]
+    return [part for _, part in parse.parts] if parse.level == Sequence.level else [parse]
