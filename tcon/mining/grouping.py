@@ -17,18 +17,25 @@ def dependent_groups(table: Floats) -> list[list[int]]:
     from scipy.sparse.csgraph import connected_components
 
     table = table[:: max(1, len(table) // _MOST_ROWS)]
-    binned = [_binned(column) for column in table.T]
-    linked = np.zeros((len(binned),) * 2, dtype=bool)
-    for i, one in enumerate(binned):
-        for j, other in enumerate(binned[:i]):
-            linked[i, j] = _dependence(one, other) >= _LEAST_DEPENDENCE
+    linked = np.zeros((table.shape[1],) * 2, dtype=bool)
+    # Bins of equal count see little in a signal that mostly rests, and bins of equal width in a skewed one.
+    for equal_width in (False, True):
+        binned = [_binned(column, equal_width) for column in table.T]
+        for i, one in enumerate(binned):
+            for j, other in enumerate(binned[:i]):
+                linked[i, j] = linked[i, j] or _dependence(one, other) >= _LEAST_DEPENDENCE
     count, groups = connected_components(linked, directed=False)
     return [np.flatnonzero(groups == group).tolist() for group in range(count)]
 
 
-def _binned(values: Floats) -> np.ndarray:
+def _binned(values: Floats, equal_width: bool) -> np.ndarray:
     known = np.isfinite(values)
-    cuts = np.quantile(values[known], np.arange(1, _BINS) / _BINS) if known.any() else np.empty(0)
+    if not known.any():
+        cuts = np.empty(0)
+    elif equal_width:
+        cuts = np.linspace(*np.quantile(values[known], [0.01, 0.99]), _BINS)[1:-1]
+    else:
+        cuts = np.quantile(values[known], np.arange(1, _BINS) / _BINS)
     return np.where(known, np.searchsorted(cuts, values), -1)
 
 

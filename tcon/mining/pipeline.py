@@ -87,11 +87,7 @@ def _require_one_kind(sources: Many[Source], recordings: list[Recording]) -> Non
 
 
 def _stream(kb: KnowledgeBase, source: Source) -> Intervals:
-    if isinstance(source, Intervals):
-        return source.in_recording("")
-    from tcon.features.successions import successions
-
-    return successions(kb, source)
+    return matching.stream_of(kb, source.in_recording("") if isinstance(source, Intervals) else source)
 
 
 def _chosen_channels(stream: Intervals, settings: Settings) -> Intervals:

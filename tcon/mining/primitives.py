@@ -34,6 +34,9 @@ _COMPACT = 0.85
 _ORDERLY = 0.4
 """Phases are taken if at least this share of their runs lie in complete turns."""
 
+_BRIEF_PHASE = 0.1
+"""A phase is brief if it often takes less than this share of a turn."""
+
 _LEVEL_WORDS = {
     2: ("low", "high"),
     3: ("low", "medium", "high"),
@@ -210,12 +213,22 @@ def _best_phases(data: AspectData, clustered: ClusteredMap) -> tuple[float, Foun
         labels = classify([s for s in found.statements if isinstance(s, Primitive)], trial)[0]
         brief = int(_brief([labels]))
         steady = labelling.without_short_runs(labelling.without_transients(labels, brief), brief)
-        tried.append((phases.orderliness(steady, count), count, found))
+        tried.append((phases.orderliness(steady, count) - _fragility(steady, count), count, found))
     if not tried:
         return None
-    enough = max(order for order, _, _ in tried) - 0.05
+    enough = max(order for order, _, _ in tried) - 0.03
     order, _, found = max((entry for entry in tried if entry[0] >= enough), key=lambda entry: entry[1])
     return order, found
+
+
+def _fragility(labels: np.ndarray, count: int) -> float:
+    """A handicap of up to 0.2 for a phase so brief that another recording may well skip it."""
+    _, lengths, values = labelling.runs(labels)
+    if len(np.unique(values[values >= 0])) < count:
+        return 0.0
+    own = [lengths[values == phase] for phase in range(count)]
+    briefest = min(float(np.quantile(runs, 0.1)) for runs in own)
+    return 0.2 * max(0.0, 1 - briefest / (_BRIEF_PHASE * sum(float(np.median(runs)) for runs in own)))
 
 
 def _described(

@@ -77,6 +77,7 @@ class _Explained:
     def __init__(self, events: list[Candidate], judge: Judge) -> None:
         self._judge = judge
         self._marks = {event: np.zeros(len(event.spans), dtype=bool) for event in events}
+        self._borders = {event: np.zeros((2, len(event.spans)), dtype=bool) for event in events}
 
     def add(self, family: Family) -> None:
         """Mark what happens during the family's matches, of every event that is tied to them."""
@@ -84,9 +85,13 @@ class _Explained:
         first = family[0]
         if cyclic(first) or during.total > 0.5 * first.timeline.duration:
             during = during.merged(first.spans.median)
+        slack = 0.25 * first.spans.median
+        around = Spans(during.start - slack, during.end + slack).merged()
         for event, marks in self._marks.items():
             if any(self._tied(event, chain) for chain in family):
-                marks |= during.holds_at(event.spans.middle)
+                # The rest between two matches begins and ends because of them.
+                self._borders[event] |= around.holds_at(np.array([event.spans.start, event.spans.end]))
+                marks |= during.holds_at(event.spans.middle) | self._borders[event].all(axis=0)
 
     def share_new(self, chain: Chain) -> float:
         """The share of matches that are mostly unexplained."""

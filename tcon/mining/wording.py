@@ -29,8 +29,8 @@ from tcon.model.rules import (
 EVENT, SEQUENCE, PATTERN = "Event", "Sequence", "Pattern"
 """Generated names are one of these and a number."""
 
-_ROOM = 1.5
-"""Duration bounds reach this factor beyond what was seen."""
+_ROOM, _STEP_ROOM = 1.5, 2.0
+"""Duration bounds reach these factors beyond what was seen. A step varies more than its whole sequence."""
 
 _LABEL_WIDTH = 100
 
@@ -97,11 +97,12 @@ class Wording:
 
     def _sequence(self, chain: Chain) -> Sequence:
         gaps = [None, *(self._gap(window) for window in _roomy_windows(chain))]
+        tick = chain.timeline.tick
         steps = tuple(
-            Step((self._reference(event, _lasting(chain.step(step).length)),), gap)
+            Step((self._reference(event, _lasting(chain.step(step).length, _STEP_ROOM, tick)),), gap)
             for step, (event, gap) in enumerate(zip(chain.events, gaps, strict=True))
         )
-        return Sequence(self._name(SEQUENCE), steps, _lasting(chain.spans.length))
+        return Sequence(self._name(SEQUENCE), steps, _lasting(chain.spans.length, _ROOM, tick))
 
     def _gap(self, window: Window) -> Bounds | None:
         if window.low == -window.high and self._tolerance:
@@ -139,11 +140,13 @@ def _grain(micros: float) -> int:
     return max(1, round(unit * 10 ** math.floor(math.log10(max(micros, 1) / unit / 5))))
 
 
-def _lasting(lengths: Floats) -> Bounds | None:
+def _lasting(lengths: Floats, room: float, tick: float) -> Bounds | None:
     seen = Window.around(lengths)
     if seen.high <= 0:
         return None
-    low, high = seen.low / _ROOM, seen.high * _ROOM
+    low, high = seen.low / room, seen.high * room
+    if seen.high > seen.low and low < 3 * tick:
+        low = 0  # so few samples are as easily fewer
     return Bounds(
         duration(math.floor(low / _grain(low)) * _grain(low)),
         duration(math.ceil(high / _grain(high)) * _grain(high)),
