@@ -1,3 +1,61 @@
-"""Mine multichannel recordings into rules that people can read and Prolog can run."""
+"""Mine multichannel recordings into rules that people can read and Prolog can run.
+
+The names in `__all__` are the public face; every submodule is private. Each is imported when first used.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tcon.api.data import read
+    from tcon.api.evaluating import evaluate
+    from tcon.api.mining import MinedRules, mine
+    from tcon.api.rules import Rules, load, parse
+    from tcon.mining.som_estimator import EmergentSOM
+    from tcon.mining.trees.estimator import FuzzyDecisionTree
+    from tcon.model.errors import InputError, PrologError, RuleError, TconError, TconWarning
+    from tcon.model.recording import Recording
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "EmergentSOM",
+    "FuzzyDecisionTree",
+    "InputError",
+    "MinedRules",
+    "PrologError",
+    "Recording",
+    "RuleError",
+    "Rules",
+    "TconError",
+    "TconWarning",
+    "evaluate",
+    "load",
+    "mine",
+    "parse",
+    "read",
+]
+
+_HOMES = {
+    "api.data": ("read",),
+    "api.evaluating": ("evaluate",),
+    "api.mining": ("MinedRules", "mine"),
+    "api.rules": ("Rules", "load", "parse"),
+    "mining.som_estimator": ("EmergentSOM",),
+    "mining.trees.estimator": ("FuzzyDecisionTree",),
+    "model.errors": ("InputError", "PrologError", "RuleError", "TconError", "TconWarning"),
+    "model.recording": ("Recording",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"tcon.{home}"), name)
+    raise AttributeError(f"module 'tcon' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

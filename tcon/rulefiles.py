@@ -50,7 +50,7 @@ def load_facts(path: Path) -> Intervals | None:
 
 def save(kb: KnowledgeBase, path: Path, facts: Intervals | None = None) -> None:
     """Write the rules in the form that the file's suffix names; any other suffix means text."""
-    form = _SUFFIXES.get(_suffix(path), "text")
+    form = form_of(path)
     if facts is not None and form == "text":
         raise RuleError("rule text cannot carry intervals; save as .pl or .json", path)
     write_text(path, written(kb, form, facts))
@@ -80,6 +80,11 @@ def written(kb: KnowledgeBase, form: Form, facts: Intervals | None = None) -> st
 
         return to_json(kb, facts)
     return render(kb)
+
+
+def form_of(path: Path) -> Form:
+    """The form that a file's suffix names; any other suffix means text."""
+    return _SUFFIXES.get(_suffix(path), "text")
 
 
 def _suffix(path: Path) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tcon import rulefiles
-from tcon.api import presets
+from tcon.api import folders, presets
 from tcon.api.configuring import reading_of, settled
 from tcon.cli.cohort import Study, add_cohort_options
 from tcon.cli.console import say
@@ -19,12 +19,9 @@ from tcon.cli.outputs import Sink, emit_rows
 from tcon.io import ledger
 from tcon.io.context import counted
 from tcon.io.reading import named, names_of, read
-from tcon.language.printer import render
 from tcon.logic import engine, matching
-from tcon.logic.writer import to_prolog
 from tcon.mining import resume
 from tcon.mining.pipeline import Mined, Source
-from tcon.mining.settings_file import dump_settings
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
@@ -73,15 +70,9 @@ def run(args: argparse.Namespace) -> int:
             f"Keeping {args.base} up to the {resume.level_to_keep(base, sources)} level; --keep chooses another."
         )
     mined = presets.mine(sources, settings, base, args.keep)
-    texts = {
-        "rules.tcon": render(mined.kb),
-        "rules.pl": to_prolog(mined.kb),
-        "settings.toml": dump_settings(mined.settings),
-    }
     _guard(folder, args)
-    for name, text in texts.items():
-        ledger.write_noted(folder / name, text)
-    with study, Sink(folder / "matches.csv") as sink:
+    folders.write(folder, mined)
+    with study, Sink(folder / folders.MATCHES) as sink:
         for matches in _all_matches(study, mined, reading) if cohort else [mined.matches]:
             sink.add(matches)
     _summarise(mined.kb, folder)
@@ -89,12 +80,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _guard(folder: Path, args: argparse.Namespace) -> None:
-    """Refuse to replace what someone edited. Settings that this run obeys are not lost by being rewritten."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError("is a file, but -o names a folder", folder)
-    for name in () if args.force else ("rules.tcon", "rules.pl", "settings.toml"):
-        if args.config is None or Path(args.config).resolve() != (folder / name).resolve():
-            ledger.require_unedited(folder / name)
+    if not args.force:
+        folders.require_unedited(folder, ledger.REMEDY, args.config)
 
 
 def _learning_sources(files: list[str], reading: dict[str, Any], seed: int) -> list[Source]:
@@ -141,7 +128,7 @@ def _summarise(kb: KnowledgeBase, folder: Path) -> None:
     ]
     if not kb.all(Pattern):
         say("No sequence recurs more often than chance would have it, so there is no temporal pattern.")
-    say(f"Wrote {', '.join(found) or 'no rules'} to {folder / 'rules.tcon'}; see {folder / 'report.html'}.")
+    say(f"Wrote {', '.join(found) or 'no rules'} to {folder / folders.RULES}; see {folder / folders.REPORT}.")
     rows = []
     for pattern in kb.all(Pattern):
         leading = kb.rules[pattern.alternatives[0].name]

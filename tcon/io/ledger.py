@@ -9,17 +9,16 @@ from pathlib import Path
 from tcon.io.atomic import write_text
 from tcon.model.errors import InputError
 
+REMEDY = "choose another -o, or add --force to replace it"
+
 _NAME = ".tcon-written"
 
 
-def require_unedited(path: str | os.PathLike[str]) -> None:
+def require_unedited(path: str | os.PathLike[str], remedy: str = REMEDY) -> None:
     """Raise unless `path` is absent, or is as `write_noted` left it."""
     path = Path(path)
     if path.is_file() and _entry(path.name, path.read_bytes()) not in _entries(path):
-        raise InputError(
-            "was edited, or not written by this command; choose another -o, or add --force to replace it",
-            path,
-        )
+        raise InputError(f"was edited, or not written by tcon; {remedy}", path)
 
 
 def write_noted(path: str | os.PathLike[str], text: str) -> None:

@@ -1,0 +1,133 @@
+"""Whatever Python code hands over as data, turned into recordings and interval streams."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from tcon.cohort.files import expand
+from tcon.io import frames, reading
+from tcon.io.context import Context
+from tcon.model.errors import InputError, did_you_mean
+from tcon.model.intervals import Intervals
+from tcon.model.recording import Recording
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source = Recording | Intervals
+
+_OPTIONS = ("rate", "channels", "ignore", "time", "time_unit", "dates", "decimal", "encoding")
+
+
+def read(data: Any, **options: Any) -> Recording | pd.DataFrame:
+    """Read signals as a `Recording`, or an interval table as a DataFrame with `start`, `end` and `label`.
+
+    Args:
+        data: a file, a DataFrame, a dict of columns, or an array of shape (samples, channels).
+        options: `rate`, `channels`, `ignore`, `time`, `time_unit`, `dates`, `decimal` and `encoding`,
+            which mean what the flags of the same names do.
+
+    >>> read({"flow": [0.0, 1.0, 0.0, -1.0]}, rate=2).duration
+    2.0
+    """
+    source = source_of(data, options, own_name=False)
+    if isinstance(source, Recording):
+        return source
+    frame = frames.to_frame(source)
+    frame.attrs.update(name=reading.name_of(data) if _is_path(data) else "data", notes=source.notes)
+    return frame
+
+
+def sources_of(data: Any, options: Mapping[str, Any]) -> list[Source]:
+    """The sources in `data`, which is one, a folder, or a list of them. Each has a name of its own."""
+    several = isinstance(data, list | tuple) and all(map(_is_whole, data))
+    if not several and not (_is_path(data) and os.path.isdir(data)):
+        return [source_of(data, options)]
+    items = list(data) if several else [data]
+    if not items:
+        raise InputError("the list of data is empty")
+    if all(map(_is_path, items)):
+        files = expand(items, [])
+        names = reading.names_of(files)
+        return [reading.named(_source(f, options), name) for f, name in zip(files, names, strict=True)]
+    names = [_name(item) for item in items]
+    names = [f"{name} {n + 1}" if names.count(name) > 1 else name for n, name in enumerate(names)]
+    return [reading.named(_source(item, options), name) for item, name in zip(items, names, strict=True)]
+
+
+def source_of(data: Any, options: Mapping[str, Any], *, own_name: bool = True) -> Source:
+    """One recording or interval table."""
+    source = _source(data, options)
+    return reading.named(source, _name(data)) if own_name else source
+
+
+def recording_of(data: Any, options: Mapping[str, Any]) -> Recording:
+    """One recording of signals."""
+    source = source_of(data, options)
+    if isinstance(source, Intervals):
+        raise InputError(f"'{_name(data)}' is an interval table, but a recording of signals is needed here")
+    return source
+
+
+def intervals_of(data: Any) -> Intervals:
+    """One interval table, or the annotations in a recording's file."""
+    source = reading.read_intervals(data) if _is_path(data) else _source(data, {})
+    if isinstance(source, Recording):
+        raise InputError("an interval table needs the columns start, end and label")
+    return source
+
+
+def checked(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The reading options that are set; an unknown one is an error."""
+    for option in options:
+        if option not in _OPTIONS:
+            raise TypeError(f"there is no option '{option}'{did_you_mean(option, _OPTIONS)}")
+    return {option: value for option, value in options.items() if value is not None}
+
+
+def _source(data: Any, options: Mapping[str, Any]) -> Source:
+    options = checked(options)
+    if _is_path(data):
+        return reading.read(data, **options)
+    if isinstance(data, Recording):
+        return _narrowed(data, options)
+    if _is_rows(data):
+        data = dict(zip(("start", "end", "label"), map(list, zip(*data, strict=True)), strict=True))
+    return frames.from_data(data, name=_name(data), **options)
+
+
+def _narrowed(recording: Recording, options: Mapping[str, Any]) -> Recording:
+    """A recording has been read already, so only the choice of channels is left to make."""
+    rate = options.get("rate")
+    if rate is not None and not any(
+        abs(channel.rate - rate) <= 1e-6 * rate for channel in recording.channels
+    ):
+        raise InputError(f"'{recording.name}' has been read at another rate than {rate}; give it to read()")
+    context = Context(recording.name, recording.name, None, options.get("channels"), options.get("ignore"))
+    return replace(recording, channels=tuple(recording.channels[n] for n in context.chosen(recording.names)))
+
+
+def _name(data: Any) -> str:
+    if _is_path(data):
+        return reading.name_of(data)
+    return data.name if isinstance(data, Recording) else str(getattr(data, "attrs", {}).get("name", "data"))
+
+
+def _is_path(data: Any) -> bool:
+    return isinstance(data, str | os.PathLike)
+
+
+def _is_whole(item: Any) -> bool:
+    """Whether an item of a list is a source of its own, and not a row or a sample."""
+    whole = isinstance(item, Recording | Intervals | Mapping) or getattr(item, "ndim", 0) == 2
+    return whole or _is_path(item)
+
+
+def _is_rows(data: Any) -> bool:
+    rows = data if isinstance(data, list | tuple) else ()
+    return bool(rows) and all(
+        isinstance(r, list | tuple) and len(r) == 3 and isinstance(r[2], str) for r in rows
+    )

@@ -1,0 +1,36 @@
+"""The folder that mining writes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from tcon.io import ledger
+from tcon.language.printer import render
+from tcon.logic.writer import to_prolog
+from tcon.mining.pipeline import Mined
+from tcon.mining.settings_file import dump_settings
+from tcon.model.errors import InputError
+
+RULES, PROLOG, SETTINGS, MATCHES, REPORT = (
+    "rules.tcon",
+    "rules.pl",
+    "settings.toml",
+    "matches.csv",
+    "report.html",
+)
+
+
+def require_unedited(folder: Path, remedy: str, obeyed: str | None = None) -> None:
+    """Refuse to replace what someone edited. The settings file that a run `obeyed` is not lost by being rewritten."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError("is a file, but a folder is needed here", folder)
+    for name in (RULES, PROLOG, SETTINGS):
+        if obeyed is None or Path(obeyed).resolve() != (folder / name).resolve():
+            ledger.require_unedited(folder / name, remedy)
+
+
+def write(folder: Path, mined: Mined) -> None:
+    """Write all but the matches, which may be those of more files than were learned from."""
+    texts = {RULES: render(mined.kb), PROLOG: to_prolog(mined.kb), SETTINGS: dump_settings(mined.settings)}
+    for name, text in texts.items():
+        ledger.write_noted(folder / name, text)
