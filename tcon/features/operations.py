@@ -12,6 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tcon.features import spectral
+from tcon.features.dynamics_operation import joint_modes
 from tcon.features.windows import Floats, Windows, stretches
 from tcon.model.errors import InputError
 
@@ -177,4 +178,6 @@ FUNCTIONS: dict[str, Callable[..., Floats]] = {
     "rising": _rising,
     "falling": _falling,
     "trapezoid": lambda x, rate, a, b, c, d: np.minimum(_rising(x, rate, a, b), _falling(x, rate, c, d)),
+    "modes": lambda x, rate, *experts: joint_modes(x, rate, [], *experts),
+    "joint_modes": joint_modes,
 }

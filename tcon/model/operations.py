@@ -1,7 +1,7 @@
 """The words of each feature operation. `tcon.features` computes them; the language reads and prints them.
 
 A slot takes: `{time}` a `Duration`, `{hertz}` and `{number}` a float, `{name}` a channel or feature,
-`{names}` a tuple of channels or features.
+`{names}` a tuple of channels or features, `{numbers}` a tuple of floats.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import re
 
+from tcon.model.experts import MODE_PHRASES, experts_problem
 from tcon.model.rules import Duration, Feature, Operation
 
 PHRASES: dict[str, str] = {
@@ -49,6 +50,7 @@ PHRASES: dict[str, str] = {
     "rising": "its membership rising from {number} to {number}",
     "falling": "its membership falling from {number} to {number}",
     "trapezoid": "its membership rising from {number} to {number} and falling from {number} to {number}",
+    **MODE_PHRASES,
 }
 
 _ASCENDING = ("valid", "rising", "falling", "trapezoid")
@@ -77,11 +79,14 @@ def problem(operation: Operation) -> str | None:
         return f"there is no operation '{kind}'"
     wanted = slots(kind)
     types = {"time": Duration, "name": str, "names": tuple, "hertz": int | float, "number": int | float}
+    types["numbers"] = tuple
     if len(wanted) != len(operation.arguments) or not all(
         isinstance(argument, types[slot])  # type: ignore[arg-type]
         for slot, argument in zip(wanted, operation.arguments, strict=True)
     ):
         return f"the arguments do not fit '{PHRASES[kind]}'"
+    if kind in MODE_PHRASES:
+        return experts_problem(operation.arguments)
     if kind != "delay" and any(isinstance(a, Duration) and a.micros <= 0 for a in operation.arguments):
         return "the time must be longer than 0"
     numbers = [argument for argument in operation.arguments if isinstance(argument, int | float)]

@@ -5,6 +5,7 @@ from scipy import signal
 from tcon.features.compute import transform
 from tcon.features.operations import FUNCTIONS
 from tcon.model.errors import InputError
+from tcon.model.experts import MODE_PHRASES
 from tcon.model.operations import PHRASES, slots
 from tcon.model.recording import Channel
 from tcon.model.rules import Duration, Operation
@@ -70,7 +71,7 @@ def test_windows_agree_with_their_definition(kind, arguments, back, ahead, measu
     np.testing.assert_allclose(run(values, kind, *arguments, sec(1)), expected, atol=1e-9)
 
 
-@pytest.mark.parametrize("kind", sorted(set(PHRASES) - {"fill", "replace", "resample"}))
+@pytest.mark.parametrize("kind", sorted(set(PHRASES) - {*MODE_PHRASES, "fill", "replace", "resample"}))
 def test_nothing_leaks_across_a_gap(kind):
     values, other = np.random.default_rng(1).normal(2, 1, (2, 201))
     values[100] = NAN
@@ -81,7 +82,7 @@ def test_nothing_leaks_across_a_gap(kind):
 
 
 @pytest.mark.parametrize("values", [[], [2], [2, 2], [NAN] * 3, [2] * 50, [1, np.inf, 2, NAN, 3]])
-@pytest.mark.parametrize("kind", PHRASES)
+@pytest.mark.parametrize("kind", sorted(set(PHRASES) - set(MODE_PHRASES)))
 def test_degenerate_signals_give_numbers_or_gaps(kind, values, recwarn):
     result = run(values, kind, *example(kind), other=values)
     assert not np.isinf(result).any() and not recwarn.list

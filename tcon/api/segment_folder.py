@@ -1,0 +1,52 @@
+"""The folder that segmenting writes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from tcon.io import ledger
+from tcon.io.atomic import replacing
+from tcon.io.writing import csv_line, write_intervals
+from tcon.language.printer import render
+from tcon.mining.drift import storage
+from tcon.mining.drift.segmenting import Segmentation
+from tcon.mining.drift.statements import statements_of
+from tcon.model.errors import InputError
+from tcon.model.knowledge import KnowledgeBase
+from tcon.report.drift_plot import picture
+
+SEGMENTS, SWITCHES, MIXING, PLOT = "segments.csv", "switches.csv", "mixing.csv", "segments.png"
+EXPERTS, RULES = "experts.json", "modes.tcon"
+
+
+def require_unedited(folder: Path, remedy: str = ledger.REMEDY, applied: str | None = None) -> None:
+    """Refuse to replace what someone edited. `applied` is the file of experts in use, which is never rewritten."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError("is a file, but a folder is needed here", folder)
+    for name in _editable(folder, applied):
+        ledger.require_unedited(folder / name, remedy)
+
+
+def write(folder: Path, found: Segmentation, applied: str | None = None) -> None:
+    """Write the tables, the plot, and the experts both as JSON and as rules."""
+    texts = {
+        EXPERTS: storage.dumps(found.experts),
+        RULES: render(KnowledgeBase(statements_of(found.experts))),
+    }
+    plot = picture(found)
+    for name in _editable(folder, applied):
+        ledger.write_noted(folder / name, texts[name])
+    for name, table in ((SEGMENTS, found.segments), (SWITCHES, found.switches)):
+        with replacing(folder / name) as stream:
+            write_intervals(table, stream)
+    with replacing(folder / MIXING) as stream:
+        stream.write(csv_line(("time", *found.experts.names)))
+        rows = zip(found.times.round(6).tolist(), found.mixing.round(4), strict=True)
+        stream.writelines(csv_line((time, *shares.tolist())) for time, shares in rows)
+    with replacing(folder / PLOT) as stream:
+        stream.write(plot)
+
+
+def _editable(folder: Path, applied: str | None) -> tuple[str, ...]:
+    own = applied is not None and Path(applied).resolve() == (folder / EXPERTS).resolve()
+    return (RULES,) if own else (EXPERTS, RULES)

@@ -1,0 +1,1 @@
+"""Dynamical modes and the drifts between them (Kohlmorgen, Müller, Rittweger and Pawelzik)."""
