@@ -109,3 +109,9 @@ def anywhere(mask: Mask, channel: Channel, rate: float, count: int) -> Mask:
     starts, ends = np.array(runs(np.append(mask, True))) * (rate / channel.rate)
     ends[-1] = max(ends[-1], count)
     return painted(np.floor(starts + 1e-6).astype(np.intp), np.ceil(ends - 1e-6).astype(np.intp), count)
+
+
+def share(mask: Mask, starts: Places, ends: Places) -> Series:
+    """The share of marked samples from each start up to its end; beyond the mask none is marked."""
+    sums = np.concatenate([[0], np.cumsum(mask)])
+    return (sums.take(ends, mode="clip") - sums.take(starts, mode="clip")) / np.maximum(ends - starts, 1)

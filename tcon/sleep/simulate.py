@@ -81,6 +81,11 @@ def simulate(
     return SimulatedNight(recording, *tables)
 
 
+def files(path: str | os.PathLike[str]) -> list[Path]:
+    """Where a night, its events and its hypnogram are saved."""
+    return [Path(path), Path(path).with_suffix(".truth.csv"), Path(path).with_suffix(".hypnogram.csv")]
+
+
 def save(night: SimulatedNight, path: str | os.PathLike[str]) -> list[Path]:
     """Write `NAME.edf`, and beside it `NAME.truth.csv` and `NAME.hypnogram.csv`. Return the three paths."""
     import edfio
@@ -99,7 +104,7 @@ def save(night: SimulatedNight, path: str | os.PathLike[str]) -> list[Path]:
         )
         for channel in night.recording.channels
     ]
-    paths = [Path(path), Path(path).with_suffix(".truth.csv"), Path(path).with_suffix(".hypnogram.csv")]
+    paths = files(path)
     with atomic.replacing(paths[0]) as stream:
         stream.write(edfio.Edf(signals, patient=edfio.Patient(code="simulated")).to_bytes())
     for target, table in zip(paths[1:], (night.events, night.hypnogram), strict=True):

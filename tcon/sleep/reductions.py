@@ -1,0 +1,127 @@
+"""Where a breathing signal's amplitude falls below its moving baseline, and where it recovers."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tcon.sleep import series
+from tcon.sleep.breathing import RATE, Breathing
+from tcon.sleep.series import Places, Series
+
+BASELINE = 120
+"""Seconds of past breathing that make the baseline."""
+LEAST = 0.1
+"""The least reduction, as a share of the baseline."""
+SHORTEST, LONGEST = 6, 60
+"""Seconds. A reduction that is longer than the second is split."""
+RALLY = 0.25
+"""Breaths that regain this share of the baseline end one reduction, though another follows at once."""
+CORE = 0.4
+"""A reduction starts and ends where it has this share of its greatest depth."""
+FLANK = 12
+"""Seconds on either side in which the fullest breath is sought."""
+
+_POINTS = (np.arange(24) + 0.5) / 24
+
+
+def baseline(signal: Breathing) -> Series:
+    """The mean amplitude of the last two minutes, without the stretches in which it was reduced."""
+    amplitude = signal.amplitude
+    rough = _past_mean(amplitude, signal.valid)
+    return np.maximum(_past_mean(amplitude, signal.valid & (amplitude >= (1 - LEAST) * rough)), 1e-300)
+
+
+def reductions(signal: Breathing, base: Series) -> tuple[Places, Places, dict[str, Series]]:
+    """The reductions' first samples, those after their last, and their attributes in percent.
+
+    `reduction` is the median against the baseline, and `deepest` that of the quietest 10 seconds.
+    `dip` is the median against the fullest breaths on both sides.
+    """
+    amplitude = signal.amplitude
+    reduced = np.where(signal.valid, 1 - amplitude / base, 0)
+    smooth = series.moving_mean(reduced, 5 * RATE)  # the amplitude is itself a mean over some 5 seconds
+    runs = zip(
+        *(edge.tolist() for edge in series.runs(series.lasting(reduced > LEAST, SHORTEST * RATE))),
+        strict=True,
+    )
+    pieces = [_core(reduced, smooth, *piece) for run in runs for piece in _split(reduced, smooth, *run)]
+    starts, ends = np.array(sorted(pieces), dtype=np.intp).reshape(-1, 2).T
+    inside = _spread(starts, ends)
+    shares = {
+        "reduction": np.median(reduced[inside], axis=1),
+        "deepest": smooth[inside].max(axis=1, initial=0),
+    }
+    values = {name: np.rint(100 * share) for name, share in shares.items()}
+    return starts, ends, {**values, "dip": dip(signal, starts, ends)}
+
+
+def dip(signal: Breathing, starts: Places, ends: Places) -> Series:
+    """By how many percent the amplitude in each interval is under the fullest breath before it and after it."""
+    level, *sides = _levels(signal.amplitude, starts, ends)
+    return np.rint(100 * np.clip(1 - level / sides, 0, 1).mean(axis=0))
+
+
+def recoveries(signal: Breathing, base: Series) -> tuple[Places, Places]:
+    """The stretches in which the amplitude is above its baseline."""
+    return series.runs(series.lasting(signal.valid & (signal.amplitude > (1 + LEAST) * base), RATE))
+
+
+def _past_mean(values: Series, taken: series.Mask) -> Series:
+    """The mean of the values `taken` in the past; the first window serves the start of the night too."""
+    width = min(BASELINE * RATE, len(values))
+    sums, counts = (np.concatenate([[0], np.cumsum(part)]) for part in (values * taken, taken))
+    sums, counts = sums[width:] - sums[:-width], counts[width:] - counts[:-width]
+    means = series.reconstructed(sums / np.maximum(counts, 1), counts > 0)
+    return np.concatenate([np.full(width - 1, means[0]), means])
+
+
+def _split(reduced: Series, smooth: Series, start: int, end: int) -> list[tuple[int, int]]:
+    """Cut a reduction where breathing picks up inside it, and a long one into the parts deeper than its mean."""
+    pieces, waiting = [], [(start, end)]
+    while waiting:
+        start, end = waiting.pop()
+        parts = _around_a_rally(reduced, smooth, start, end) or _deeper_parts(reduced, start, end)
+        if parts:
+            waiting += parts
+        else:
+            pieces.append((start, end))
+    return pieces
+
+
+def _around_a_rally(reduced: Series, smooth: Series, start: int, end: int) -> list[tuple[int, int]]:
+    room = 8 * RATE
+    if end - start <= 2 * room + 1:
+        return []
+    own = smooth[start:end]
+    troughs = np.minimum(np.maximum.accumulate(own), np.maximum.accumulate(own[::-1])[::-1])
+    rally = (troughs - reduced[start:end])[room:-room]
+    at = int(rally.argmax())
+    return [(start, start + room + at), (start + room + at + 1, end)] if rally[at] > RALLY else []
+
+
+def _deeper_parts(reduced: Series, start: int, end: int) -> list[tuple[int, int]]:
+    if end - start <= LONGEST * RATE:
+        return []
+    own = reduced[start:end]
+    # Ripples about the mean of one long, even pause are no reason to cut it.
+    starts, ends = series.runs(series.lasting(own > min(own.mean(), np.median(own) - LEAST), SHORTEST * RATE))
+    parts = list(zip((start + starts).tolist(), (start + ends).tolist(), strict=True))
+    return [] if parts == [(start, end)] else parts
+
+
+def _levels(amplitude: Series, starts: Places, ends: Places) -> tuple[Series, Series, Series]:
+    """The median amplitude in each interval, and the highest before it and after it."""
+    fullest, half = np.maximum(series.moving_max(amplitude, FLANK * RATE), 1e-300), FLANK * RATE // 2
+    before, after = (fullest.take(at, mode="clip") for at in (starts - half, ends + half))
+    return np.median(amplitude[_spread(starts, ends)], axis=1), before, after
+
+
+def _spread(starts: Places, ends: Places) -> Places:
+    """Evenly spaced samples of each interval, a row for each."""
+    return (starts[:, None] + (ends - starts)[:, None] * _POINTS).astype(np.intp)
+
+
+def _core(reduced: Series, smooth: Series, start: int, end: int) -> tuple[int, int]:
+    """A reduction without its shallow shoulders, which are mostly the blur of the amplitude's window."""
+    deep = np.flatnonzero(reduced[start:end] >= min(CORE * smooth[start:end].max(), reduced[start:end].max()))
+    return start + int(deep[0]), start + int(deep[-1]) + 1

@@ -1,0 +1,186 @@
+"""Score a night: detectors give intervals, Prolog applies the rules, and the events are counted."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from tcon import rulefiles
+from tcon.logic import engine, matching
+from tcon.model.errors import InputError, RuleError, did_you_mean
+from tcon.model.fuzzy import FuzzyVariable
+from tcon.model.intervals import Intervals
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.recording import Recording
+from tcon.model.rules import MICROS, Primitive
+from tcon.sleep import events, indices, labels, series
+from tcon.sleep import hypnogram as staging
+from tcon.sleep.channels import ROLES
+from tcon.sleep.detection import Detected, detect
+from tcon.sleep.pulse import labels as pulse_labels
+from tcon.sleep.result import Index, NightScore
+from tcon.sleep.series import Mask
+
+Rules = KnowledgeBase | str | os.PathLike[str] | None
+
+
+def load_rules(rules: Rules = None) -> KnowledgeBase:
+    """Scoring rules from a file, or by the name of a file that comes with tcon. Unfit ones are refused."""
+    if not isinstance(rules, KnowledgeBase):
+        name = labels.DEFAULT_RULES if rules is None else os.fspath(rules)
+        if rules is None or (name in labels.shipped() and not os.path.isfile(name)):
+            name = os.fspath(labels.shipped()[name])
+        elif not os.path.exists(name):
+            raise InputError(
+                f"no such file; the rules that come with tcon are {', '.join(labels.shipped())}", name
+            )
+        rules = rulefiles.load(name)
+    if not pulse_labels.applies(rules):
+        _require_fit(rules)
+    return rules
+
+
+def score(
+    recording: Recording,
+    rules: Rules = None,
+    *,
+    hypnogram: Intervals | None = None,
+    channels: Mapping[str, str] | None = None,
+) -> NightScore:
+    """Find the respiratory events of one night. For research, not diagnosis.
+
+    Args:
+        rules: see `load_rules`; by default, `apnea.tcon`.
+        hypnogram: sleep stages. With them, only events in sleep count, and indices are per hour of sleep.
+        channels: a channel's name, or "none", for any of the roles in `channels.ROLES`.
+
+    Raises:
+        InputError: no channel shows breathing or saturation.
+    """
+    engine.start_soon()
+    kb = load_rules(rules)
+    if hypnogram is not None:
+        hypnogram = staging.of_night(hypnogram, recording.name)
+    if pulse_labels.applies(kb):
+        from tcon.sleep.pulse import scoring as by_pulse
+
+        return by_pulse.score(recording, kb, hypnogram=hypnogram, channels=channels)
+    night = detect(recording, channels)
+    _require_sensors(recording, night)
+    streams = _with_successions(kb, recording, night.streams)
+    found = matching.parses(
+        kb, streams, [n for n in (labels.EVENT, labels.COUNTED_DESATURATION) if n in kb.rules]
+    )
+    degrees = [v.name for v in kb.all(FuzzyVariable) if v.name.endswith(events.DEGREE)]
+    table = events.table(found[labels.EVENT], degrees)
+    asleep = (
+        None if hypnogram is None else staging.asleep(hypnogram, 1, max(1, math.ceil(recording.duration)))
+    )
+    if asleep is not None:
+        table = indices.during(table, asleep)
+    falls = found.get(labels.COUNTED_DESATURATION)
+    counted = (
+        None if falls is None else Intervals.of((p.start / MICROS, p.end / MICROS, p.name) for p in falls)
+    )
+    figures = indices.indices(kb, night, table, counted, asleep)
+    notes = (*night.notes, *_missing(night, figures), *_time_lost(night, hypnogram, asleep))
+    return NightScore(
+        recording.name,
+        recording.duration,
+        table,
+        figures,
+        night.channels,
+        streams,
+        notes,
+        hypnogram,
+        recording.started,
+    )
+
+
+def reads_detectors(kb: KnowledgeBase) -> bool:
+    """Whether the rules name intervals that the detectors of breathing and saturation give."""
+    return not labels.SENSORS.keys().isdisjoint(kb.inputs)
+
+
+def streams_for(kb: KnowledgeBase, recording: Recording) -> Intervals:
+    """The intervals of a night that scoring rules are matched against."""
+    night = detect(recording)
+    _require_sensors(recording, night)
+    return _with_successions(kb, recording, night.streams).in_recording(recording.name)
+
+
+def _with_successions(kb: KnowledgeBase, recording: Recording, streams: Intervals) -> Intervals:
+    """Scoring rules may have primitive patterns of their own, such as one for lying supine."""
+    if not kb.all(Primitive):
+        return streams
+    return replace(Intervals.concat([streams, matching.stream_of(kb, recording)]), recording=None).sorted()
+
+
+def _require_fit(kb: KnowledgeBase) -> None:
+    if not indices.reported(kb):
+        raise RuleError(
+            f"has no temporal pattern '{labels.EVENT}', whose matches are the events to report; "
+            "`tcon sleep rules` prints a file to start from",
+            kb.file,
+        )
+    for name in kb.inputs:
+        if name not in labels.SENSORS and name != "tacets":
+            hint = did_you_mean(name, [*labels.SENSORS, *kb.rules])
+            raise RuleError(
+                f"'{name}' is neither a rule nor an interval that the detectors give{hint}", kb.file
+            )
+
+
+def _require_sensors(recording: Recording, night: Detected) -> None:
+    if not night.channels:
+        raise InputError(
+            f"'{recording.name}' has no usable airflow, belt or oxygen saturation among "
+            f"{', '.join(recording.names[:25]) or 'no channels'}{', ...' * (len(recording.names) > 25)}. "
+            f"{''.join(f'{note} ' for note in night.notes)}"
+            "Name a channel with --airflow, --thorax, --abdomen or --saturation, "
+            "or score a pulse wave with --rules pulse-rule-base"
+        )
+
+
+def _missing(night: Detected, figures: tuple[Index, ...]) -> Iterator[str]:
+    """What each absent sensor costs."""
+    belts = [role for role in labels.BELTS if role in night.channels]
+    if "airflow" not in night.valid:
+        yield "No airflow and no belt: only desaturations are counted. --rules pulse-rule-base estimates events from the oximeter."
+        return
+    if "airflow" not in night.channels:
+        yield "No airflow: the belts stand in for it. They cannot tell apneas from hypopneas, and may miss obstructive events."
+    elif not belts:
+        yield "No belt: apneas are given no type."
+    elif len(belts) == 1:
+        lacking = next(ROLES[role] for role in labels.BELTS if role not in belts)
+        yield f"No {lacking}: one belt can show an obstructive apnea, but not a central or mixed one; those stay 'apnea'."
+    if "saturation" not in night.channels:
+        needed = figures[0].count is None
+        cost = "these rules cannot find hypopneas" if needed else "only marked reductions count as hypopneas"
+        yield f"No oxygen saturation: there is no desaturation index, and {cost}."
+
+
+def _time_lost(night: Detected, hypnogram: Intervals | None, asleep: Mask | None) -> Iterator[str]:
+    """What the indices are per hour of, and what was left out of those hours."""
+    if hypnogram is None or asleep is None:
+        yield "No hypnogram: the indices are per hour of valid recording, time awake included."
+    else:
+        staged = series.covered(hypnogram, 1, len(asleep))
+        if not asleep.any():
+            yield "The hypnogram has no sleep within the recording, so there is no index."
+        elif staged.mean() < 0.95:
+            yield f"The hypnogram covers {staged.mean():.0%} of the recording; the rest does not count as sleep."
+        if hypnogram.end.max() > (1.05 * len(asleep) + 60) * MICROS:
+            yield "The hypnogram runs on after the recording ends; check that it belongs to this night."
+    for role, name in night.channels.items():
+        lost = ~night.valid[role] if asleep is None else ~night.valid[role] & asleep
+        if lost.sum() >= 60:
+            cost = (
+                ""
+                if role in labels.BELTS and "airflow" in night.channels
+                else ", which the indices that need it leave out"
+            )
+            yield f"Channel '{name}' shows nothing for {lost.sum() / 60:.0f} min{'' if asleep is None else ' of sleep'}{cost}."
