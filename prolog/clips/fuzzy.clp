@@ -12,7 +12,7 @@
 (defclass FUZZY-SET "Finds a set by its names." (is-a USER) (slot shape) (multislot parameters))
 
 (deffunction set-named (?variable ?set)
-  (symbol-to-instance-name (sym-cat set- (str-length ?variable) - ?variable - ?set ".")))
+  (key (str-cat set- (str-length ?variable) - ?variable - ?set ".")))
 
 (defrule index-set
   (fuzzy-set (variable ?variable) (name ?set) (shape ?shape) (parameters $?parameters))
@@ -79,14 +79,17 @@
   (if (> ?total 0) then (/ ?sum ?total) else nil))
 
 (deffunction outline "Mamdani's 101 points, each with the highest of the cut sets." (?variable ?votes ?low ?high)
+  (bind ?cuts (create$))
+  (foreach ?said ?votes
+    (if (stringp ?said) then (bind ?cuts ?cuts (set-named ?variable ?said) (nth$ (+ ?said-index 1) ?votes))))
   (bind ?pairs (create$))
   (loop-for-count (?i 0 100)
     (bind ?x (+ ?low (/ (* (- ?high ?low) ?i) 100)))
     (bind ?height 0)
-    (loop-for-count (?k (div (length$ ?votes) 2))
-      (bind ?degree (send (set-named ?variable (nth$ (- (* 2 ?k) 1) ?votes)) degree ?x))
-      (bind ?height (max ?height (min ?degree (nth$ (* 2 ?k) ?votes)))))
-    (bind ?pairs (create$ ?pairs ?x ?height)))
+    (loop-for-count (?k (div (length$ ?cuts) 2))
+      (bind ?degree (send (nth$ (- (* 2 ?k) 1) ?cuts) degree ?x))
+      (bind ?height (max ?height (min ?degree (nth$ (* 2 ?k) ?cuts)))))
+    (bind ?pairs ?pairs ?x ?height))
   ?pairs)
 
 (defrule conclude-output

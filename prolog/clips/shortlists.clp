@@ -28,7 +28,7 @@
 (deffunction starts-later (?a ?b) (> (start-of ?a) (start-of ?b)))
 
 (deffunction all-named (?label)
-  (bind ?name (symbol-to-instance-name (sym-cat named- ?label ".")))
+  (bind ?name (key (str-cat named- ?label ".")))
   (if (instance-existp ?name) then ?name
    else (new-shortlist ?name (sort starts-later (find-all-facts ((?s span)) (eq ?s:name ?label))))))
 

@@ -7,6 +7,9 @@
   (assert (span (name (fact-slot-value ?rule name)) (level (fact-slot-value ?rule level))
                 (start ?start) (end ?end) (length (- ?end ?start)) (parts ?parts))))
 
+(deffunction key "An instance name for any text. Two colons would name a module." (?text)
+  (symbol-to-instance-name (sym-cat (str-replace (str-replace ?text "%" "%25") ":" "%3A"))))
+
 (deffunction at-most (?x ?limit) (or (eq ?limit open) (<= ?x ?limit)))
 
 (deffunction within (?x $?bounds)

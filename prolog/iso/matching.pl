@@ -46,7 +46,7 @@ tcon_match(event, Items, Low, High, Start, End, Parts) :-
     findall(Id, ( tcon_member(Part, Shortlists), tcon_overlapping(Part, Start, End, Id) ), Parts).
 tcon_match(sequence, Items, Low, High, Start, End, Parts) :-
     findall(Step, ( tcon_member(Item, Items), tcon_step(Item, Step) ), Steps),
-    tcon_option(then_no(Names, Time), Items, then_no([], sec(0))),
+    tcon_option(then_no(Names, Time), Items, then_no(none(_), sec(0))),
     tcon_shortlist(Names, Forbidden),
     tcon_micros(Time, Silence),
     Steps = [step(From-To, _, _, _, _, _)|_],
@@ -127,7 +127,7 @@ tcon_step(step(Stated, Names, Options), step(Candidates, Gap, Apart, Least, Most
     tcon_option(apart(Bounds), Options, apart(Stated)),
     tcon_gap(Bounds, Apart),
     tcon_option(times(Least, Most), Options, times(1, 1)),
-    tcon_option(without(Absent), Options, without([])),
+    tcon_option(without(Absent), Options, without(none(_))),
     tcon_shortlist(Absent, Forbidden).
 
 tcon_gap(bare, Low-High) :- !, ( tolerance(Time) -> tcon_micros(Time, High) ; High = 0 ), Low is -High.

@@ -104,7 +104,7 @@ tcon_serves_part(Name, Id, References) :-
 
 % Each reference as Name-Tests, once all that it names has been matched.
 tcon_references(Alternatives, References) :-
-    ( ( Alternatives == [] ; Alternatives = [_|_] ) -> List = Alternatives ; List = [Alternatives] ),
+    ( Alternatives = none(_) -> List = [] ; Alternatives = [_|_] -> List = Alternatives ; List = [Alternatives] ),
     findall(Name-Tests,
             (   tcon_member(Reference, List),
                 ( Reference = where(Name, Filters) -> true ; Name = Reference, Filters = [] ),

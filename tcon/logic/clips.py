@@ -100,7 +100,7 @@ class _Writer:
         for name in TopologicalSorter(premises).static_order():
             variables.setdefault(self.variables[name].subject, []).append(name)
         turns = []
-        for name in TopologicalSorter(dict.fromkeys(variables, ()) | needs).static_order():
+        for name in TopologicalSorter({**dict.fromkeys(variables, ()), **needs}).static_order():
             if isinstance(self.kb.rules.get(name), Event | Sequence | Pattern):
                 turns.append(f"rule {string(name)}")
             turns += [f"variable {string(variable)}" for variable in variables.get(name, ())]
@@ -120,7 +120,7 @@ class _Writer:
             case Primitive(aspect=aspect):
                 yield form("rule", **named, level=statement.level, aspect=string(aspect or statement.name))
             case Event() | Sequence() | Pattern():
-                lasting = statement.bounds and terms.bounds(statement.bounds)
+                lasting = terms.bounds(statement.bounds) if statement.bounds else None
                 yield form("rule", **named, level=statement.level, lasting=lasting, **_options(statement))
                 if isinstance(statement, Sequence):
                     yield from self._steps(statement)
@@ -210,7 +210,7 @@ def _rule(name: str, patterns: list[str], action: str) -> str:
 
 
 def _time(duration: Duration | None) -> str | None:
-    return duration and terms.time(duration)
+    return terms.time(duration) if duration else None
 
 
 def _argument(argument: Argument) -> str:
@@ -232,10 +232,10 @@ def _variable(variable: FuzzyVariable, named: dict[str, str | None]) -> Iterator
         "fuzzy-variable",
         **named,
         subject=string(variable.subject),
-        measure=variable.measure and string(measure.attribute),
+        measure=string(measure.attribute) if variable.measure else None,
         part=None if measure.part is None else string(measure.part),
         otherwise=None if measure.default is None else terms.number(measure.default),
-        range=span and _argument((span.low, span.high)),
+        range=_argument((span.low, span.high)) if span else None,
     )
     for fuzzy_set in variable.sets:
         slots = {"name": string(fuzzy_set.name), "shape": fuzzy_set.shape}
@@ -259,7 +259,7 @@ def _filters(reference: Reference, by_channel: bool) -> Iterator[str]:
     """The patterns that bind `?span` to each interval that passes a reference."""
     slots = {"channel": "?channel"} if by_channel else {}
     if reference.bounds and (reference.bounds.low or reference.bounds.high):
-        low, high = (end and end.micros for end in (reference.bounds.low, reference.bounds.high))
+        low, high = (end.micros if end else None for end in (reference.bounds.low, reference.bounds.high))
         slots["length"] = f"?length&:{_within('?length', low, high)}"
     yield f"?span <- {form('span', name=string(reference.name), **slots)}"
     values = {name: f"(attribute ?span {string(name)})" for name in _values(reference.conditions)}

@@ -28,13 +28,14 @@ class Tree:
 
     def interval(self, parse: Parse, tests: Sequence[Node] = ()) -> Node:
         """An interval, with the `tests` that a rule above put to it."""
-        children = list(tests)
         if parse in self._shown and parse.parts:
-            children.append(note("its parts are shown above"))
-        else:
-            self._shown.add(parse)
-            own = [*self._inside(parse), *fuzzy_nodes(self.scene.kb, parse)]
-            children += [node for node in own if node not in tests]
+            return self.outline(parse, [*tests, note("its parts are shown above")])
+        self._shown.add(parse)
+        own = [*self._inside(parse), *fuzzy_nodes(self.scene.kb, parse)]
+        return self.outline(parse, tests, [node for node in own if node not in tests])
+
+    def outline(self, parse: Parse, tests: Sequence[Node], inside: Sequence[Node] = ()) -> Node:
+        """An interval with no more below it than is given."""
         real = self.scene.is_real(parse)
         text = f"{'' if real else 'almost '}{self.title(parse.name)} {span_words(parse.start, parse.end)}"
         fuzzy = {
@@ -52,7 +53,7 @@ class Tree:
             "attributes": dict(parse.attributes),
         }
         holds, fields = real and all(test.holds for test in tests), span_fields(parse.start, parse.end)
-        return Node(parse.level, text, holds, parse.name, **fields, values=values, children=tuple(children))
+        return Node(parse.level, text, holds, parse.name, **fields, values=values, children=(*tests, *inside))
 
     def title(self, name: str) -> str:
         """Such as `event 'pause' labelled 'no breath'`."""

@@ -28,7 +28,7 @@ class Misses:
     def __init__(self, scene: Scene) -> None:
         self.scene, self.tree, self._left = scene, Tree(scene), _MOST_MISSES
 
-    def miss(self, name: str, start: int, end: int, when: str | None = None) -> Node:
+    def miss(self, name: str, start: int, end: int) -> Node:
         """That nothing of `name` lies from `start` to `end`, and what came nearest."""
         rule, self._left = self.scene.kb.rules.get(name), self._left - 1
         children: list[Node] = []
@@ -41,19 +41,26 @@ class Misses:
                 children = self._sequence(rule, start, end)
             elif isinstance(rule, Pattern):
                 children = self._pattern(rule, start, end)
-        text = f"no {self.tree.title(name)} {when or _when(start, end)}"
-        values = {}
-        if (nearest := self.scene.track(name).nearest(start, end - 1)) is not None:
-            early, late = start - nearest.end, nearest.start - end + 1
+        last = end if end - start > 1 else start
+        when = "anywhere" if start <= self.scene.start < self.scene.end < end else span_words(start, last)
+        text, values = f"no {self.tree.title(name)} {when}", {}
+        if (nearest := self.scene.track(name).nearest(start, last)) is not None:
+            early, late = start - nearest.end, nearest.start - last
             values["distance"] = max(early, late, 0) / MICROS
-            how = f"starts {time_words(late)} later" if late > 0 else f"ends {time_words(early)} earlier"
-            how = how if max(early, late) > 0 else "has just ended" if early == 0 else "is there"
-            text += f"; the nearest, {span_words(nearest.start, nearest.end)}, {how}"
-        level, fields = (
-            rule.level if rule else LEVELS[0],
-            span_fields(start, end if end - start > 1 else start),
+            text += f"; the nearest {'match' if rule and rule.level != LEVELS[0] else 'one'}"
+            if late > 0 or early > 0:
+                text += (
+                    f" starts {time_words(late)} later,"
+                    if late > 0
+                    else f" ends {time_words(early)} earlier,"
+                )
+                text += f" at {time_words(nearest.start if late > 0 else nearest.end)}"
+            else:
+                text += f" is {span_words(nearest.start, nearest.end)}"
+        level = rule.level if rule else LEVELS[0]
+        return Node(
+            level, text, False, name, **span_fields(start, last), values=values, children=tuple(children)
         )
-        return Node(level, text, False, name, **fields, values=values, children=tuple(children))
 
     def _choice(self, choice: Choice, track: Track, start: int, end: int) -> list[Node]:
         """Why no alternative is there: an interval fails its filters, or there is none."""
@@ -75,11 +82,8 @@ class Misses:
         around = [each for there in holding for each in there]
         if len(around) == len(rule.parts):
             return list(self.scene.synchrony(rule, time))
-        if around and end - start > 1:
-            start, end = (
-                max(start, *(each.start for each in around)),
-                min(end, *(each.end for each in around)),
-            )
+        for each in around:
+            start, end = max(start, each.start), min(end, each.end)
         nodes = []
         for number, (choice, there) in enumerate(zip(rule.parts, holding, strict=True)):
             span = (time, time + 1) if there else (start, end)
@@ -98,63 +102,67 @@ class Misses:
             if not track.lying_in(start, end) and (attempt is None or first[0].name in self.scene.kb.rules):
                 return [self.tree.step(rule, 0, self._choice(first, track, start, end))]
         if attempt is None:
-            return []
-        nodes = [note(f"the nearest miss is {span_words(attempt.start, attempt.end)}")]
-        nodes += self._lacking_before(rule, attempt)
-        nodes += self.tree.steps(rule, attempt.links)
+            return [Node("counting", "the intervals near it already serve other matches", False)]
+        nodes = [*self._lacking_before(rule, attempt), *self.tree.steps(rule, attempt.links)]
         if attempt.number < len(rule.steps):
             children = self._lacking_next(search, attempt)
             if attempt.times:
                 needed = rule.steps[attempt.number].least
                 text = f"is filled {attempt.times} of the {needed} times that it needs"
-                short = Node(
-                    "counting",
-                    text,
-                    False,
-                    values={"observed": attempt.times, "excess": attempt.times - needed},
-                )
-                children = [*nodes.pop().children, short, *children]
+                values = {"observed": attempt.times, "excess": attempt.times - needed}
+                children = [*nodes.pop().children, Node("counting", text, False, values=values), *children]
             nodes.append(self.tree.step(rule, attempt.number, children))
         elif not attempt.links[0][0]:
             nodes += [duration_test(attempt.end - attempt.start, rule.bounds)] if rule.bounds else []
             nodes += closing_tests(self.scene, rule, attempt.end)
-        return nodes
+        failing = (node for node in nodes if not node.holds)
+        faults = " and ".join(
+            f"step {n.values['number']}" if n.kind == "step" else f"its {n.kind}" for n in failing
+        )
+        text = f"the nearest miss, {span_words(attempt.start, attempt.end)}, fails at {faults}"
+        return [Node("note", text, **span_fields(attempt.start, attempt.end)), *nodes]
 
     def _lacking_next(self, search: Search, attempt: Attempt) -> list[Node]:
         """Why the step after an attempt's last interval stays empty."""
         earliest, latest = search.window(attempt)
-        links = sorted(search.candidates(attempt), key=lambda link: search.price(link, attempt.links[-1]))
-        nodes = [self.tree.interval(parse, tests) for _, parse, tests in links[:1]]
+        last = attempt.links[-1]
+        if earliest >= self.scene.end:
+            return [_edge("end", self.scene.end)]
+        onward = [link for link in search.candidates(attempt) if link[1].start >= last[1].start]
+        nearest = min(onward, key=lambda link: search.price(link, last), default=None)
         choice = search.rule.steps[attempt.number].alternatives
-        return self._none_in(choice, earliest, min(latest, self.scene.end) + 1, nodes)
+        end = max(earliest + 1, min(latest, self.scene.end))
+        return self._none_in(choice, earliest, end, nearest and self.tree.outline(*nearest[1:]))
 
     def _lacking_before(self, rule: Sequence, attempt: Attempt) -> Iterator[Node]:
         """Why the step before an attempt's first interval stays empty."""
         later, first, _ = attempt.links[0]
-        if later:
-            number = max(number for number in range(later) if rule.steps[number].least)
-            choice, gap = rule.steps[number].alternatives, self.scene.gap(rule.steps[later], False)
-            earliest = first.start - gap.high.micros if gap.high else self.scene.start
-            latest = min(first.start, first.start - gap.low.micros) if gap.low else first.start
-            track = self.scene.offered(choice)
-            before = [
-                parse for parse in track.parses[: track.place(first.start + 1)][-2:] if parse is not first
-            ]
-            nodes = []
-            for parse in before[-1:]:
+        if not later:
+            return
+        number = max(number for number in range(later) if rule.steps[number].least)
+        choice, gap = rule.steps[number].alternatives, self.scene.gap(rule.steps[later], False)
+        track, nearest = self.scene.offered(choice), None
+        if first.start == self.scene.start:
+            yield self.tree.step(rule, number, [_edge("start", first.start)])
+            return
+        for parse in track.parses[: track.place(first.start + 1)][-2:]:
+            if parse is not first:
                 test = link_tests(self.scene, rule, (number, parse), (later, first))[0]
-                tests = [
-                    replace(test, text=f"{quote(first.name)} {test.text}"),
-                    *self.scene.filters(choice, parse),
-                ]
-                nodes.append(self.tree.interval(parse, tests))
-            start = max(self.scene.start, min(earliest, latest)) - 1
-            yield self.tree.step(rule, number, self._none_in(choice, start, max(latest, start + 1), nodes))
+                test = replace(test, text=f"{quote(first.name)} {test.text}")
+                nearest = self.tree.outline(parse, [test, *self.scene.filters(choice, parse)])
+        # The step must end in its window, so it would have held for a while before that.
+        earliest = (
+            first.start - gap.high.micros - (first.end - first.start) // 2 if gap.high else self.scene.start
+        )
+        end = min(first.start, first.start - gap.low.micros) if gap.low else first.start
+        start = min(max(self.scene.start, earliest), end - 1)
+        yield self.tree.step(rule, number, self._none_in(choice, start, end, nearest))
 
-    def _none_in(self, choice: Choice, start: int, end: int, nearest: list[Node]) -> list[Node]:
-        """The `nearest` interval of an empty step, and why its rules give none from `start` to `end`."""
+    def _none_in(self, choice: Choice, start: int, end: int, nearest: Node | None) -> list[Node]:
+        """Why an empty step's rules give nothing from `start` to `end`, and how its `nearest` interval fails."""
         names = [r.name for r in choice if not self.scene.track(r.name).lying_in(start, end)]
-        nodes = nearest + self._absent([n for n in names if not nearest or self._has_inside(n)], start, end)
+        nodes = self._absent([name for name in names if not nearest or self._has_inside(name)], start, end)
+        nodes += [nearest] if nearest else []
         if all(node.holds for node in nodes):
             nodes.append(Node("counting", "no other interval is left for this step", False))
         return nodes
@@ -178,11 +186,8 @@ class Misses:
         return there or self._absent([reference.name for reference in rule.alternatives], start, end)
 
 
-def _when(start: int, end: int) -> str:
-    if end - start <= 1:
-        return span_words(start, start) if start % 1000 != 999 else f"just before {time_words(end)}"
-    # Windows that include an end are a microsecond wider than they look.
-    return span_words(start + (start % 1000 == 999), end - (end % 1000 == 1))
+def _edge(verb: str, time: int) -> Node:
+    return Node("counting", f"there is no room for it: the data {verb} at {time_words(time)}", False)
 
 
 def lack(miss: Node) -> tuple[float, float]:

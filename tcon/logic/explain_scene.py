@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tcon.language.literals import quote, time_text
 from tcon.language.printer import choice_text, relation_text
@@ -158,7 +159,7 @@ class Scene:
 
     def _relation(self, relation: Relation, parse: Parse) -> Node:
         others, text = self.track(relation.other), relation_text(relation).removeprefix("that ")
-        ends = {"a": parse.start, "b": parse.end, "c": others.start, "d": others.end}
+        ends: dict[str, ArrayLike] = {"a": parse.start, "b": parse.end, "c": others.start, "d": others.end}
         off = np.zeros(len(others.parses))
         for x, y, low, high in differences(
             relation.kind, relation.tolerance.micros if relation.tolerance else 0

@@ -15,12 +15,12 @@ from tcon.logic.explain_scene import Scene
 from tcon.logic.explain_tests import cost, duration_test
 from tcon.logic.explain_tree import Node, span_fields, span_words
 from tcon.logic.matching import Parse
-from tcon.model.rules import Sequence
+from tcon.model.rules import MICROS, Sequence
 
 Link = tuple[int, Parse, list[Node]]
 """The number of a step, an interval in it, and that interval's tests."""
 
-EMPTY = 1.8
+_EMPTY = 2.3
 """The cost of a step that nothing fills. A failed test costs from 1 to 1.5."""
 
 _UNTRIED = 0.3
@@ -57,8 +57,9 @@ class Search:
 
     def best(self) -> Attempt | None:
         """The cheapest attempt. It may begin after the first step, and stop before the last."""
-        order, best, seen = count(), None, set()
-        waiting = [(attempt.cost, -next(order), attempt) for attempt in self._first_attempts()]
+        order, best = count(), None
+        seen: set[object] = set()
+        waiting = [(attempt.cost, -next(order), attempt) for attempt in [*self._first_attempts()][::-1]]
         heapq.heapify(waiting)
         while waiting and len(seen) < _BUDGET and (best is None or waiting[0][0] < best.cost):
             attempt = heapq.heappop(waiting)[2]
@@ -92,16 +93,11 @@ class Search:
                 yield self._link(attempt.links[-1], attempt.number, parse)
 
     def price(self, link: Link, after: Link | None = None) -> float:
-        """The cost of an interval in a step. One that is far from its window costs more than none."""
+        """The cost of an interval in a step."""
         _, parse, tests = link
         total = cost(tests) + (0 if self.scene.is_real(parse) else cost(own_tests(self.scene, parse)))
         if after is not None and not tests[0].holds:
-            off, size = (
-                abs(tests[0].values["excess"]),
-                (parse.end - parse.start + after[1].end - after[1].start) / 1e6,
-            )
-            size += abs(tests[0].values["observed"] - tests[0].values["excess"])
-            total += 1.5 * off / (off + size) - (cost(tests[:1]) - 1) + (parse.start < after[1].start)
+            total += 1 + 2 * _stray(link, after) - cost(tests[:1]) + (parse.start < after[1].start)
         return total
 
     def _link(self, last: Link | None, number: int, parse: Parse) -> Link:
@@ -119,7 +115,7 @@ class Search:
             before = sum(earlier.least > 0 for earlier in self.rule.steps[:number])
             for parse in dict.fromkeys(near):
                 link = self._link(None, number, parse)
-                price = self.price(link) + (EMPTY + _UNTRIED * before if before else 0)
+                price = self.price(link) + (_EMPTY + _UNTRIED * before if before else 0)
                 yield Attempt(price, number, 1, (link,), parse.end)
 
     def _extensions(self, attempt: Attempt) -> Iterator[Attempt]:
@@ -131,7 +127,8 @@ class Search:
         if step.most is None or attempt.times < step.most:
             for link in reversed(list(self.candidates(attempt))):
                 price = self.price(link, attempt.links[-1])
-                if attempt.times < step.least or not price or link[1].start < self.end <= link[1].end:
+                wanted = attempt.times < step.least or not price or link[1].start < self.end <= link[1].end
+                if wanted and _stray(link, attempt.links[-1]) <= 0.5:
                     links, end = (*attempt.links, link), max(attempt.end, link[1].end)
                     yield Attempt(attempt.cost + price, attempt.number, attempt.times + 1, links, end)
 
@@ -145,10 +142,22 @@ class Search:
             whole = not attempt.links[0][0]
             price = cost([*lasting, *closing_tests(self.scene, self.rule, end)]) if whole else 0.0
         elif attempt.times < steps[0].least:
-            price = EMPTY + _UNTRIED * sum(step.least > 0 for step in steps[1:])
+            price = _EMPTY + _UNTRIED * sum(step.least > 0 for step in steps[1:])
+            price += _UNTRIED * (steps[0].least - attempt.times - 1) / steps[0].least
         else:
             return None
-        away = max(start - self.end + 1, self.start - max(end, start + 1) + 1, 0)
+        # An empty step would have made the attempt longer, by a guess twice as long.
+        first = start - (end - start if attempt.links[0][0] else 0)
+        last = max(end, start + 1) + (end - start if steps else 0)
+        away = max(first - self.end + 1, self.start - last + 1, 0)
+        price += 0.2 * (start >= self.end or end <= self.start)
         return replace(
             attempt, cost=attempt.cost + price + (0.7 + 4 * away / (away + end - start) if away else 0)
         )
+
+
+def _stray(link: Link, after: Link) -> float:
+    """How far an interval is from its window, from 0 to 1; at 0.5, as far as the two and their gap are long."""
+    off, gap = link[2][0].values["excess"], link[2][0].values["observed"]
+    size = sum(parse.end - parse.start for _, parse, _ in (link, after)) / MICROS + abs(gap - off)
+    return abs(off) / (abs(off) + size) if off else 0.0

@@ -17,7 +17,7 @@ from tcon.logic.explain_samples import Samples
 from tcon.logic.explain_scene import Scene
 from tcon.logic.explain_tree import Node, note, span_words, time_words
 from tcon.logic.matching import Parse
-from tcon.logic.streams import Successions, gaps_of, stream_of
+from tcon.logic.streams import gaps_of, stream_of
 from tcon.model.errors import InputError, did_you_mean
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.intervals import Intervals
@@ -60,6 +60,9 @@ class Explainer:
         self._kb, self._stream = kb, _chosen(stream_of(kb, source), recording)
         self._samples = Samples(kb, source) if isinstance(source, Recording) else None
         self._stretches = list(_stretches(self._stream))
+        self._extent = (0, round(source.duration * MICROS)) if isinstance(source, Recording) else None
+        if self._extent is None and len(self._stream):
+            self._extent = int(self._stream.start.min()), int(self._stream.end.max())
         self._scenes: dict[str, list[Scene]] = {}
 
     def count(self, name: str) -> int:
@@ -91,16 +94,15 @@ class Explainer:
         misses = []
         for (recording, *_), scene in pairs[:_MOST_STRETCHES]:
             span = (scene.start, scene.end + 1) if time is None else (time, time + 1)
-            node = Misses(scene).miss(name, *span, when="anywhere" if time is None else None)
+            node = Misses(scene).miss(name, *span)
             misses.append(
                 self._placed(replace(node, children=node.children + self._gap_notes(scene)), recording)
             )
         if misses:
             return min(misses, key=lack)
-        empty = Scene(self._kb, 0, 0, {})
-        when = "anywhere" if time is None else f"at {time_words(time)}"
+        span = (0, 2) if time is None else (time, time + 1)
         cause = "there are no intervals" if not self._stretches else "the recording has a gap there"
-        return replace(Misses(empty).miss(name, time or 0, (time or 0) + 1, when), children=(note(cause),))
+        return replace(Misses(Scene(self._kb, 0, 1, {})).miss(name, *span), children=(note(cause),))
 
     def _gap_notes(self, scene: Scene) -> tuple[Node, ...]:
         if not gaps_of(self._stream):
@@ -185,15 +187,8 @@ class Explainer:
         if not math.isfinite(at) or abs(at) > 1e12:
             raise InputError(f"{at} is no time in a recording")
         time = round(at * MICROS)
-        if self._stretches:
-            first, last = min(s[1] for s in self._stretches), max(s[2] for s in self._stretches)
-            first, last = (
-                (0, self._stream.duration) if isinstance(self._stream, Successions) else (first, last)
-            )
-            if not first <= time <= last:
-                raise InputError(
-                    f"{time_words(time)} is outside the data, which run {span_words(first, last)}"
-                )
+        if self._extent and not self._extent[0] <= time <= self._extent[1]:
+            raise InputError(f"{time_words(time)} is outside the data, which run {span_words(*self._extent)}")
         return time
 
 

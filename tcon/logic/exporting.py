@@ -6,14 +6,18 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tcon.language import checks
+from tcon.language.literals import quote
 from tcon.model.errors import InputError, RuleError, did_you_mean, warn
 from tcon.model.knowledge import KnowledgeBase
+from tcon.model.rules import Aspect, Feature
 
 if TYPE_CHECKING:
     from tcon.model.intervals import Intervals
     from tcon.model.recording import Recording
 
 TARGETS = ("text", "prolog", "iso", "clips", "json")
+
+_FOREIGN = {"iso": "ISO Prolog", "clips": "CLIPS"}
 
 
 def export(kb: KnowledgeBase, to: str, source: Recording | Intervals | None = None) -> str:
@@ -28,11 +32,25 @@ def export(kb: KnowledgeBase, to: str, source: Recording | Intervals | None = No
     if source is not None and to == "text":
         raise InputError("rule text cannot hold intervals; export them to prolog, iso, clips or json")
     checks.validate(kb, strict=False)
-    facts = None if source is None else _facts(kb, source)
+    facts = None if source is None else _facts(kb, source, to)
+    if source is None and to in _FOREIGN:
+        _warn_of_signals(kb, _FOREIGN[to])
     try:
         return _written(kb, to, facts)
     except RuleError as error:
         raise RuleError(error.message, error.file or kb.file, error.line) from None
+
+
+def _warn_of_signals(kb: KnowledgeBase, target: str) -> None:
+    """Name the statements that work on signals. The export describes them, and starts from their results."""
+    kept = [f"feature {quote(feature.name)}" for feature in kb.all(Feature)]
+    kept += [f"the filters of aspect {quote(a.name)}" for a in kb.all(Aspect) if a.transient or a.shortest]
+    if kept:
+        names = ", ".join(kept[:6]) + (f" and {len(kept) - 6} more" if len(kept) > 6 else "")
+        warn(
+            f"{target} does no signal processing, so the export only describes {names}; "
+            "give it intervals, or include those of a recording with --facts"
+        )
 
 
 def _written(kb: KnowledgeBase, to: str, facts: Intervals | None) -> str:
@@ -47,7 +65,7 @@ def _written(kb: KnowledgeBase, to: str, facts: Intervals | None) -> str:
     return {"prolog": to_prolog, "iso": to_iso, "clips": to_clips, "json": to_json}[to](kb, facts)
 
 
-def _facts(kb: KnowledgeBase, source: Recording | Intervals) -> Intervals:
+def _facts(kb: KnowledgeBase, source: Recording | Intervals, to: str) -> Intervals:
     """The intervals to match. No match crosses a gap, so each stretch between gaps is a recording of its own."""
     import numpy as np
 
@@ -57,7 +75,7 @@ def _facts(kb: KnowledgeBase, source: Recording | Intervals) -> Intervals:
     checks.against(kb, source)
     stream = stream_of(kb, source)
     gaps = gaps_of(stream)
-    if not gaps:
+    if not gaps or to == "prolog":  # its facts say where the gaps are
         return stream
     name = stream.recording.values[0] if stream.recording else ""
     parts = tuple(f"{name} (part {number})" for number in range(1, len(gaps) + 2))

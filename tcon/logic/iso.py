@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
+import textwrap
 
 from tcon.logic.streams import Successions
 from tcon.logic.writer import clauses, interval_facts
@@ -34,12 +35,16 @@ _PAGE = 1_000
 """Facts. With its default stacks, GNU Prolog cannot compile a predicate of many thousands."""
 
 _TOKEN = re.compile(r"%.*|(?P<atom>'(?:[^'\\]|\\x\w+\\|\\.)*')|(?P<infinity>\binf\b|\b1\.0Inf\b)")
+_OPERATOR = re.compile(r"[-+*/\\^<>=~:.?@#&$,;|]+|is|mod|rem|div|xor|dynamic|table|as")
+"""Atoms that need brackets as operands, quoted or not."""
+
 _ESCAPE = re.compile(r"\\x(\w+)\\|\\.")
 
 
 def to_iso(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     """The declarations, the rules, `facts` as `interval/3` and `interval/4`, and the runtime."""
-    declarations = "".join(f":- dynamic({name}).\n:- discontiguous({name}).\n" for name in _PREDICATES)
+    names = "\n    ".join(textwrap.wrap(", ".join(_PREDICATES), 100))
+    declarations = "".join(f":- {word}([\n    {names}]).\n" for word in ("dynamic", "discontiguous"))
     tacets = "derived" if TACETS in kb.inputs and not isinstance(facts, Successions) else "given"
     blocks = [
         HEADER,
@@ -89,4 +94,4 @@ def _atom(quoted: str) -> str:
     plain = _ESCAPE.sub(character, quoted)
     if len(plain.encode()) > LONGEST_ATOM:
         raise RuleError(f"ISO Prolog cannot express a text of over {LONGEST_ATOM:,} bytes: {plain[:40]}...")
-    return plain
+    return f"({plain})" if _OPERATOR.fullmatch(plain[1:-1]) else plain

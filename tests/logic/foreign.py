@@ -7,7 +7,9 @@ import subprocess
 
 import pytest
 
-from tests.oracle.matcher import fuzzy_values
+from tcon.logic.exporting import export
+from tcon.logic.matching import match
+from tests.oracle.matcher import fuzzy_values, rows_of
 
 DUMP = r"""
 codes(Atom) :- atom_codes(Atom, Codes), write(Codes).
@@ -83,3 +85,15 @@ def clips_matches(environment):
         for m in map(dict, environment.find_template("match").facts())
         if m["level"] != "succession"
     )
+
+
+def assert_same_matches(kb, source, target, folder, expected=None):
+    """The export of `kb` and `source` gives `expected`, or else tcon's own matches. Return those."""
+    if expected is None:
+        expected = rows_of(kb, match(kb, source))
+    text = export(kb, target, source)
+    if target == "iso":
+        assert iso_matches(text, folder) == split(expected)
+    else:
+        assert clips_matches(clips_environment(text, folder)) == expected
+    return expected

@@ -1,0 +1,63 @@
+"""The ISO Prolog and CLIPS exports in their engines: agreement with tcon, and time on streams of real size."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+from benchmarks.common import data_folder
+from benchmarks.simulated import planted_table
+from tcon import rulefiles
+from tcon.io.reading import read
+from tcon.logic.matching import match, stream_of
+from tcon.mining.pipeline import mine
+from tcon.model.resources import GRAMMARS
+from tcon.sleep.detection import detect
+from tests.logic.foreign import assert_same_matches
+from tests.oracle.generators import cases
+from tests.oracle.matcher import matches, rows_of
+
+TARGETS = ("iso", "clips")
+CASES = 300
+
+
+def sources():
+    """A title, rules, and what they are matched against."""
+    data = data_folder()
+    walk = read(data / "gait" / "walk.csv")
+    yield "mined from gait/walk.csv", mine([walk]).kb, walk
+    streams = detect(read(data / "sleep" / "AP05.edf")).streams.in_recording("AP05")
+    for name in ("apnea", "aasm"):
+        yield f"{name}.tcon on sleep/AP05.edf", rulefiles.load(GRAMMARS / f"{name}.tcon"), streams
+    kb = mine([planted_table(0).source]).kb
+    for occurrences in (200, 2000):
+        yield "mined from simulated intervals", kb, planted_table(0, occurrences=occurrences).source
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        print(f"{'rules':32} {'intervals':>9} {'matches':>8} {'tcon s':>7} {'iso s':>7} {'clips s':>7}")
+        for title, kb, source in sources():
+            stream, times = stream_of(kb, source), [time.perf_counter()]
+            expected = rows_of(kb, match(kb, stream))
+            for target in TARGETS:
+                times.append(time.perf_counter())
+                assert_same_matches(kb, stream, target, folder, expected)
+            times.append(time.perf_counter())
+            spent = " ".join(f"{b - a:7.2f}" for a, b in zip(times, times[1:], strict=False))
+            print(f"{title:32} {len(stream):9,} {len(expected):8,} {spent}", flush=True)
+        found = [
+            [assert_same_matches(kb, table, target, folder, matches(kb, table)) for target in TARGETS][0]
+            for _, kb, table in cases(range(1000, 1000 + CASES))
+        ]
+        print(
+            f"{len(found)} generated cases, {sum(map(len, found)):,} matches: both engines equal the oracle"
+        )
+
+
+if __name__ == "__main__":
+    main()
