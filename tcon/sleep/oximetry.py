@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Channel
@@ -49,7 +50,7 @@ def clean(channel: Channel, duration: float | None = None) -> Oximetry:
     """Find the losses of signal in an oximeter's channel, and bridge them. Fractions become percent."""
     count = max(1, math.ceil(duration or channel.duration))
     raw = np.asarray(channel.values, dtype=np.float64)
-    if np.mean((raw > 0.5) & (raw <= 1.0)) > 0.5 * np.mean(raw > 0) and not np.mean(raw > 2) > 0.05:
+    if in_fractions(raw):
         raw = raw * 100
     possible = (raw >= POSSIBLE[0]) & (raw <= POSSIBLE[1])
     if not possible.any():
@@ -59,6 +60,11 @@ def clean(channel: Channel, duration: float | None = None) -> Oximetry:
     lost |= _jumps(values, lost) | series.lasting(np.diff(values, prepend=np.nan) == 0, STUCK)
     lost = series.bridged(lost, 3)
     return Oximetry(series.reconstructed(values, ~lost), lost, ~series.lasting(lost, CRITICAL))
+
+
+def in_fractions(raw: NDArray[np.floating]) -> bool:
+    """Whether saturations run up to 1, not up to 100."""
+    return bool(np.mean((raw > 0.5) & (raw <= 1.0)) > 0.5 * np.mean(raw > 0) and not np.mean(raw > 2) > 0.05)
 
 
 def swings(oximetry: Oximetry) -> Intervals:
