@@ -36,6 +36,7 @@ def mine_above(
     """
     own = replace(matches, channel=matches.label, attributes={})
     timeline = Timeline.of(Intervals.concat([_bare(stream), own]), gapless=gapless)
+    timeline = replace(timeline, alternation=settings.sequences.alternation)
     wording = Wording(base, timeline)
     if base.all(Sequence):
         groups, chosen = _regrouped(

@@ -126,7 +126,7 @@ class Link:
         hits = len(np.unique(first[first < last]))
         width = max(window.high - window.low, self.blur)
         chance = float(self._chance_in_time(np.float64(width * (hits + 1) / max(hits - 1, 1))))
-        if hits and not self._clockwork(first[first < last]):
+        if hits and not self.timeline.alternation and not self._clockwork(first[first < last]):
             shared = (aspect for aspect in self.event.aspects if aspect in self.before.aspects)
             chance = max([chance, *(self._chance_in_aspect(aspect, window) for aspect in shared)])
         return Tally(hits, len(first), min(chance, 0.999), 1 + abs(window.low) / width)

@@ -71,6 +71,7 @@ class SequenceSettings:
     )
     chance: float = _setting(0.001, "about how often noise may pass for a sequence", low=1e-100, high=1)
     directed: bool = _setting(True, "drop what is as frequent backwards in time, unless its pace is steady")
+    alternation: bool = _setting(False, "states of one aspect that merely take turns count as a sequence")
 
 
 @dataclass(frozen=True)

@@ -150,6 +150,8 @@ class Timeline:
     states: tuple[Candidate, ...]
     tacets: dict[str, Spans]
     pieces: Spans
+    alternation: bool = False
+    """Whether it is a finding that one state of an aspect follows another."""
 
     @staticmethod
     def of(stream: Intervals, *, gapless: bool) -> Timeline:
@@ -200,7 +202,7 @@ class Timeline:
     @cached_property
     def mirrored(self) -> Timeline:
         """The same timeline with time running backwards."""
-        mirror = Timeline(tuple(state.mirrored for state in self.states), {}, self.pieces.mirrored)
+        mirror = Timeline(tuple(state.mirrored for state in self.states), {}, self.pieces.mirrored, self.alternation)
         mirror.__dict__.update(mirrored=self, tick=self.tick)
         return mirror
 
