@@ -65,6 +65,8 @@ def read(path: Path) -> tuple[Reading, Form]:
     if suffix == ".clp":
         raise RuleError("tcon does not read CLIPS; give the rules as .tcon, .pl or .json", path)
     text = read_text(path, 2 * LONGEST_TEXT if form == "text" else LARGEST_EXPORT)
+    if text.startswith("% A tcon knowledge base in ISO Prolog"):
+        raise RuleError("tcon does not read an ISO export; give the rules that it was made from", path)
     form = next((other for other, opening in _OPENINGS.items() if opening.match(text)), form)
     return import_module(_READERS[form]).read(text, os.fspath(path)), form
 
