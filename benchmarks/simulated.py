@@ -60,16 +60,18 @@ def planted_table(seed, *, patterns=3, occurrences=30, jitter=0.15, noise=1.0):
     return Planted(Intervals.of(rows + _strays(rng, labels, int(noise * len(rows)), until)), truth, steps)
 
 
-def planted_bursts(seed, *, patterns=2, occurrences=30, jitter=0.15, noise=0.3, sigma=0.2):
+def planted_bursts(
+    seed, *, patterns=2, occurrences=30, jitter=0.15, noise=0.3, sigma=0.2, rate=RATE, sensors=11
+):
     """Patterns of bursts of height 1 on one channel after another, with stray bursts and white noise."""
     rng = np.random.default_rng(seed)
-    names = [f"sensor {chr(ord('a') + n)}" for n in range(5 * patterns + 1)]
+    names = [f"sensor {chr(ord('a') + n)}" for n in range(sensors)]
     steps = _steps(rng, names, patterns)
     rows, truth, until = _plant(rng, steps, occurrences, jitter, (0, 1))
-    values = {name: np.zeros(int((until + 4) * RATE)) for name in names}
+    values = {name: np.zeros(int((until + 4) * rate)) for name in names}
     for start, end, name in rows + _strays(rng, names, int(noise * len(rows)), until):
-        values[name][int(start * RATE) : int(end * RATE)] = 1
-    channels = (Channel(name, x + rng.normal(0, sigma, len(x)), RATE) for name, x in values.items())
+        values[name][int(start * rate) : int(end * rate)] = 1
+    channels = (Channel(name, x + rng.normal(0, sigma, len(x)), rate) for name, x in values.items())
     return Planted(Recording("simulated", tuple(channels)), truth, steps)
 
 

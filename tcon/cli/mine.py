@@ -29,7 +29,7 @@ from tcon.model.progress import track
 from tcon.model.rules import Event, Pattern, Primitive, Sequence
 
 _LEARNING_VALUES = 20_000_000
-"""Files are added to those that rules are learned from until they hold this many samples, or a tenth as many intervals."""
+"""Rules are learned from as many files as hold this many samples, or a tenth as many intervals."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

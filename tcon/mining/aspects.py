@@ -166,7 +166,9 @@ class _Search:
         else:
             from tcon.mining import regimes
 
-            if (found := regimes.find(recordings, self.settings.seed)) is None:
+            if (
+                found := regimes.find(recordings, self.settings.seed, insist=bool(self.settings.aspects))
+            ) is None:
                 return None
             statements, agreement = found.statements, found.agreement
         return replace(primitives.adopted(statements, wanted, self._prefix), agreement=agreement)

@@ -73,8 +73,8 @@ def _extend(
         for state in states:
             if state.aspects[0] not in event.aspects:
                 correlation = _correlation(event.spans, state.spans, timeline.duration)
-                changes = 2 * min(len(event.spans), len(state.spans))
-                if correlation >= _LEAST_CORRELATION and correlation * np.sqrt(changes) >= _LEAST_Z:
+                looks = _looks(event.spans, state.spans, timeline.duration)
+                if correlation >= _LEAST_CORRELATION and correlation * np.sqrt(looks) >= _LEAST_Z:
                     scored.append((correlation, event, state))
     found: list[Candidate] = []
     for _, event, state in sorted(scored, key=lambda entry: -entry[0])[: 10 * _MOST_COMBINATIONS]:
@@ -91,6 +91,12 @@ def _correlation(one: Spans, other: Spans, duration: float) -> float:
     p, q = one.total / duration, other.total / duration
     spread = p * (1 - p) * q * (1 - q)
     return (one.shared(other) / duration - p * q) / np.sqrt(spread) if spread > 1e-12 else 0.0
+
+
+def _looks(one: Spans, other: Spans, duration: float) -> float:
+    """About how many independent samples `duration` holds of the slower of two such signals."""
+    shares = [(len(spans), spans.total / duration) for spans in (one, other)]
+    return min(count / max(2 * share * (1 - share), 0.1) for count, share in shares)
 
 
 def _same(one: Spans, other: Spans) -> bool:

@@ -28,6 +28,11 @@ _REGIONS = 40
 _MOST_STATES = 40
 _PHASE_COUNTS = (3, 4, 5, 6)
 
+_RARE_VISITS = 12
+
+_LEAST_SHARE = 0.15
+"""Left to itself, Persist cuts off the thinnest tails that it may."""
+
 _COMPACT = 0.85
 """Clusters that explain this share of the variance are states of their own, not parts of a smooth path."""
 
@@ -98,9 +103,12 @@ class AspectData:
         return np.concatenate(stretches)
 
     def scaled(self, table: Floats) -> Floats:
-        """In units of each feature's spread."""
-        spread = self.sample.std(axis=0)
-        return (table - self.sample.mean(axis=0)) / np.where(spread > 0, spread, 1)
+        """In units of each feature's spread. Spikes are clipped, or one would flatten all the rest."""
+        low, high = np.quantile(self.sample, [0.002, 0.998], axis=0, method="nearest")
+        limits = 1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low
+        usual = np.clip(self.sample, *limits)
+        spread = usual.std(axis=0)
+        return (np.clip(table, *limits) - usual.mean(axis=0)) / np.where(spread > 0, spread, 1)
 
 
 def given_states(data: AspectData) -> FoundAspect | None:
@@ -130,7 +138,7 @@ def ordered_states(data: AspectData) -> FoundAspect | None:
     cutters = {
         "thresholds": lambda: sorted(set(wanted.thresholds)),
         "mixture": lambda: discretize.mixture(series),
-        "persist": lambda: discretize.persist(series, most=3),
+        "persist": lambda: discretize.persist(series, most=3, least_share=_LEAST_SHARE),
         "quantiles": lambda: discretize.quantiles(series, wanted.states or 3),
     }
     for method in ("mixture", "persist") if wanted.method == "auto" else (wanted.method,):
@@ -138,13 +146,29 @@ def ordered_states(data: AspectData) -> FoundAspect | None:
             break
     else:
         return None
+    inner = _inner_cuts(series, cuts) if wanted.method == "auto" and method == "mixture" else ()
     if method != "thresholds":
-        room = 0.04 * min([float(data.sample.std()), *np.diff(cuts)])
+        cuts = sorted([*cuts, *inner])
+        room = 0.04 * min([float(np.ptp(np.quantile(data.sample, [0.01, 0.99]))) / 4, *np.diff(cuts)])
         cuts = [roundest(cut - room, cut + room) for cut in cuts]
+    if inner:
+        data, method = replace(data, settings=replace(wanted, thresholds=tuple(cuts))), "thresholds"
     middle = [Range(low, high) for low, high in zip(cuts, cuts[1:], strict=False)]
     tests = [Comparison("<", cuts[0]), *middle, Comparison(">" if middle else ">=", cuts[-1])]
     said = _LEVEL_WORDS.get(len(tests)) or [f"level {number + 1}" for number in range(len(tests))]
     return _one_feature(data, tests, [f"{word} {data.words.get(name, name)}" for word in said], method=method)
+
+
+def _inner_cuts(series: list[Floats], cuts: list[float]) -> tuple[float, ...]:
+    """Where `cuts` only set off a few rare stretches, such as those of a loose sensor, cut the usual state too."""
+    states = [discretize.states_of(values, cuts) for values in series]
+    counts = np.bincount(np.concatenate(states) + 1)[1:]
+    usual = int(counts.argmax())
+    visits = sum(np.count_nonzero(np.diff(part == usual)) for part in states) / 2
+    if counts[usual] < 0.8 * counts.sum() or visits > _RARE_VISITS * len(series):
+        return ()
+    within = [np.where(part == usual, values, np.nan) for part, values in zip(states, series, strict=True)]
+    return discretize.mixture(within, most=3) or discretize.persist(within, most=2, least_share=_LEAST_SHARE)
 
 
 def mapped_states(data: AspectData) -> FoundAspect | None:
@@ -257,7 +281,8 @@ def _filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSett
     """Add the aspect's own statement, with the filters that the runs of its `rules` call for."""
     classified = [classify(rules, features) for features in data.features]
     rate = classified[0][1]
-    brief = _brief([labels for labels, _ in classified])
+    # A value that a machine has logged is seldom an accident, as one side of a threshold often is.
+    brief = _brief([labels for labels, _ in classified], 0.05 if settings.method == "states" else 0.25)
     seconds = float(f"{brief / rate:.1g}") if brief >= 1 else 0.0
     transient = seconds if settings.transient is None else settings.transient
     shortest = seconds if settings.shortest is None else settings.shortest
@@ -265,10 +290,10 @@ def _filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSett
     return FoundAspect(settings, (_aspect(settings), *rules))
 
 
-def _brief(labellings: list[np.ndarray]) -> float:
-    """How many samples a run may have and yet be an accident: a quarter of the briefest real state's usual run."""
+def _brief(labellings: list[np.ndarray], share: float = 0.25) -> float:
+    """How many samples a run may have and yet be an accident: a `share` of the briefest real state's usual run."""
     runs = [labelling.runs(labels) for labels in labellings]
     lengths, values = np.concatenate([run[1] for run in runs]), np.concatenate([run[2] for run in runs])
     usual = [typical(lengths[values == state].astype(np.float64)) for state in np.unique(values[values >= 0])]
-    brief = 0.25 * min(usual, default=0.0)
+    brief = share * min(usual, default=0.0)
     return brief if np.any(lengths[1:-1] <= brief) else 0.0

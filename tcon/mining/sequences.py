@@ -49,7 +49,7 @@ def find_sequences(
 def _proposals(events: list[Candidate], timeline: Timeline, judge: Judge) -> list[Chain]:
     if judge.settings.method == "growth":
         return growth.seeds(events, timeline, judge)
-    string = strings.EventString.of(events, timeline)
+    string = strings.EventString.of(strings.exclusive(events, timeline), timeline)
     words = strings.trie_words if judge.settings.method == "trie" else strings.automaton_words
     return string.chains(words(string, judge.settings))
 

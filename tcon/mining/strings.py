@@ -15,6 +15,7 @@ _LONG_TACET = 3.0
 """A tacet is long if it lasts this many times the median time from one event's start to the next."""
 
 _FREQUENT_TRANSITION = 0.1
+_OVERLAP = 0.3
 
 Word = tuple[int, ...]
 
@@ -61,6 +62,22 @@ class EventString:
         ]
 
 
+def exclusive(events: list[Candidate], timeline: Timeline) -> list[Candidate]:
+    """The events that make a string: one that overlaps a fuller or more frequent one would garble the order."""
+    if len(timeline.aspects) == 1:
+        return events
+    kept: list[tuple[Candidate, Spans]] = []
+    background = (event.spans.total > 0.5 * timeline.duration for event in events)
+    ranks = [
+        (rest, -len(event.parts), -len(event.spans)) for rest, event in zip(background, events, strict=True)
+    ]
+    for _, event in sorted(zip(ranks, events, strict=True), key=lambda entry: entry[0]):
+        own = event.spans.merged()
+        if all(own.shared(other) <= _OVERLAP * min(own.total, other.total) for _, other in kept):
+            kept.append((event, own))
+    return [event for event, _ in kept] if len(kept) > 1 else events
+
+
 def automaton_words(string: EventString, settings: SequenceSettings) -> dict[Word, Rows]:
     """The frequent paths through the automaton that end at a long tacet or at the closing event (TCon).
 
@@ -92,7 +109,8 @@ def trie_words(string: EventString, settings: SequenceSettings) -> dict[Word, Ro
             following = string.symbols[places + depth]
             for symbol in np.flatnonzero(np.bincount(following) >= settings.min_count).tolist():
                 found = places[following == symbol]
-                if np.mean(np.diff(found) <= depth) < 0.3:
+                second_turn = (word[-1], symbol) in zip(word, word[1:], strict=False)
+                if not second_turn and np.mean(np.diff(found) <= depth) < 0.1:
                     deeper[(*word, symbol)] = found
         trie.update(deeper)
         level = deeper

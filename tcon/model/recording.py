@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tcon.model.errors import InputError, did_you_mean
 from tcon.model.intervals import Intervals
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,23 @@ class Recording:
     def duration(self) -> float:
         """Length of the longest channel in seconds."""
         return max((channel.duration for channel in self.channels), default=0.0)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A column for each channel, indexed by `time` in seconds. A slower channel's samples are repeated."""
+        import pandas as pd
+
+        rate = max((channel.rate for channel in self.channels), default=1.0)
+        rows = np.arange(round(self.duration * rate))
+        columns = {}
+        for channel in self.channels:
+            own = np.minimum((rows * (channel.rate / rate) + 1e-6).astype(np.intp), len(channel.values))
+            values = np.append(channel.values, np.nan)[own]
+            if channel.categories:
+                values = pd.Categorical.from_codes(
+                    np.nan_to_num(values, nan=-1).astype(int), channel.categories
+                )
+            columns[channel.name] = values
+        return pd.DataFrame(columns, index=pd.Index(rows / rate, name="time"))
 
     def __contains__(self, name: object) -> bool:
         return name in self.names
