@@ -2,12 +2,14 @@
           [ key_value/2,                % +Pair, -Equation
             seconds_micros/2,           % ?Seconds, ?Micros
             rule_match/5,               % +Module, +Rule, ?Intervals, ?Start, ?End
+            home_module/2,              % +Module, -Home
             refresh/1,                  % +Module
             chosen_recording/1          % ?Recording
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
 :- use_module(plan).
+:- use_module(network).
 
 /** <module> Matching intervals that are given as facts or in a list
 
@@ -210,11 +212,19 @@ silence([i(From, To, _, _)|Items], Reach, Last, Start, End) :-
         silence(Items, Next, Last, Start, End)
     ).
 
+%!  home_module(+Module, -Home) is det.
+%
+%   Home holds the rules that Module sees: it is Module, or one that it inherits from.
+
+home_module(Module, Home) :-
+    predicate_property(Module:'$matched'(_), implementation_module(Home)).
+
 %!  refresh(+Module) is det.
 %
 %   Bring the matches that are kept in Module up to date.
 
-refresh(Module) :-
+refresh(Caller) :-
+    home_module(Caller, Module),
     findall(Generation,
             (   member(Head, [ interval(_, _, _), interval(_, _, _, _), recorded(_, _, _), tolerance(_),
                                event(_, _, _, _, _), sequence(_, _, _, _, _), temporal_pattern(_, _, _, _, _),

@@ -240,7 +240,7 @@ degree(triangle(A, B, C), X, Degree) :-
 degree(trapezoid(A, B, C, D), X, Degree) :-
     ( X < B -> degree(rising(A, B), X, Degree) ; degree(falling(C, D), X, Degree) ).
 degree(sigmoid(Centre, Slope), X, Degree) :-
-    Z is Slope*max(-1.0e150, min(1.0e150, X-Centre)),
+    Z is Slope*(max(-1.0e150, min(1.0e150, X))-Centre),
     ( Z > -709 -> Degree is 1.0/(1.0+exp(-Z)) ; Degree = 0.0 ).
 degree(bump(Centre1, Slope1, Centre2, Slope2), X, Degree) :-
     degree(sigmoid(Centre1, Slope1), X, First),

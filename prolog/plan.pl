@@ -2,16 +2,14 @@
           [ rule_predicate/1,           % ?Predicate
             rule_level/3,               % +Module, ?Name, ?Level
             plan/5,                     % +Module, +Wanted, +Options, -Plan, -State
-            plan_sources/2,             % +Plan, -Sources
-            advance/5                   % +Plan, +Inputs, +State0, -Outputs, -State
+            plan_sources/2              % +Plan, -Sources
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
-:- use_module(relations).
 :- use_module(events).
 :- use_module(sequences).
-:- use_module(patterns).
 :- use_module(fuzzy).
+:- use_module(network).
 
 /** <module> From grammar rules to a network of streams
 
@@ -19,7 +17,7 @@ A grammar rule is run once, on the token '$describe'(Rule), and so tells what it
 consists of. Each filter, choice and rule then becomes a node that turns pieces
 of streams into a piece of its own, and keeps what it cannot yet decide. Equal
 nodes are shared. A whole recording, a large one in pieces and an endless one
-all go through advance/5.
+all go through advance/5 of tcon_network.
 */
 
 %!  rule_predicate(?Predicate) is nondet.
@@ -57,8 +55,10 @@ rule_head(pattern, Name, temporal_pattern(Name, _, _, _, _)).
 %     - every(Bool): give every parse.
 %     - detail(Bool): inputs come with names and attributes, and all matches
 %       get their ids, names and parts.
+%     - prompt(true): give each match with the piece that settles it, even where
+%       that costs more than linear time.
 
-plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs), States) :-
+plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs), Paced) :-
     memberchk(every(Every), Options),
     memberchk(detail(Detail), Options),
     ( Module:tolerance(Time) -> micros(Time, Tolerance) ; Tolerance = 0 ),
@@ -70,7 +70,8 @@ plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs), States) :-
     maplist(source_stream, Given, Sources, Inputs),
     pairs_keys_values(Working, Nodes, States),
     length(Nodes, Count),
-    foldl(first_id(Count), Nodes, States, -1, _).
+    foldl(first_id(Count), Nodes, States, -1, _),
+    ( memberchk(prompt(true), Options) -> Paced = States ; maplist(paced, States, Paced) ).
 
 % No rule names these, so without detail their matches need no id and no parts.
 top_rules(Module, Wanted, Tops) :-
@@ -81,7 +82,9 @@ top_rules(Module, Wanted, Tops) :-
                 ( Term = named(Name) ; Term = relation(_, Name, _, _) )
             ),
             Named),
-    subtract(Wanted, Named, Tops).
+    sort(Wanted, All),
+    sort(Named, Used),
+    ord_subtract(All, Used, Tops).
 
 is_source(source(_, _)).
 
@@ -99,35 +102,6 @@ first_id(Count, node(Operation, _, _), State, Id, Next) :-
 
 plan_sources(plan(Sources, _, _, _), Sources).
 
-%!  advance(+Plan, +Inputs, +State0, -Outputs, -State) is det.
-%
-%   Take one piece of each source, and give one of each wanted stream. This
-%   binds variables in Plan, so use a copy or backtrack.
-
-advance(plan(_, Inputs, Nodes, Outputs), Inputs, States0, Outputs, States) :-
-    maplist(run_node, Nodes, States0, States).
-
-run_node(node(Operation, Input, Output), State0, State) :-
-    once(operate(Operation, Input, State0, Output, State)).
-
-operate(keep(Tests), stream(Items, Mark), State, stream(Kept, Mark), State) :-
-    kept(Items, Tests, Kept).
-operate(relate(Relation), Stream-Others, State0, Kept, State) :-
-    related_items(Relation, Stream, Others, State0, Kept, State).
-operate(merge(Overlap), Streams, State0, Stream, State) :-
-    merged(Overlap, Streams, State0, Stream, State).
-operate(event(Event), Streams, State0, Stream, State) :-
-    event_matches(Event, Streams, State0, Stream, State).
-operate(sequence(Sequence), Streams, State0, Stream, State) :-
-    sequence_matches(Sequence, Streams, State0, Stream, State).
-operate(pattern(Pattern), Streams, State0, Stream, State) :-
-    pattern_matches(Pattern, Streams, State0, Stream, State).
-operate(identify(Name, Stride), Stream, Id0, Stream, Id) :-
-    Stream = stream(Items, _),
-    identified(Items, Name, Stride, Id0, Id).
-operate(infer(System, Name), stream(Items, Mark), State, stream(Inferred, Mark), State) :-
-    fuzzy_items(System, Name, Items, Inferred).
-
 
                  /*******************************
                  *           BUILDING           *
@@ -138,7 +112,7 @@ operate(infer(System, Name), stream(Items, Mark), State, stream(Inferred, Mark),
 
 wanted(Setting, Wanted, Stream) -->
     (   { Wanted = rule(Body, Bounds) }
-    ->  rule_node(Body, Bounds, true, Setting, Stream)
+    ->  rule_node('', Body, Bounds, true, Setting, Stream)
     ;   stream_of(named(Wanted), Setting, Stream)
     ).
 
@@ -162,7 +136,7 @@ build(named(Name), Setting, Stream) -->
     ->  { described(Module, Level, Name, rule(Body, Bounds)),
           ( Detail == false, memberchk(Name, Tops) -> Whole = false ; Whole = true )
         },
-        rule_node(Body, Bounds, Whole, Setting, Matches),
+        rule_node(Name, Body, Bounds, Whole, Setting, Matches),
         ( { Whole == true } -> node(identify(Name, _), Matches, _, Plain) ; { Plain = Matches } )
     ;   added(source(Name, Plain))
     ),
@@ -219,7 +193,7 @@ related_by([relation(Kind, Other, Time, Wanted)|Relations], Setting, All, Stream
 base_name(filtered(Base, _), Name) :-
     ( Base = named(Name) -> true ; Name = tacets ).
 
-rule_node(Body, Bounds, Whole, Setting, Stream) -->
+rule_node(Name, Body, Bounds, Whole, Setting, Stream) -->
     { limits(Bounds, Shortest, Longest),
       Setting = setting(_, Every, Detail, Tolerance, _)
     },
@@ -242,7 +216,7 @@ rule_node(Body, Bounds, Whole, Setting, Stream) -->
         },
         foldl(stream_in(Setting), Choices, Streams),
         foldl(stream_in(Setting), Forbidden, Barriers),
-        node(sequence(Sequence), inputs(Streams, Barriers), State, Stream)
+        node(sequence(Name, Sequence), inputs(Streams, Barriers), State, Stream)
     ;   { domain_error(tcon_grammar_rule, Body) }
     ).
 

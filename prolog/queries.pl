@@ -66,7 +66,8 @@ warn_if_unknown(Module, Interval) :-
         \+ Module:'$found'(Name, _, _, _, _, _),
         \+ defined_level(Module, Name, _),
         \+ Module:'$unknown'(Name)
-    ->  assertz(Module:'$unknown'(Name)),
+    ->  home_module(Module, Home),
+        assertz(Home:'$unknown'(Name)),
         print_message(warning, tcon_unknown(Name))
     ;   true
     ).
@@ -212,7 +213,8 @@ in_box(Module, Operand, Recording, Box, Key) :-
     refresh(Module),
     warn_if_unknown(Module, Operand),
     chosen_recording(Recording),
-    neighbour(Module, Name, Recording, Box, From, To, Key),
+    home_module(Module, Home),
+    neighbour(Home, Name, Recording, Box, From, To, Key),
     seconds_micros(Start, From),
     seconds_micros(End, To).
 in_box(Module, Operand, Recording, box(First, Last, FirstEnd, LastEnd), Key) :-

@@ -6,6 +6,7 @@
 :- use_module(streams).
 :- use_module(tables).
 :- use_module(search).
+:- use_module(chains).
 
 /** <module> Sequences: each first item in turn, as far as the input decides
 
@@ -36,11 +37,21 @@ sequence_state(sequence(Steps, _, _, _, _, _), parsing(Empty, [], [], Empty, [[]
 sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0, Tied0, Items0, Blocks0),
                  stream(Matches, Mark), parsing(Early, Firsts, Tied, Items, Blocks)) :-
     Sequence = sequence(Steps, _, _, Reuse, _, _),
-    in_step(Reuse, Streams0, Early0, Streams, Early),
-    Streams = [stream(New, Known)|_],
-    maplist(step_table, Steps, Streams, Items0, Tables),
+    in_step(Reuse, Streams0, Early0, Arrived, Early),
+    Arrived = [stream(New, Known)|_],
+    maplist(candidates, Steps, Arrived, Items0, Streams1),
+    joined(Firsts0, New, Waiting0),
+    joined(Tied0, Quick, All),
+    (   is_chain(Sequence, Forbidden)
+    ->  Streams1 = [Unsearched|Later],
+        chain_matches(Sequence, Later, Waiting0, Quick, Found, Waiting1, Unused),
+        maplist(with_items, Later, Unused, Rest),
+        Streams = [Unsearched|Rest]
+    ;   Quick = Found, Waiting1 = Waiting0, Streams = Streams1
+    ),
+    maplist(stream_table, Streams, Tables),
     maplist(barrier, Forbidden, Blocks0, Barriers),
-    ( hopeless(Steps, Tables) -> Waiting = [] ; joined(Firsts0, New, Waiting) ),
+    ( hopeless(Steps, Tables) -> Waiting = [] ; Waiting = Waiting1 ),
     % findall/3 frees the items again for other rules.
     findall(Found-Firsts-Mark-Items,
             (   parsed(Waiting, Sequence, Tables, Barriers, Found, Firsts),
@@ -49,12 +60,17 @@ sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0,
             ),
             [Found-Firsts-Mark-Items]),
     maplist(needed_from(Mark), Barriers, Blocks),
-    joined(Tied0, Found, All),
     by_time(All, Sorted),
     ( Firsts == [] -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ).
 
 joined(Old, New, All) :-
     ( Old == [] -> All = New ; append(Old, New, All) ).
+
+is_chain(sequence(Steps, _, _, none, false, _), Forbidden) :-
+    forall(member(Step, Steps), Step = step(_, _, 1, 1, _)),
+    forall(member(Barrier, Forbidden), Barrier == none).
+
+with_items(stream(_, Mark), Items, stream(Items, Mark)).
 
 % An item that two steps can take must reach both at once, to be one term in both.
 in_step(Reuse, Streams0, Early0, Streams, Early) :-
@@ -68,8 +84,10 @@ in_step(Reuse, Streams0, Early0, Streams, Early) :-
 with_mark(Mark, Items, stream(Items, Mark)).
 
 % A first step that does not repeat is never searched.
-step_table(step(Position, _, _, Most, _), stream(New, Mark), Old, Table) :-
-    ( Position-Most == 0-1 -> Items = [] ; joined(Old, New, Items) ),
+candidates(step(Position, _, _, Most, _), stream(New, Mark), Old, stream(Items, Mark)) :-
+    ( Position-Most == 0-1 -> Items = [] ; joined(Old, New, Items) ).
+
+stream_table(stream(Items, Mark), Table) :-
     items_table(Items, Mark, Table).
 
 barrier(Stream, Blocks, Table) :-
@@ -129,13 +147,22 @@ is_free(i(_, _, Taken, _)) :-
 
 every_parse([], _, _, _, [], []).
 every_parse([Item|Items], Step, Rule, Detail, Found, Undecided) :-
+    Counter = count(0),
     (   catch(findall(Match,
-                      ( parse(Item, 0, Step, Rule, End, Path), path_match(Detail, Item, End, Path, Match) ),
+                      (   parse(Item, 0, Step, Rule, End, Path),
+                          count_parse(Counter, Item),
+                          path_match(Detail, Item, End, Path, Match)
+                      ),
                       Found, More),
               undecided, fail)
     ->  every_parse(Items, Step, Rule, Detail, More, Undecided)
     ;   Found = [], Undecided = [Item|Items]
     ).
+
+% A repeated step can have more parses than there is memory.
+count_parse(Counter, i(Start, _, _, _)) :-
+    Counter = count(Count),
+    ( Count < 100000 -> Next is Count+1, nb_setarg(1, Counter, Next) ; throw(too_many_parses(Count, Start)) ).
 
 path_match(false, i(Start, _, _, _), End, _, i(Start, End, _, 0)).
 path_match(true, i(Start, _, _, _), End, Path, i(Start, End, _, about(_, _, [], steps(Parts)))) :-

@@ -2,7 +2,7 @@
           [ serve_answers/3             % +Module, +In, +Out
           ]).
 :- use_module(library(prolog_wrap)).
-:- use_module(tcon, []).
+:- use_module(tcon, [declare_rules/0]).
 :- use_module(facts).
 :- use_module(wire).
 
@@ -31,6 +31,7 @@ serve_answers(Module, In, Out) :-
     assertz(in_job),
     module_property(tcon, file(Runtime)),
     use_module(Module:Runtime),
+    @(declare_rules, Module),
     asserta((user:thread_message_hook(Term, Kind, Lines) :- tcon_serve_answers:told(Kind, Term, Lines, Module, Out))),
     '$set_source_module'(Module),
     '$set_typein_module'(Module),
@@ -121,13 +122,26 @@ load_program(Module, file(Name, Text)) :-
     program_id(Module, Name, Id),
     setup_call_cleanup(
         open_string(Text, Stream),
-        ( set_stream(Stream, file_name(Name)), load_files(Module:Id, [stream(Stream)]) ),
+        (   set_stream(Stream, file_name(Name)),
+            skip_module_header(Stream, Module),
+            load_files(Module:Id, [stream(Stream)])
+        ),
         close(Stream)),
     ( load_error(Problem) -> throw(Problem) ; true ).
 
+% A module of its own would not see the rules, and would outlast the job.
+skip_module_header(Stream, Module) :-
+    stream_property(Stream, position(Start)),
+    (   read_term(Stream, Term, [syntax_errors(quiet)]),
+        subsumes_term((:- module(_, _)), Term)
+    ->  Term = (:- module(_, Exports)),
+        forall(member(op(Priority, Type, Name), Exports), op(Priority, Type, Module:Name))
+    ;   set_stream_position(Stream, Start)
+    ).
+
 unload_program(Module, file(Name, _)) :-
     program_id(Module, Name, Id),
-    ( source_file_property(Id, module(_)) -> true ; unload_file(Id) ).
+    unload_file(Id).
 
 program_id(Module, Name, Id) :-
     atomic_list_concat([Name, Module], #, Id).

@@ -4,6 +4,7 @@
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
 :- use_module(plan).
+:- use_module(network).
 :- use_module(wire).
 
 /** <module> The service that matches streams, piece by piece

@@ -133,8 +133,12 @@ numbers_compare(>=, X, Y) :- X >= Y.
 %   Sort by start, then end. Ties keep their order.
 
 by_time(Items, Sorted) :-
-    sort(2, @=<, Items, ByEnd),
-    sort(1, @=<, ByEnd, Sorted).
+    sort(1, @<, Items, OnePerStart),
+    (   length(Items, Count), length(OnePerStart, Count)
+    ->  Sorted = OnePerStart
+    ;   sort(2, @=<, Items, ByEnd),
+        sort(1, @=<, ByEnd, Sorted)
+    ).
 
 %!  split_at(+Items, +Time, -Before, -Rest) is det.
 %

@@ -61,8 +61,8 @@ reply_packed(Out, Term) :-
     fast_term_serialized(Term, Bytes),
     string_length(Bytes, Length),
     format(Out, '~d~n', [Length]),
-    set_stream(Out, type(binary)),
-    fast_write(Out, Term),
+    set_stream(Out, encoding(octet)),
+    write(Out, Bytes),
     set_stream(Out, encoding(utf8)),
     flush_output(Out).
 

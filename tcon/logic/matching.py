@@ -148,7 +148,7 @@ def table_of(
                 column = np.full(len(table) if is_input else len(codes), np.nan)
                 column[places] = values[:, number]
                 (own if is_input else columns)[variable] = column
-    recording = Text(recordings, table.recording.values if table.recording else ("",))
+    recording = Text(recordings, ("",) if table.recording is None else table.recording.values)
     matches = Intervals(start, end, Text(codes, tuple(names)), None, recording, columns)
     ranks = codes
     if successions is not None:

@@ -1,0 +1,161 @@
+import gc
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice, permutations
+
+import pytest
+
+from tcon.language.parser import parse
+from tcon.logic.querying import query
+from tcon.model.errors import InputError, PrologError, TconWarning
+from tcon.model.intervals import Intervals
+from tcon.model.rules import RELATIONS
+from tests.oracle.intervals import Interval, related
+
+
+def values(kb, source, goal, **options):
+    return [answer["X"] for answer in query(kb, source, goal, **options)]
+
+
+def test_values_arrive_as_python_values(kb):
+    goal = """A = 1, B = -2.5, C = 'é"\\\\', D = "s", E = [1, [a]], F = f('A', G), _Hidden = 1, H is inf."""
+    expected = {"A": 1, "B": -2.5, "C": 'é"\\', "D": "s", "E": [1, ["a"]], "F": "f('A', G)", "G": None}
+    assert list(query(kb, None, goal)) == [expected | {"H": float("inf")}]
+
+
+@pytest.mark.parametrize("goal", ["X = 1", "X = 1.", "?- X = 1. ", "X = 1 % one"])
+def test_a_goal_may_be_typed_as_at_the_prompt(kb, goal):
+    assert values(kb, None, goal) == [1]
+
+
+@pytest.mark.parametrize(
+    ("goal", "words"),
+    [
+        ("sequence(X, S)", "Unknown procedure: sequence/2.*sequence/3"),
+        ("member(X, [1", "cannot be read"),
+        ("true. fail.", "goes on after a full stop"),
+        ("X is foo + 1", "foo/0"),
+        ("throw(oops)", "threw oops"),
+        ("halt", "halt is not allowed"),
+        ("halt(3)", "halt is not allowed"),
+        ("allen(near, A, B)", "before"),
+        ("sequence(N, soon, E)", "number"),
+    ],
+)
+def test_errors_are_put_in_words(kb, table, goal, words):
+    with pytest.raises(PrologError, match=words):
+        list(query(kb, table, goal))
+
+
+@pytest.mark.parametrize(
+    ("goal", "limit"), [(" . ", None), ("true", 0), ("true", "1"), ("true", float("nan"))]
+)
+def test_bad_arguments(kb, goal, limit):
+    with pytest.raises(InputError):
+        query(kb, None, goal, time_limit=limit)
+
+
+def test_a_misspelt_name_is_not_silent(kb, table):
+    with pytest.warns(TconWarning, match="named 'vist'; did you mean 'visit'"):
+        assert values(kb, table, "sequence(vist, X, _)") == []
+
+
+def test_relations_in_every_mode_equal_the_oracle(kb):
+    spans = [(a, b) for a in range(4) for b in range(a, 5)]
+    table = Intervals.of((a, b, "i") for a, b in spans)
+    pairs = list(permutations([Interval("i", *span) for span in spans], 2))
+    one, other = "interval(i, A, B)", "interval(i, C, D)"
+    for tolerance in (0, 1):
+        expected = sorted(
+            (kind, x.start, x.end, y.start, y.end)
+            for kind in RELATIONS
+            for x, y in pairs
+            if related(kind, x, y, tolerance)
+        )
+        for given in ("true", "occurs(i, A, B)", "occurs(i, C, D)", "occurs(i, A, B), occurs(i, C, D)"):
+            goal = f"member(R, {list(RELATIONS)}), {given}, allen(R, {one}, {other}, {tolerance})"
+            assert sorted(tuple(a[key] for key in "RABCD") for a in query(kb, table, goal)) == expected
+
+
+@pytest.mark.parametrize("header", ["", ":- module(more, [slow/1]).\n"])
+def test_own_programs_load_for_each_query_and_do_not_stay(kb, table, tmp_path, header):
+    program = tmp_path / "more.pl"
+    program.write_text(header + "slow(S) :- sequence(visit, S, E), E - S > 5.\n")
+    assert values(kb, table, "slow(X)", load=program) == values(kb, table, "slow(X)", load=[program]) == [30]
+    with pytest.raises(PrologError, match="slow/1"):
+        values(kb, table, "slow(X)")
+
+
+def test_own_programs_may_add_rules_and_intervals(kb, table, tmp_path):
+    program = tmp_path / "more.pl"
+    program.write_text(
+        "interval(knock, 50, 51).\n"
+        "sequence(again, S, E) --> first(visit), followed_after([sec(0), sec(20)], knock), span(S, E).\n"
+    )
+    assert values(kb, table, "sequence(X, 30, _)", load=program) == ["visit", "again"]
+
+
+def test_an_error_in_a_program_names_its_line(kb, tmp_path):
+    program = tmp_path / "more.pl"
+    program.write_text("good(1).\nbad(1 x).\n")
+    with pytest.raises(PrologError, match=r"more\.pl:2: Syntax error"):
+        query(kb, None, "good(X)", load=program)
+    with pytest.raises(InputError, match="absent.pl"):
+        query(kb, None, "true", load=tmp_path / "absent.pl")
+
+
+def test_knowledge_bases_stay_apart_also_when_queries_nest(kb, table):
+    other = parse("A sequence is a 'visit' if 'answer' followed after [0 sec, 9 sec] by 'a'.")
+    outer = query(kb, table, "sequence(visit, X, _), assertz(seen(X))")
+    inner = "sequence(visit, X, _), \\+ current_predicate(seen/1)"
+    assert [(a["X"], values(other, table, inner)) for a in outer] == [(0, [3]), (30, [3])]
+
+
+def test_threads(kb):
+    def starts(shift):
+        return values(kb, Intervals.of([(shift, shift + 1, "knock"), (shift + 2, shift + 3, "answer")]), goal)
+
+    goal = "temporal_pattern(caller, X, _)"
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(starts, range(30))) == [[shift] for shift in range(30)]
+
+
+@pytest.mark.parametrize(
+    "goal",
+    ["repeat, fail", "repeat, catch((repeat, fail), _, true), fail", "sleep(0.3)", "between(1, inf, _)"],
+)
+def test_a_runaway_goal_is_stopped(kb, goal):
+    with pytest.raises(PrologError, match="time limit of 0.05 sec"):
+        for _ in query(kb, None, goal, time_limit=0.05):
+            pass
+    _await_idle(kb)
+
+
+def test_abandoned_queries_stop(kb):
+    for _ in range(20):
+        answers = query(kb, None, "between(1, inf, X), (X > 2 -> repeat, fail ; true)")
+        assert [answer["X"] for answer in islice(answers, 2)] == [1, 2]
+    del answers
+    _await_idle(kb)
+
+
+def test_ctrl_c_stops_a_goal_and_prolog_goes_on(kb):
+    answers = query(kb, None, "repeat, fail")
+    threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        next(answers)
+    _await_idle(kb)
+
+
+def _await_idle(kb):
+    """Until the query that counts the jobs is the only one."""
+    gc.collect()
+    goal = "aggregate_all(count, (thread_property(_, alias(_A)), sub_atom(_A, 0, _, _, tcon_job)), X)"
+    for _ in range(200):
+        if values(kb, None, goal) == [1]:
+            return
+        time.sleep(0.05)
+    pytest.fail("a job is still running")
