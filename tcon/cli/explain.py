@@ -16,6 +16,7 @@ from tcon.logic.explaining import Explainer
 from tcon.model.errors import InputError, warn
 from tcon.model.knowledge import FORMAT_VERSION
 from tcon.model.rules import MICROS, UNITS
+from tcon.sleep.sources import source_for
 
 _AMOUNT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)\s*([a-z]*)")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
@@ -44,7 +45,8 @@ def run(args: argparse.Namespace) -> None:
         warn(
             f"--at {args.at} is taken as the time since the start, which was at {started:%H:%M:%S} by the clock"
         )
-    explainer = Explainer(kb, source, args.recording)
+    read = source_for(kb, source)
+    explainer = Explainer(kb, read, args.recording, check=read is source)
     limit = 1 if args.limit is None and at is None else args.limit
     trees, count = explainer.explain(args.name, at=at, limit=limit), explainer.count(args.name)
     if args.json:

@@ -11,6 +11,7 @@ from tcon.cli.outputs import opened
 from tcon.io.ledger import require_unedited, write_noted
 from tcon.logic.exporting import TARGETS, export
 from tcon.model.errors import InputError
+from tcon.sleep.sources import source_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +43,9 @@ def run(args: argparse.Namespace) -> None:
     if output is not None and _is_same(output, args.rules) and not args.force:
         raise InputError("is the rule file itself; choose another -o, or add --force to replace it", output)
     kb = rulefiles.load(args.rules)
-    text = export(kb, args.to, None if args.facts is None else read_sources([args.facts], args)[0])
+    source = None if args.facts is None else read_sources([args.facts], args)[0]
+    facts = None if source is None else source_for(kb, source)
+    text = export(kb, args.to, facts, check=facts is source)
     if output is None or (os.path.exists(output) and not os.path.isfile(output)):
         with opened(output) as stream:
             stream.write(text.encode())

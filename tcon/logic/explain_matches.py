@@ -20,19 +20,17 @@ MOST_SHOWN = 20
 
 
 class Tree:
-    """Builds one tree, in which the inside of an interval is shown once."""
+    """Builds trees. An interval that appears twice has the same nodes below it, which `once` then leaves out."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self._shown: set[Parse] = set()
+        self._insides: dict[Parse, list[Node]] = {}
 
     def interval(self, parse: Parse, tests: Sequence[Node] = ()) -> Node:
         """An interval, with the `tests` that a rule above put to it."""
-        if parse in self._shown and parse.parts:
-            return self.outline(parse, [*tests, note("its parts are shown above")])
-        self._shown.add(parse)
-        own = [*self._inside(parse), *fuzzy_nodes(self.scene.kb, parse)]
-        return self.outline(parse, tests, [node for node in own if node not in tests])
+        if parse not in self._insides:
+            self._insides[parse] = [*self._inside(parse), *fuzzy_nodes(self.scene.kb, parse)]
+        return self.outline(parse, tests, [node for node in self._insides[parse] if node not in tests])
 
     def outline(self, parse: Parse, tests: Sequence[Node], inside: Sequence[Node] = ()) -> Node:
         """An interval with no more below it than is given."""
@@ -46,7 +44,8 @@ class Tree:
         cells = [
             (key, value) for key, value in parse.attributes.items() if key not in fuzzy and value is not None
         ]
-        text += "".join(f", {quote(key)} {value_words(value)}" for key, value in cells[:8])
+        text += "".join(f", {quote(key)} {value_words(value)}" for key, value in cells[:4])
+        text += ", ..." * (len(cells) > 4)
         values = {
             "recording": parse.recording,
             "channel": parse.channel,

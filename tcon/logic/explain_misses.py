@@ -12,7 +12,7 @@ from tcon.logic.explain_matches import Tree, closing_tests, link_tests, own_test
 from tcon.logic.explain_scene import Choice, Scene, Track
 from tcon.logic.explain_search import Attempt, Search
 from tcon.logic.explain_tests import cost, duration_test
-from tcon.logic.explain_tree import TESTS, Node, note, span_fields, span_words, time_words
+from tcon.logic.explain_tree import TESTS, Node, note, once, span_fields, span_words, time_words
 from tcon.logic.matching import Parse
 from tcon.model.rules import LEVELS, MICROS, Event, Pattern, Primitive, Sequence
 
@@ -27,9 +27,15 @@ class Misses:
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.tree, self._left = scene, Tree(scene), _MOST_MISSES
+        self._known: dict[tuple[str, int, int], Node] = {}
 
     def miss(self, name: str, start: int, end: int) -> Node:
         """That nothing of `name` lies from `start` to `end`, and what came nearest."""
+        if (name, start, end) not in self._known:
+            self._known[name, start, end] = self._miss(name, start, end)
+        return self._known[name, start, end]
+
+    def _miss(self, name: str, start: int, end: int) -> Node:
         rule, self._left = self.scene.kb.rules.get(name), self._left - 1
         children: list[Node] = []
         if self._left >= 0:
@@ -192,7 +198,7 @@ def _edge(verb: str, time: int) -> Node:
 
 def lack(miss: Node) -> tuple[float, float]:
     """What orders misses, nearest first: the cost of all that fails or is absent, then the distance to a match."""
-    below = list(miss.walk())
+    below = list(once(miss).walk())
     absent = sum(not each.holds and each.kind not in TESTS and not each.children for each in below)
     return cost(below) + 2 * absent, miss.values.get("distance", np.inf)
 

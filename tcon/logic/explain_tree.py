@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tcon.language.literals import quote
 from tcon.logic.terms import seconds
-from tcon.model.rules import MICROS
+from tcon.model.rules import LEVELS, MICROS
 
 TESTS = ("duration", "gap", "condition", "relation", "absence", "synchrony", "counting")
 """The kinds of node that put one test to an interval."""
@@ -56,6 +56,21 @@ class Node:
 
     def __repr__(self) -> str:
         return str(self)
+
+
+def once(node: Node, seen: set[int] | None = None) -> Node:
+    """A tree in which a branch that appears several times, as one object, is kept only the first time."""
+    seen = set() if seen is None else seen
+    children, repeated = [], False
+    for child in node.children:
+        if not child.children or id(child) not in seen:
+            seen.add(id(child))
+            children.append(once(child, seen))
+        elif child.kind in LEVELS:
+            children.append(replace(child, text=f"{child.text} (see above)", children=()))
+        else:
+            repeated = True
+    return replace(node, children=(*children, *[note("the rest is shown above")] * repeated))
 
 
 def note(text: str) -> Node:

@@ -15,7 +15,7 @@ from tcon.logic.explain_matches import Tree, own_tests
 from tcon.logic.explain_misses import Misses, lack
 from tcon.logic.explain_samples import Samples
 from tcon.logic.explain_scene import Scene
-from tcon.logic.explain_tree import Node, note, span_words, time_words
+from tcon.logic.explain_tree import Node, note, once, span_words, time_words
 from tcon.logic.matching import Parse
 from tcon.logic.streams import gaps_of, stream_of
 from tcon.model.errors import InputError, did_you_mean
@@ -51,12 +51,21 @@ def explain(
 
 
 class Explainer:
-    """Explains many matches in one source, whose features and matches are computed once."""
+    """Explains many matches in one source, whose features and matches are computed once.
+
+    With `check`, it warns of the names that the rules use and the source lacks.
+    """
 
     def __init__(
-        self, kb: KnowledgeBase, source: Recording | Intervals, recording: str | None = None
+        self,
+        kb: KnowledgeBase,
+        source: Recording | Intervals,
+        recording: str | None = None,
+        *,
+        check: bool = True,
     ) -> None:
-        checks.against(kb, source)
+        if check:
+            checks.against(kb, source)
         self._kb, self._stream = kb, _chosen(stream_of(kb, source), recording)
         self._samples = Samples(kb, source) if isinstance(source, Recording) else None
         self._stretches = list(_stretches(self._stream))
@@ -116,7 +125,7 @@ class Explainer:
     def _placed(self, node: Node, recording: str) -> Node:
         several = self._stretches[0][0] != self._stretches[-1][0]
         text = f"in {quote(recording)}: {node.text}" if several else node.text
-        return replace(node, text=text, values={**node.values, "recording": recording})
+        return replace(once(node), text=text, values={**node.values, "recording": recording})
 
     def _matched(self, name: str) -> list[Scene]:
         if name not in self._scenes:

@@ -20,11 +20,14 @@ TARGETS = ("text", "prolog", "iso", "clips", "json")
 _FOREIGN = {"iso": "ISO Prolog", "clips": "CLIPS"}
 
 
-def export(kb: KnowledgeBase, to: str, source: Recording | Intervals | None = None) -> str:
+def export(
+    kb: KnowledgeBase, to: str, source: Recording | Intervals | None = None, *, check: bool = True
+) -> str:
     """The content of a file in the form `to`, one of `TARGETS`.
 
     With `source`, the file also holds a table's intervals, or a recording's successions. What the
-    target cannot express raises a `RuleError` that names it.
+    target cannot express raises a `RuleError` that names it. With `check`, names that the source lacks
+    are warned of.
     """
     if to not in TARGETS:
         hint = did_you_mean(to, TARGETS) or f"; the forms are {', '.join(TARGETS)}"
@@ -32,6 +35,8 @@ def export(kb: KnowledgeBase, to: str, source: Recording | Intervals | None = No
     if source is not None and to == "text":
         raise InputError("rule text cannot hold intervals; export them to prolog, iso, clips or json")
     checks.validate(kb, strict=False)
+    if source is not None and check:
+        checks.against(kb, source)
     facts = None if source is None else _facts(kb, source, to)
     if source is None and to in _FOREIGN:
         _warn_of_signals(kb, _FOREIGN[to])
@@ -72,7 +77,6 @@ def _facts(kb: KnowledgeBase, source: Recording | Intervals, to: str) -> Interva
     from tcon.logic.streams import gaps_of, stream_of
     from tcon.model.intervals import Text
 
-    checks.against(kb, source)
     stream = stream_of(kb, source)
     gaps = gaps_of(stream)
     if not gaps or to == "prolog":  # its facts say where the gaps are

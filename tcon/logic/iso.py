@@ -18,6 +18,7 @@ HEADER = f"""\
 % A tcon knowledge base in ISO Prolog, format {FORMAT_VERSION}. It needs no other file:
 %     gprolog --consult-file THIS_FILE
 % Add facts such as  interval(label, 0, 1.5).  and ask  sequence(Name, Start, End).
+% If GNU Prolog reports a stack overflow, start it with GLOBALSZ=1000000 in the environment.
 """
 
 _RUNTIME = ("queries", "spans", "matching", "fuzzy")
@@ -31,8 +32,8 @@ _PREDICATES = (
 LONGEST_ATOM = 10_000
 """Bytes; GNU Prolog reads no longer token."""
 
-_PAGE = 1_000
-"""Facts. With its default stacks, GNU Prolog cannot compile a predicate of many thousands."""
+_PAGE = 30_000
+"""Characters of facts in one predicate. With its default stacks, GNU Prolog compiles few times as many."""
 
 _TOKEN = re.compile(r"%.*|(?P<atom>'(?:[^'\\]|\\x\w+\\|\\.)*')|(?P<infinity>\binf\b|\b1\.0Inf\b)")
 _OPERATOR = re.compile(r"[-+*/\\^<>=~:.?@#&$,;|]+|is|mod|rem|div|xor|dynamic|table|as")
@@ -59,15 +60,16 @@ def to_iso(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
 
 def _paged(facts: list[str]) -> str:
     """The facts with one arity, which keeps their order; many are spread over several predicates."""
-    if len(facts) > _PAGE or any(fact.endswith("]).") for fact in facts):
+    many = sum(map(len, facts)) > _PAGE
+    if many or any(fact.endswith("]).") for fact in facts):
         facts = [fact if fact.endswith("]).") else f"{fact[:-2]}, [])." for fact in facts]
-    if len(facts) <= _PAGE:
-        return "".join(f"{fact}\n" for fact in facts)
-    lines = []
-    for number, first in enumerate(range(0, len(facts), _PAGE), 1):
-        page = f"tcon_intervals_{number}"
-        lines.append(f"interval(Name, Start, End, More) :- {page}(Name, Start, End, More).")
-        lines += [page + fact.removeprefix("interval") for fact in facts[first : first + _PAGE]]
+    lines, page, room = [], "interval", 0
+    for number, fact in enumerate(facts, 1):
+        if many and room <= 0:
+            page, room = f"tcon_from_{number}", _PAGE
+            lines.append(f"interval(Name, Start, End, More) :- {page}(Name, Start, End, More).")
+        lines.append(page + fact.removeprefix("interval"))
+        room -= len(fact)
     return "".join(f"{line}\n" for line in lines)
 
 

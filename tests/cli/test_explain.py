@@ -2,6 +2,10 @@ import json
 
 import pytest
 
+from tcon.model.resources import GRAMMARS
+from tcon.sleep.labels import EVENT
+from tcon.sleep.simulate import save, simulate
+
 RULES = "A sequence is a 'visit' if 'knock' followed after [0 sec, 5 sec] by 'answer'."
 TABLE = "start,end,label\n0,1,knock\n3,4,answer\n60,61,knock\n62,63,answer\n90,91,knock\n98,99,answer\n"
 
@@ -62,3 +66,12 @@ def test_json_has_the_tree_as_data(explain):
 def test_bad_input_names_its_cause(explain, words, cause):
     done = explain(*words)
     assert (done.status, done.out) == (2, "") and cause in done.err
+
+
+def test_scoring_rules_are_explained_on_the_night_itself(cli, tmp_path):
+    night = simulate(1, hours=0.4)
+    save(night, tmp_path / "night.edf")
+    start, end, _ = max(night.events.rows(), key=lambda row: row[1] - row[0])
+    done = cli("explain", GRAMMARS / "apnea.tcon", tmp_path / "night.edf", EVENT, "--at", (start + end) / 2)
+    assert done.out.startswith(f"temporal pattern '{EVENT}'")
+    assert "'airflow reduction' from" in done.out and "fires at" in done.out

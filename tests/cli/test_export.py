@@ -69,3 +69,10 @@ def test_bad_input_changes_no_file(cli, folder, more, cause):
 def test_a_label_that_the_facts_lack_is_pointed_out(cli, folder):
     (folder / "door.csv").write_text("start,end,label\n0,1,knocks\n3,4,answer\n")
     assert "did you mean 'knocks'" in cli("export", "rules.tcon", "--to", "iso", "--facts", "door.csv").err
+
+
+@pytest.mark.parametrize(("target", "name"), [("iso", "out.pl"), ("clips", "out.clp")])
+def test_an_export_that_does_not_read_back_says_so(cli, target, name):
+    cli("export", "rules.tcon", "--to", target, "-o", name)
+    refused = cli("export", name, "--to", "text")
+    assert refused.status == 2 and "tcon does not read" in refused.err

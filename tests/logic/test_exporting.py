@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.simulated import cycle
@@ -11,6 +12,7 @@ from tcon.language.parser import parse
 from tcon.logic.exporting import export
 from tcon.logic.matching import match
 from tcon.mining.pipeline import mine
+from tcon.mining.trees.estimator import FuzzyDecisionTree
 from tcon.model import rules as model
 from tcon.model.errors import InputError, RuleError, TconWarning
 from tcon.model.fuzzy import Conclusion, FuzzyRule, FuzzySet, FuzzyVariable, Measure, Premise
@@ -92,6 +94,15 @@ def test_the_apnea_rules_give_the_same_degrees_on_a_simulated_night(target, tmp_
     streams = detect(simulate(1, hours=0.4).recording).streams.in_recording("night")
     found = assert_same_matches(rulefiles.load(GRAMMARS / "apnea.tcon"), streams, target, tmp_path)
     assert any(values for *_, values in found)
+
+
+@targets
+def test_a_learned_tree_gives_the_same_degrees(target, tmp_path):
+    x, y = np.random.default_rng(0).normal(size=(2, 120))
+    tree = FuzzyDecisionTree().fit(pd.DataFrame({"x": x, "y": y}), (x > 0) & (y > -0.5))
+    kb = KnowledgeBase((*tree.to_rules("case").statements, *parse("An event is a 'case' if 'a'.").statements))
+    table = Intervals.of([(2 * n, 2 * n + 1, "a") for n in range(30)], x=x[:30], y=y[:30])
+    assert len({values for *_, values in assert_same_matches(kb, table, target, tmp_path)}) == 30
 
 
 def about(text):

@@ -1,6 +1,7 @@
 % A tcon knowledge base in ISO Prolog, format 1. It needs no other file:
 %     gprolog --consult-file THIS_FILE
 % Add facts such as  interval(label, 0, 1.5).  and ask  sequence(Name, Start, End).
+% If GNU Prolog reports a stack overflow, start it with GLOBALSZ=1000000 in the environment.
 
 :- dynamic([
     tolerance/1, feature/3, aspect/2, primitive/2, in_aspect/2, event/5, sequence/5, temporal_pattern/5,
