@@ -166,7 +166,7 @@ def class_tables(
     counts: Counter[tuple[str, str]] = Counter()
     for _, mine, yours in recordings(found, reference) if classes else ():
         ours, theirs = _lone_labels(found[mine], epoch), _lone_labels(reference[yours], epoch)
-        both = ((label, theirs.get(number)) for number, label in ours.items())
+        both = ((label, theirs[number]) for number, label in ours.items() if number in theirs)
         counts.update((classes[a], classes[b]) for a, b in both if a in classes and b in classes)
     tables = {}
     for name in dict.fromkeys(classes.values()):

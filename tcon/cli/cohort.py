@@ -44,7 +44,7 @@ class Study:
     ) -> None:
         self._args, self._summary = args, summary
         self._output = None if output in (None, "-") else Path(os.path.abspath(output or ""))
-        self.files = list(map(os.fspath, paths))
+        self.files = [os.fspath(path) for path in paths]
         self.is_cohort = len(paths) > 1 or any(map(os.path.isdir, paths))
         if self.is_cohort:
             from tcon.cohort.files import expand

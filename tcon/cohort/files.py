@@ -20,7 +20,7 @@ def expand(paths: Iterable[str | os.PathLike[str]], outputs: Collection[Path] = 
     """
     excluded = {os.path.realpath(output) for output in outputs}
     files: list[str] = []
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(given) for given in paths):
         if not os.path.isdir(path):
             files.append(path)
             continue

@@ -89,8 +89,8 @@ def _is_named_time(table: Table, position: int) -> bool:
     if numbers is None or len(numbers) < 2:
         return False
     steps = np.diff(numbers)
-    rising = np.count_nonzero(steps > 0)
-    return rising > (0 if name == "t" else len(steps) / 2) and np.count_nonzero(steps < 0) <= rising / 100
+    rising, falling = int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0))
+    return rising > (0 if name == "t" else len(steps) / 2) and falling <= rising / 100
 
 
 def _counter(table: Table, guess: bool) -> Floats | None:

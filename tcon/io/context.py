@@ -17,7 +17,7 @@ DATE_ORDERS = ("day-first", "month-first", "year-first")
 DECIMALS = ("point", "comma")
 NO_TIME = "none"
 
-_PLAIN_SPACES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u200b\ufeff")
+_PLAIN_SPACES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
 
 Names = str | Sequence[str] | None
 

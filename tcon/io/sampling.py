@@ -132,7 +132,7 @@ def _check_size(times: Floats, rate: float, stamps: Stamps, table: Table) -> Non
 
 
 def _note_resampling(taken: Rows, count: int, rate: float, table: Table) -> None:
-    unused = count - 1 - np.count_nonzero(np.diff(taken))
+    unused = count - 1 - int(np.count_nonzero(np.diff(taken)))
     message = f"resampled to {rate:.6g} Hz, each sample from the latest row"
     if unused > 0.01 * count:
         table.context.warn(f"{message}; {counted(unused, 'row')} fell between samples (--rate sets the rate)")

@@ -51,6 +51,15 @@ def test_edf_and_bdf(data):
             assert sorted((start, label) for start, _, label in read_intervals(path).rows()) == notes
 
 
+def test_a_drifting_clock_keeps_each_change_at_its_time(data):
+    frame, name = pd.read_csv(data / "machine" / "genesis.csv"), "MotorData.Motor_Pos1reached"
+    channel = read(data / "machine" / "genesis.csv")[name]
+    stamps = frame["Timestamp"].to_numpy() - frame["Timestamp"][0]
+    expected = stamps[1:][np.diff(frame[name]) != 0]
+    changes = (np.flatnonzero(np.diff(channel.values)) + 1) / channel.rate
+    np.testing.assert_allclose(changes, expected, atol=1.5 / channel.rate)
+
+
 def test_wfdb_records(data):
     recording = read(data / "as-saved" / "a103l.hea")
     gain = float((data / "as-saved" / "a103l.hea").read_text().splitlines()[1].split()[2].partition("/")[0])
