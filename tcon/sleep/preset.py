@@ -2,77 +2,100 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from tcon.mining.settings import Settings
 from tcon.model.errors import InputError, warn
-from tcon.model.knowledge import Statement
+from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.recording import Recording
 from tcon.model.rules import Aspect, Comment, Comparison, Condition, Duration, Primitive
-from tcon.sleep import breathing, channels, oximetry
+from tcon.sleep import breathing, channels, oximetry, preset_events
 from tcon.sleep import preset_features as features
 from tcon.sleep.labels import BELTS
 from tcon.sleep.preset_features import LAG, LEVELS, NOUNS, SNORING, SWITCH
 from tcon.sleep.result import CAUTION
 
 _ROLES = ("airflow", *BELTS, "sound", "saturation")
-SHORT=4
+_BREATH = Duration.of(5)
+"""Nothing shorter than a breath is a state."""
+_SURGE = 0.2
+"""Breaths are strong after they have grown by this share of full ones, and steady if they stay as they are."""
+
+States = dict[str, list[Primitive]]
+"""The primitive patterns of one aspect, in the order in which they are tried, under their level."""
+
 
 def settings(usual: Settings) -> Settings:
-    """The settings from which the preset starts."""
-    return replace(usual, sequences=replace(usual.sequences, directed=False))
+    """A pause and the breaths that end it make a sequence, and no match is given up for a further step."""
+    return replace(usual, sequences=replace(usual.sequences, margin=0.0, directed=False, alternation=True))
 
 
 def preset(recordings: Sequence[Recording], seed: int = 0) -> list[Statement]:
-    """Features, aspects and primitive patterns for the channels that all `recordings` have."""
+    """Features, aspects, primitive patterns and events for the channels that all `recordings` have.
+
+    Nothing here is random, so the `seed` changes nothing.
+    """
     taken = _shared_channels(recordings)
     said = ", ".join(f"{channels.ROLES[role]} '{name}'" for role, name in taken.items())
     statements: list[Statement] = [Comment((f" Sleep preset, from {said}.", f" {CAUTION}"))]
-    for role in NOUNS:
-        statements += features.volumes(role, taken[role], recordings) if role in taken else []
-    belts = [role for role in BELTS if role in taken]
+    signals, belts = ([role for role in roles if role in taken] for roles in (NOUNS, BELTS))
+    for role in signals:
+        statements += features.volumes(role, taken[role], recordings)
+    statements.append(features.surge(signals[0]))
     if len(belts) == 2:
         statements += features.lag(taken["thorax"], taken["abdomen"], recordings)
     if "sound" in taken:
         statements += features.snoring(taken["sound"], recordings)
     if "saturation" in taken:
         statements += features.switch(taken["saturation"], recordings)
-    if "airflow" in taken:
-        statements += _aspect("airflow", _airflow("sound" in taken))
+    aspects = {"airflow": _airflow("sound" in taken)} if "airflow" in taken else {}
     if belts:
-        statements += _aspect("movements", _movements(belts))
+        aspects["movements"] = _movements(belts)
+    leading = next(iter(aspects.values()))
+    _set_steady_apart(leading, features.surge(signals[0]).name)
+    for name, states in aspects.items():
+        statements.append(Aspect(name, _BREATH, _BREATH))
+        statements += [replace(rule, aspect=name) for rules in states.values() for rule in rules]
     if "saturation" in taken:
         statements.append(Primitive("desaturation", (Condition(SWITCH, Comparison("=", 1.0)),)))
-    return statements
+    levels = {level: [rule.name for rule in leading[level]] for level in LEVELS}
+    return [*statements, *preset_events.events(KnowledgeBase(tuple(statements)), recordings, levels)]
 
 
-def _has(feature, least=0.5):
-    return Condition(feature, Comparison(">=", least))
+def _state(name: str, *having: str, least: float = 0.5) -> Primitive:
+    return Primitive(name, tuple(Condition(feature, Comparison(">=", least)) for feature in having))
 
 
-def _aspect(name, rules):
-    return [Aspect(name, Duration.of(SHORT), Duration.of(SHORT)), *(Primitive(n, tuple(c), name) for n, c in rules)]
+def _airflow(sound: bool) -> States:
+    states = {level: [_state(f"{level} airflow", f"{level} airflow")] for level in LEVELS}
+    for level in LEVELS[1:] if sound else ():
+        states[level].insert(
+            0, _state(f"{level} airflow{preset_events.SNORING}", f"{level} airflow", SNORING)
+        )
+    return states
 
 
-def _airflow(sound):
-    yield "no airflow", [_has("no airflow")]
-    for level in LEVELS[1:]:
-        if sound and level == "strong":
-            yield f"{level} airflow with snoring", [_has(f"{level} airflow"), _has(SNORING)]
-        yield f"{level} airflow", [_has(f"{level} airflow")]
-
-
-def _movements(belts):
-    nouns = [NOUNS[b] for b in belts]
+def _movements(belts: list[str]) -> States:
+    nouns = [NOUNS[belt] for belt in belts]
     if len(belts) == 1:
-        for level in LEVELS:
-            yield f"{level} {nouns[0]}", [_has(f"{level} {nouns[0]}")]
-        return
-    yield "no respiratory movements", [_has(f"no {n}") for n in nouns]
-    yield "lagged respiratory movements", [_has(LAG, 0.3)]
-    yield "strong respiratory movements", [_has(f"strong {n}", 0.25) for n in nouns]
-    yield "reduced respiratory movements", []
+        return {level: [_state(f"{level} {nouns[0]}", f"{level} {nouns[0]}")] for level in LEVELS}
+    no, strong = ([f"{level} {noun}" for noun in nouns] for level in ("no", "strong"))
+    return {
+        "no": [_state(preset_events.STILL, *no)],
+        "lagged": [_state("lagged respiratory movements", LAG, least=0.3)],
+        "strong": [_state("strong respiratory movements", *strong, least=0.25)],
+        "reduced": [_state("reduced respiratory movements")],
+    }
+
+
+def _set_steady_apart(states: States, surge: str) -> None:
+    """Quiet breathing is full too. Without a state of its own it would prolong the breaths after a pause."""
+    plain, growing = states["strong"][-1], Condition(surge, Comparison(">=", _SURGE))
+    steady = replace(plain, name=plain.name.replace("strong", "steady"))
+    strong = [replace(rule, conditions=(*rule.conditions, growing)) for rule in states["strong"]]
+    reduced = states.pop("reduced")
+    states.update(strong=strong, steady=[steady], reduced=reduced)
 
 
 def _shared_channels(recordings: Sequence[Recording]) -> dict[str, str]:
@@ -89,7 +112,7 @@ def _shared_channels(recordings: Sequence[Recording]) -> dict[str, str]:
                 break
     if taken.keys().isdisjoint(NOUNS):
         raise InputError(
-            f"the preset 'sleep' needs airflow or a belt, under a usual name such as Flow, Thorax or Abdomen; "
+            "the preset 'sleep' needs a usable airflow or belt, under a usual name such as Flow, Thorax or Abdomen; "
             f"'{recordings[0].name}' has {', '.join(recordings[0].names[:25])}"
         )
     return taken

@@ -19,8 +19,10 @@ LAG, SNORING, SWITCH = "lag of respiratory movements", "snoring intensity", "oxy
 
 _RATE = 2.5
 """Hertz, as in the paper."""
-_VALLEYS = {"airflow": ((0.15, 0.3), (0.55, 0.7)), "belt": ((0.12, 0.25), (0.5, 0.7))}
+_VALLEYS = {"airflow": ((0.15, 0.25), (0.5, 0.62)), "belt": ((0.12, 0.25), (0.5, 0.7))}
 """Where the borders between no, reduced and strong are sought, as shares of full breaths."""
+_SURGE = 12
+"""Seconds over which growth is measured, and so about how long the strong breaths after a pause last."""
 _BLUR = 0.08
 """How far a fuzzy border reaches to either side."""
 
@@ -59,6 +61,12 @@ def volumes(role: str, channel: str, recordings: Sequence[Recording]) -> list[Fe
     return [volume, *(Feature(f"{level} {noun}", volume.name, (shape,)) for level, shape in named)]
 
 
+def surge(role: str) -> Feature:
+    """By how much the breath volume has grown of late."""
+    word = NOUNS[role].removesuffix(" movements")
+    return Feature(f"{word} surge", f"{word} volume", (_step("rise", _seconds(_SURGE)),))
+
+
 def lag(thorax: str, abdomen: str, recordings: Sequence[Recording]) -> list[Feature]:
     """The belts' correlation, signed so that -1 is moving together and 1 against each other."""
     smooth = (_step("resample", _RATE), _step("highpass", 0.1))
@@ -67,7 +75,10 @@ def lag(thorax: str, abdomen: str, recordings: Sequence[Recording]) -> list[Feat
     # Belts mostly move together, so if they seem not to, one of them is wired in reverse.
     reverse = _pooled([wave, Feature(LAG, thorax, together)], recordings).sum() < 0
     remark = Remark(" From -1, when the belts move together, to 1, when they move against each other.")
-    return [wave, Feature(LAG, thorax, together if reverse else (*together, _step("scale", -1.0)), remarks=(remark,))]
+    return [
+        wave,
+        Feature(LAG, thorax, together if reverse else (*together, _step("scale", -1.0)), remarks=(remark,)),
+    ]
 
 
 def snoring(channel: str, recordings: Sequence[Recording]) -> list[Feature]:

@@ -1,0 +1,93 @@
+"""The events of a night, by the TCon paper's conditional probabilities, with the airflow in the lead.
+
+Each level of airflow makes one event. The states of the movements that accompany it are its
+alternatives, the likeliest first. Giving each pair an event of its own would cut a pause into pieces.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from tcon.features.successions import successions
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.recording import Recording
+from tcon.model.rules import Bounds, Duration, Event, Reference
+from tcon.sleep import series
+
+SNORING = " with snoring"
+STILL = "no respiratory movements"
+
+_SIGNIFICANT, _RARE = 0.5, 0.02
+"""Conditional probabilities: from the first a state names its event, and under the second it is left out."""
+_SHORTEST = {"no": 6, "reduced": 7, "strong": 0}
+"""Seconds. Airflow passes through 'reduced' between any pause and the breaths after it."""
+_INTERRUPTION = 2
+_LEAST_STILLNESS = 40
+"""Seconds without airflow and movements, in all, that earn an event of their own."""
+
+Times = Counter[tuple[str, str]]
+
+
+def events(
+    kb: KnowledgeBase, recordings: Sequence[Recording], levels: Mapping[str, Sequence[str]]
+) -> list[Event]:
+    """The events over the aspects of `kb`. `levels` has the states of the leading aspect for each level."""
+    times = _times(kb, recordings, [state for states in levels.values() for state in states])
+    found = []
+    for level, states in levels.items():
+        own = Counter({pair: time for pair, time in times.items() if pair[0] in states})
+        still = Counter({pair: time for pair, time in own.items() if pair[1] == STILL})
+        split = level == "no" and still.total() >= _LEAST_STILLNESS
+        for part in (still, own - still) if split else (own,):
+            found += _event(level, states[-1], part, split)
+    return found
+
+
+def _times(kb: KnowledgeBase, recordings: Sequence[Recording], leading: list[str]) -> Times:
+    """The seconds for which each leading state holds with each state of the movements; "" if there are none."""
+    others = [
+        rule.name for rule in kb.rules.values() if getattr(rule, "aspect", None) and rule.name not in leading
+    ]
+    times: Times = Counter()
+    for recording in recordings:
+        runs, count = successions(kb, recording), int(recording.duration)
+        holds = {name: series.covered(runs.labelled(name), 1, count) for name in leading + others}
+        for state in leading:
+            for other in others or [""]:
+                times[state, other] += int(np.sum(holds[state] & holds.get(other, True)))
+    return +times
+
+
+def _event(level: str, plain: str, times: Times, split: bool) -> Iterator[Event]:
+    if not times:
+        return
+    airflow, movements = (_shares(times, side) for side in (0, 1))
+    snores = sum(share for state, share in airflow.items() if state.endswith(SNORING)) >= _SIGNIFICANT
+    name, likeliest = (
+        ("strong breathing" if level == "strong" else plain) + SNORING * snores,
+        next(iter(movements)),
+    )
+    if level != "strong":
+        if likeliest and movements[likeliest] >= _SIGNIFICANT:
+            name = f"{name} and {likeliest}"
+        else:
+            # The bare name is that of a primitive pattern.
+            name = f"{name} and some respiratory movements" if split else f"spell of {name}"
+    parts = tuple(
+        tuple(Reference(state) for state in side) for side in (airflow, movements) if "" not in side
+    )
+    bounds = Bounds.of(_SHORTEST[level], None) if _SHORTEST[level] else None
+    yield Event(name, parts, bounds, interruption=Duration.of(_INTERRUPTION))
+
+
+def _shares(times: Times, side: int) -> dict[str, float]:
+    """The probability of each state of one aspect within an event, the highest first, without the rare ones."""
+    totals = Counter[str]()
+    for pair, time in times.items():
+        totals[pair[side]] += time
+    return {
+        state: time / times.total() for state, time in totals.most_common() if time >= _RARE * times.total()
+    }
