@@ -5,12 +5,13 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tcon.io.context import DATE_ORDERS, DECIMALS, NO_TIME, TIME_UNITS
-from tcon.io.reading import named, names_of, read
-from tcon.model.intervals import Intervals
-from tcon.model.recording import Recording
+
+if TYPE_CHECKING:
+    from tcon.model.intervals import Intervals
+    from tcon.model.recording import Recording
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "channels": {"metavar": "A,B", "action": "append", "help": "use only these channels; * matches any text"},
@@ -42,6 +43,8 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def read_source(path: str | os.PathLike[str], args: argparse.Namespace) -> Recording | Intervals:
     """Read one file; "-" is standard input."""
+    from tcon.io.reading import read  # late, so that checking rules alone needs no NumPy
+
     return read(path, **reading_options(args))
 
 
@@ -49,4 +52,6 @@ def read_sources(
     paths: Sequence[str | os.PathLike[str]], args: argparse.Namespace
 ) -> list[Recording | Intervals]:
     """Read several files, each under a name of its own."""
+    from tcon.io.reading import named, names_of
+
     return [named(read_source(path, args), name) for path, name in zip(paths, names_of(paths), strict=True)]
