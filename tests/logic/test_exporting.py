@@ -102,7 +102,8 @@ def test_a_learned_tree_gives_the_same_degrees(target, tmp_path):
     tree = FuzzyDecisionTree().fit(pd.DataFrame({"x": x, "y": y}), (x > 0) & (y > -0.5))
     kb = KnowledgeBase((*tree.to_rules("case").statements, *parse("An event is a 'case' if 'a'.").statements))
     table = Intervals.of([(2 * n, 2 * n + 1, "a") for n in range(30)], x=x[:30], y=y[:30])
-    assert len({values for *_, values in assert_same_matches(kb, table, target, tmp_path)}) == 30
+    found = assert_same_matches(kb, table, target, tmp_path)
+    assert sum("probability" in dict(values) for *_, values in found) == 30
 
 
 def about(text):
