@@ -58,18 +58,30 @@ class Blocks:
 
 
 def pace_of(recordings: Sequence[Recording]) -> Pace | None:
-    """Read the pace from the first high hump of the variance by time scale; None if nothing swings."""
+    """Read the pace from the first high hump of the variance by time scale; None if nothing swings.
+
+    Where changes of level drown that hump, faster scales are given more weight until one stands out.
+    """
     finest = 1 / max(channel.rate for recording in recordings for channel in recording.channels)
-    octaves = math.log2(max(recording.duration for recording in recordings) / finest / 8 + 1e-9)
-    lengths = finest * np.unique(np.round(2 ** np.arange(0, octaves, 0.25)))
-    variance = sum(_by_scale(recordings, name, lengths) for name in recordings[0].names)
-    assert isinstance(variance, np.ndarray)
+    longest = max(recording.duration for recording in recordings)
+    lengths = finest * np.unique(np.round(2 ** np.arange(0, math.log2(longest / finest / 8 + 1e-9), 0.25)))
+    variance = np.sum([_by_scale(recordings, name, lengths) for name in recordings[0].names], axis=0)
+    for tilt in (0, 0.5, 1, 1.5):
+        if (hump := _hump(variance / lengths**tilt, lengths)) and hump.window < longest / (
+            6 + 4 * (not tilt)
+        ):
+            return Pace(hump.period, max(hump.window, _FEWEST_SAMPLES * finest))
+    return None
+
+
+def _hump(variance: Floats, lengths: Floats) -> Pace | None:
+    """The first peak of some height after which the variance nearly halves, and where it has."""
     for top, height in enumerate(variance):
-        if height > 0.4 * variance.max() and height == variance[: top + 1].max():
+        if height > 0.25 * variance.max() and height == variance[: top + 1].max():
             beyond = np.flatnonzero((variance[top:] <= 0.55 * height) | (variance[top:] > height)) + top
             if len(beyond) and variance[end := beyond[0]] < height:
                 length = np.interp(0.55 * height, variance[[end, end - 1]], lengths[[end, end - 1]])
-                return Pace(2 * float(lengths[top]), max(2 * float(length), _FEWEST_SAMPLES * finest))
+                return Pace(2 * float(lengths[top]), 2 * float(length))
     return None
 
 

@@ -28,10 +28,8 @@ _MOST_SAMPLES = 100_000
 
 _ROWS = 4000
 _PAIRS = 3
-_LEAST_SENSITIVITY = 0.6
-SH = 0.5
-TR = 1
-KINDS = ("level", "spread", "frequency")
+_LEAST_SENSITIVITY = 0.7
+"""A state that its rule catches less well is no regime."""
 
 
 def described(
@@ -55,7 +53,7 @@ def described(
     if len(description.rules) < 2:
         return (), 0.0
     tested = subjects(description.rules)
-    aspect = Aspect(ASPECT, round_time(TR * window.seconds), round_time(SH * window.seconds))
+    aspect = Aspect(ASPECT, window, round_time(window.seconds / 2))
     return (*(f for f in words if f.name in tested), aspect, *description.rules), description.agreement
 
 
@@ -73,7 +71,7 @@ def _candidates(
             "spread": (f"calm {name}", f"moving {name}", f"lively {name}"),
             "frequency": (f"slow {name}", f"mid-paced {name}", f"fast {name}"),
         }
-        for kind in KINDS if name in fast else ["level"]:
+        for kind in words if name in fast else ["level"]:
             operations = (*fills[name], Operation(kind, (window,)))
             found[Feature(unused(f"{name} {kind}", taken), name, operations)] = words[kind]
     for one, other in _pairs(blocks, labels, [name for name in fast if not fills[name]]):

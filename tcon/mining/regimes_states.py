@@ -6,25 +6,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tcon.features.labels import MISSING, Labels, without_short_runs
+from tcon.features.labels import MISSING, Labels, runs, without_short_runs
 from tcon.features.windows import Floats, Indices
 from tcon.mining.regimes_moments import Blocks
 
 FLOOR = 0.1
 """Added to every variance, so that differences far smaller than a channel's whole swing do not count."""
 
-ALIKE = 0.07
-"""The distance under which two long states are one."""
-
+ALIKE = 0.08
 DOUBT = 1.5
-"""How much further apart short states must be: by this share for each of two that lasts one window."""
+LONG = 5
+"""States of `m` and `n` windows are one if closer than `ALIKE * (1 + DOUBT / m + DOUBT / n)`.
 
-SWITCH = 0.6
+Beyond `LONG` windows a state is known no better, since a real activity drifts.
+"""
+
+SWITCH = 0.7
 """The price of a change of state."""
 
+SHORTEST_RUN = 0.7
+SMALLEST_STATE = 1.2
+"""In windows."""
+
 LEAST_SHARE = 0.012
-LEAST = 1.2
-LONG = 5
 MOST_STATES = 16
 
 _MOST_SEEDS = 120
@@ -81,7 +85,7 @@ def states_of(blocks: Blocks) -> Labels:
     """The state of each block, numbered from 0, or `MISSING`."""
     known = blocks.counts > 0
     labels = np.where(known, 0, MISSING)
-    moments, least = _seeds(blocks), max(LEAST, LEAST_SHARE * blocks.counts.sum())
+    moments, least = _seeds(blocks), max(SMALLEST_STATE, LEAST_SHARE * blocks.counts.sum())
     for turn, strictness in enumerate((0.6, 0.8, 1, 1, 1)):
         moments = _joined(moments, strictness * ALIKE)
         if turn:
@@ -92,18 +96,25 @@ def states_of(blocks: Blocks) -> Labels:
         costs = Gaussians.of(moments).costs(blocks.moments)
         for first, stop in zip(blocks.edges, blocks.edges[1:], strict=False):
             path = np.where(known[first:stop], _cheapest_path(costs[first:stop]), MISSING)
-            labels[first:stop] = without_short_runs(path, round(SHORT * blocks.window))
+            labels[first:stop] = without_short_runs(path, round(SHORTEST_RUN * blocks.window))
         labels[known] = np.unique(labels[known], return_inverse=True)[1]
-        moments = summed(blocks.moments, labels)
+        moments = _cores(blocks, labels)
     return labels
-
-
-SHORT = 0.7
 
 
 def summed(moments: Floats, labels: Labels) -> Floats:
     """The moments of each state."""
     return np.array([moments[labels == state].sum(axis=0) for state in range(labels.max() + 1)])
+
+
+def _cores(blocks: Blocks, labels: Labels) -> Floats:
+    """The moments of each state, judged without the ends of its runs, where one movement turns into the next."""
+    starts, lengths, _ = runs(labels)
+    margins = np.repeat(np.minimum(lengths // 4, round(0.4 * blocks.window)), lengths)
+    place = np.arange(len(labels)) - np.repeat(starts, lengths)
+    inner = (place >= margins) & (place < np.repeat(lengths, lengths) - margins)
+    cores = summed(blocks.moments, np.where(inner, labels, MISSING))
+    return cores * (summed(blocks.counts, labels) / cores[:, 0, 0])[:, None, None]
 
 
 def _seeds(blocks: Blocks) -> Floats:

@@ -16,7 +16,7 @@ BINS = 128
 PRICE = 0.004
 """The share of its class that a bound must put right to be worth reading."""
 
-ALONE = 0.05
+ALONE = 0.25
 """How much it counts that a rule is right on its own, beside being right in its place in the list."""
 
 Box = dict[int, tuple[int, int]]
