@@ -10,10 +10,10 @@ from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_sources
 from tcon.io.context import counted
 from tcon.language import checks
-from tcon.language.names import Vocabulary
 from tcon.language.problems import Grade, in_order, report
 from tcon.model.errors import InputError
 from tcon.model.rules import Named
+from tcon.sleep.sources import vocabulary_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
     reading, _ = rulefiles.read(args.rules)
     data, unreadable = None, None
     try:
-        data = Vocabulary.of(*read_sources(args.files, args)) if args.files else None
+        data = vocabulary_for(reading.kb, read_sources(args.files, args)) if args.files else None
     except InputError as error:
         unreadable = error
     problems = in_order(reading.problems + checks.review(reading.kb, data, reading.unread))

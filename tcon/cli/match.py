@@ -103,11 +103,12 @@ def _match_file(
     from tcon.language.names import Vocabulary
     from tcon.logic import matching
     from tcon.logic.session import tested_attributes
+    from tcon.sleep.sources import prepared
 
     source = named(read(path, **reading), name)
     known, tested = Vocabulary.of(source), tested_attributes(kb)
     if known.labels is None:
-        matching.check(kb, source)
+        [source] = prepared(kb, [source])
     attributes = {
         key: None if texts is None else list(texts) if key in tested else []
         for key, texts in known.attributes.items()

@@ -16,9 +16,9 @@ from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_sources
 from tcon.cli.outputs import aligned, on_terminal
 from tcon.io.writing import csv_line
-from tcon.language import checks
 from tcon.logic import engine
 from tcon.logic.querying import Answers, query
+from tcon.sleep.sources import prepared
 
 _SCREEN = 1000
 """Answers that are aligned together on a terminal."""
@@ -49,8 +49,7 @@ def run(args: argparse.Namespace) -> int:
     """Print the answers as they come."""
     engine.start_soon()
     kb = rulefiles.load(args.rules)
-    sources = read_sources(args.files, args)
-    checks.against(kb, *sources)
+    sources = prepared(kb, read_sources(args.files, args))
     with closing(
         query(kb, sources, args.goal, load=args.load, time_limit=args.time_limit or None)
     ) as answers:

@@ -15,12 +15,12 @@ from tcon import rulefiles
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_sources
 from tcon.io.decoding import read_text
-from tcon.language import checks
 from tcon.logic.engine import INSTALL
 from tcon.logic.querying import PROGRAM_BYTES, streams_of
 from tcon.logic.terms import atom
 from tcon.logic.writer import stream_facts, to_prolog
 from tcon.model.errors import InputError, PrologError
+from tcon.sleep.sources import prepared
 
 _GREETING = """\
 Ask  succession(N, S, E).  event(N, S, E).  sequence(N, S, E).  temporal_pattern(N, S, E).
@@ -48,8 +48,7 @@ def run(args: argparse.Namespace) -> int:
     if "-" in args.files:
         raise InputError("the shell reads your goals from standard input, so FILE must be a file")
     kb = rulefiles.load(args.rules)
-    sources = read_sources(args.files, args)
-    checks.against(kb, *sources)
+    sources = prepared(kb, read_sources(args.files, args))
     for path in args.load:
         read_text(path, PROGRAM_BYTES)
     with tempfile.TemporaryDirectory(prefix="tcon-") as folder:

@@ -6,9 +6,9 @@ import numpy as np
 
 from tcon.sleep import series
 from tcon.sleep.breathing import RATE, WAVE_RATE, Breathing, polarity
+from tcon.sleep.labels import THIRDS
 from tcon.sleep.series import Mask, Places, Series
 
-THIRDS = ("early", "middle", "late")
 PRESENT = 0.15
 """A breath moves a belt if it has this share of the amplitude of the breaths before the reduction."""
 REFERENCE = 60

@@ -28,6 +28,18 @@ SENSORS = {
 }
 """Each label, and the role of the channel that shows it."""
 
+THIRDS = ("early", "middle", "late")
+
+ATTRIBUTES = {
+    **dict.fromkeys(("reduction", "deepest", "dip", "ribcage dip", "abdominal dip", "neighbours", "belts")),
+    **dict.fromkeys(
+        ("airflow sensor", "artifact inside", "artifact nearby", "drop", "nadir", "plateau", "rise")
+    ),
+    **dict.fromkeys(f"{third} {measure}" for third in THIRDS for measure in ("movement", "correlation")),
+    "cause": frozenset({"signal loss", "overflow"}),
+}
+"""Each attribute that some of these intervals have, with the texts that it can hold unless it is a number."""
+
 EVENT = "respiratory event"
 """The temporal pattern whose matches are reported, each under the name of its alternative."""
 

@@ -8,13 +8,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from tcon import rulefiles
+from tcon.language import names
+from tcon.language.problems import Problem
 from tcon.logic import engine, matching
-from tcon.model.errors import InputError, RuleError, did_you_mean
+from tcon.model.errors import InputError, RuleError
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
-from tcon.model.rules import MICROS, Primitive
+from tcon.model.rules import MICROS, Aspect, Feature, Primitive
 from tcon.sleep import events, indices, labels, series
 from tcon.sleep import hypnogram as staging
 from tcon.sleep.channels import ROLES
@@ -22,6 +24,9 @@ from tcon.sleep.detection import Detected, detect
 from tcon.sleep.pulse import labels as pulse_labels
 from tcon.sleep.result import Index, NightScore
 from tcon.sleep.series import Mask
+
+VOCABULARY = names.Vocabulary(frozenset(labels.SENSORS), labels.ATTRIBUTES)
+"""All that the detectors can give, which any one night may lack."""
 
 Rules = KnowledgeBase | str | os.PathLike[str] | None
 
@@ -99,9 +104,11 @@ def score(
     )
 
 
-def reads_detectors(kb: KnowledgeBase) -> bool:
-    """Whether the rules name intervals that the detectors of breathing and saturation give."""
-    return not labels.SENSORS.keys().isdisjoint(kb.inputs)
+def unknown_names(kb: KnowledgeBase) -> list[Problem]:
+    """The labels and attributes that the rules name, and that neither they nor the detectors give."""
+    above = KnowledgeBase(tuple(s for s in kb.statements if not isinstance(s, Primitive | Feature | Aspect)))
+    own = names.Vocabulary(frozenset(rule.name for rule in kb.all(Primitive)))
+    return names.absent(above, VOCABULARY | own)
 
 
 def streams_for(kb: KnowledgeBase, recording: Recording) -> Intervals:
@@ -125,12 +132,10 @@ def _require_fit(kb: KnowledgeBase) -> None:
             "`tcon sleep rules` prints a file to start from",
             kb.file,
         )
-    for name in kb.inputs:
-        if name not in labels.SENSORS and name != "tacets":
-            hint = did_you_mean(name, [*labels.SENSORS, *kb.rules])
-            raise RuleError(
-                f"'{name}' is neither a rule nor an interval that the detectors give{hint}", kb.file
-            )
+    # A misspelt name would match nothing, and the night would pass for a healthy one.
+    for problem in unknown_names(kb)[:1]:
+        place = (problem.place.line, problem.place.column) if problem.place else (None, None)
+        raise RuleError(problem.message, kb.file, *place)
 
 
 def _require_sensors(recording: Recording, night: Detected) -> None:
@@ -148,15 +153,15 @@ def _missing(night: Detected, figures: tuple[Index, ...]) -> Iterator[str]:
     """What each absent sensor costs."""
     belts = [role for role in labels.BELTS if role in night.channels]
     if "airflow" not in night.valid:
-        yield "No airflow and no belt: only desaturations are counted. --rules pulse-rule-base estimates events from the oximeter."
+        yield "No airflow and no belt: only desaturations are counted. For events, try --rules pulse-rule-base."
         return
     if "airflow" not in night.channels:
-        yield "No airflow: the belts stand in for it. They cannot tell apneas from hypopneas, and may miss obstructive events."
+        yield "No airflow: the belts stand in. They cannot tell apneas from hypopneas, and may miss obstructions."
     elif not belts:
         yield "No belt: apneas are given no type."
     elif len(belts) == 1:
         lacking = next(ROLES[role] for role in labels.BELTS if role not in belts)
-        yield f"No {lacking}: one belt can show an obstructive apnea, but not a central or mixed one; those stay 'apnea'."
+        yield f"No {lacking}: one belt can show an obstructive apnea, but central and mixed ones stay 'apnea'."
     if "saturation" not in night.channels:
         needed = figures[0].count is None
         cost = "these rules cannot find hypopneas" if needed else "only marked reductions count as hypopneas"
@@ -183,4 +188,5 @@ def _time_lost(night: Detected, hypnogram: Intervals | None, asleep: Mask | None
                 if role in labels.BELTS and "airflow" in night.channels
                 else ", which the indices that need it leave out"
             )
-            yield f"Channel '{name}' shows nothing for {lost.sum() / 60:.0f} min{'' if asleep is None else ' of sleep'}{cost}."
+            minutes = f"{lost.sum() / 60:.0f} min{'' if asleep is None else ' of sleep'}"
+            yield f"Channel '{name}' shows nothing for {minutes}{cost}."

@@ -2,30 +2,55 @@
 
 from __future__ import annotations
 
-from tcon.language.literals import quote
-from tcon.model.errors import did_you_mean, warn
+from collections.abc import Sequence
+
+from tcon.language import checks
+from tcon.language.names import Vocabulary
+from tcon.language.problems import settle
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
-from tcon.model.rules import TACETS
+from tcon.sleep import labels
+from tcon.sleep.pulse import labels as pulse_labels
+
+Source = Recording | Intervals
 
 
-def source_for(kb: KnowledgeBase, source: Recording | Intervals) -> Recording | Intervals:
+def source_for(kb: KnowledgeBase, source: Source) -> Source:
     """The detectors' intervals if `source` is a recording and `kb` reads them; else `source` itself.
 
     The rules' names are then checked against all that the detectors can give, which one night may lack.
     """
-    if not isinstance(source, Recording) or not set(kb.inputs) - {TACETS}:
+    if not _needs_detectors(kb, source):
         return source
     from tcon.sleep import scoring
-    from tcon.sleep.labels import SENSORS
-    from tcon.sleep.pulse import labels
 
-    if labels.applies(kb):
+    assert isinstance(source, Recording)
+    if pulse_labels.applies(kb):
         return scoring.score(source, kb).streams.in_recording(source.name)
-    if not scoring.reads_detectors(kb):
-        return source
-    for name in kb.inputs:
-        if name not in SENSORS and name != TACETS:
-            warn(f"no rule or detector gives {quote(name)}{did_you_mean(name, [*SENSORS, *kb.rules])}")
+    settle(scoring.unknown_names(kb), kb.file)
     return scoring.streams_for(kb, source)
+
+
+def prepared(kb: KnowledgeBase, sources: Sequence[Source]) -> list[Source]:
+    """Each of `sources` as `kb` reads it, after warning of the names that they lack."""
+    checks.against(kb, *(source for source in sources if not _needs_detectors(kb, source)))
+    return [source_for(kb, source) for source in sources]
+
+
+def vocabulary_for(kb: KnowledgeBase, sources: Sequence[Source]) -> Vocabulary:
+    """The names that `sources` offer to `kb`, with those of the detectors where they would run."""
+    known = Vocabulary.of(*sources)
+    if not any(_needs_detectors(kb, source) for source in sources):
+        return known
+    if pulse_labels.applies(kb):
+        from tcon.sleep.pulse.scoring import VOCABULARY
+    else:
+        from tcon.sleep.scoring import VOCABULARY
+    return known | VOCABULARY
+
+
+def _needs_detectors(kb: KnowledgeBase, source: Source) -> bool:
+    return isinstance(source, Recording) and (
+        pulse_labels.applies(kb) or not labels.SENSORS.keys().isdisjoint(kb.inputs)
+    )
