@@ -11,8 +11,6 @@ import numpy as np
 from tcon.mining.trees.tree import Edge, Floats, information, rounded
 
 _CUTS = 64
-_STEEPNESS = (2, 4, 8, 16, 32)
-"""The slopes tried, times the examples' median distance from the centre."""
 
 
 def round_cuts(column: Floats, counts: Floats) -> Floats:
@@ -48,8 +46,11 @@ def fuzzy_gain(column: Floats, counts: Floats, edge: Edge) -> float:
     return max(float(information(total) - information(above) - information(total - above)), 0.0)
 
 
-def softened(column: Floats, counts: Floats, centre: float) -> Edge:
-    """The edge at `centre` whose two leaves give the examples' classes the greatest likelihood."""
+def softened(column: Floats, counts: Floats, centre: float, sharpness: float) -> Edge:
+    """The edge at `centre` whose two leaves give the examples' classes the greatest likelihood.
+
+    Its slope times the examples' median distance from the centre is `sharpness`, or that halved some times.
+    """
     distances, weights = np.abs(column - centre), counts.sum(axis=1)
     off = distances > 0
     scale = float(np.quantile(distances[off], 0.5, weights=weights[off], method="inverted_cdf"))
@@ -59,4 +60,5 @@ def softened(column: Floats, counts: Floats, centre: float) -> Edge:
         pooled = sides @ (sides.T @ counts) + 1e-300
         return float((counts * np.log(pooled / pooled.sum(axis=1, keepdims=True))).sum())
 
-    return max((Edge(centre, rounded(steep / scale, 2)) for steep in _STEEPNESS), key=likelihood)
+    steepness = sharpness / 2.0 ** np.arange(max(1, int(np.log2(sharpness))))[::-1]
+    return max((Edge(centre, rounded(steep / scale, 2)) for steep in steepness), key=likelihood)

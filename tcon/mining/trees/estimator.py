@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Integral, Real
@@ -20,7 +21,7 @@ from tcon.mining.trees.pruning import Examples, best_price, pruned
 from tcon.mining.trees.tree import Floats, Node, infer
 from tcon.model.knowledge import KnowledgeBase
 
-_DEEPEST = 32
+_DEEPEST, _SHARPEST = 32, 1024
 
 
 class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
@@ -40,6 +41,9 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         The most tests on a path, and so the most premises in a rule.
     min_samples_leaf : float, default 5
         The least summed membership on each side of a cut.
+    sharpness : float, default 32
+        The steepest that a set may be: its slope times the examples' median distance from its threshold.
+        At 4, probabilities change gradually; at 32, a set may be all but crisp where the examples are.
     tolerance : float or None, default 0.02
         Pruning keeps the smallest tree whose cross-validated error exceeds the least by no more than
         this share of the error of a tree without any test. None does not prune.
@@ -66,11 +70,13 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         hierarchy: Hierarchy | None = None,
         max_depth: int = 6,
         min_samples_leaf: float = 5,
+        sharpness: float = 32,
         tolerance: float | None = 0.02,
     ) -> None:
         self.hierarchy = hierarchy
         self.max_depth = max_depth
         self.min_samples_leaf = min_samples_leaf
+        self.sharpness = sharpness
         self.tolerance = tolerance
 
     def fit(
@@ -94,7 +100,8 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         examples = Examples(self._attributes.filled(values), counts, *_recordings(groups, durations, len(y)))
 
         def grown(rows: NDArray[np.bool_] | slice) -> Node:
-            return grow(values[rows], counts[rows], self._attributes, self.max_depth, self.min_samples_leaf)
+            limits = (self.max_depth, self.min_samples_leaf, self.sharpness)
+            return grow(values[rows], counts[rows], self._attributes, *limits)
 
         root = grown(slice(None))
         if self.tolerance is not None:
@@ -119,14 +126,22 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         """Fuzzy rules about the intervals labelled `subject`, whose attributes are the columns of `X`.
 
         They conclude `probability` for the second of two classes, else `probability of CLASS` for each.
+        A temporal pattern `class CLASS` matches the intervals for which `predict` gives that class.
         """
         check_is_fitted(self, "n_leaves_")
         each = {index: f"probability of {name}" for index, name in enumerate(self.classes_)}
         outputs = {1: "probability"} if len(each) == 2 else each
         if taken := set(outputs.values()) & set(self._names()):
             raise TrainingError(f"the rules conclude '{taken.pop()}', so no attribute may have that name")
-        usual = self._attributes.usual
-        return KnowledgeBase(tuple(wording.statements(self._leaves, self._names(), usual, subject, outputs)))
+        decisions = wording.decisions(subject, [str(name) for name in self.classes_], outputs)
+        fuzzy = wording.statements(self._leaves, self._names(), self._attributes.usual, subject, outputs)
+        return KnowledgeBase((*decisions, *fuzzy))
+
+    def save(self, path: str | os.PathLike[str], subject: str = "example") -> None:
+        """Write `to_rules(subject)` as rule text, or as Prolog or JSON if `path` ends in .pl or .json."""
+        from tcon import rulefiles
+
+        rulefiles.save(self.to_rules(subject), path)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -138,9 +153,13 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
 
     def _check_parameters(self) -> None:
         if not isinstance(self.max_depth, Integral) or not 1 <= self.max_depth <= _DEEPEST:
-            raise TrainingError(f"max_depth must be a whole number from 1 to {_DEEPEST}, not {self.max_depth!r}")
+            raise TrainingError(
+                f"max_depth must be a whole number from 1 to {_DEEPEST}, not {self.max_depth!r}"
+            )
         if not isinstance(self.min_samples_leaf, Real) or not self.min_samples_leaf >= 1:
             raise TrainingError(f"min_samples_leaf must be 1 or more, not {self.min_samples_leaf!r}")
+        if not isinstance(self.sharpness, Real) or not 1 <= float(self.sharpness) <= _SHARPEST:
+            raise TrainingError(f"sharpness must be from 1 to {_SHARPEST}, not {self.sharpness!r}")
         if self.tolerance is not None and not (isinstance(self.tolerance, Real) and self.tolerance >= 0):
             raise TrainingError(f"tolerance must be 0 or more, or None, not {self.tolerance!r}")
 

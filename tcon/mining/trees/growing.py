@@ -45,20 +45,24 @@ def _usual(known: Floats, binary: bool) -> float:
     return round(float(np.median(known)), 1 - int(np.floor(np.log10(spread)))) + 0.0
 
 
-def grow(values: Floats, counts: Floats, attributes: Attributes, depth: int, least: float) -> Node:
+def grow(
+    values: Floats, counts: Floats, attributes: Attributes, depth: int, least: float, sharpness: float
+) -> Node:
     """The unpruned tree of at most `depth` levels, whose freely chosen splits leave `least` on each side.
 
     `values` has a row an example, NaN where missing; `counts` has its weight in the column of its class.
     """
-    return _Grower(values, counts, attributes, least).node((), np.arange(len(values)), depth)
+    return _Grower(values, counts, attributes, least, sharpness).node((), np.arange(len(values)), depth)
 
 
 class _Grower:
     """Grows depth first, so that memberships are held for one path only."""
 
-    def __init__(self, values: Floats, counts: Floats, attributes: Attributes, least: float) -> None:
+    def __init__(
+        self, values: Floats, counts: Floats, attributes: Attributes, least: float, sharpness: float
+    ) -> None:
         self.values, self.filled, self.counts = np.asfortranarray(values), attributes.filled(values), counts
-        self.attributes, self.least = attributes, least
+        self.attributes, self.least, self.sharpness = attributes, least, sharpness
         flags = zip(self.values.T, attributes.binary, strict=True)
         self.cuts = [np.array([FLAG.centre]) if flag else round_cuts(one, counts) for one, flag in flags]
         # An edge is found once and then shared, so that a set's name means the same in every rule.
@@ -89,7 +93,7 @@ class _Grower:
                 if bound < 0 or (found and bound <= found[0]):  # softening a cut hardly ever adds to its gain
                     break
                 known = self._known(column, rows, counts)
-                edge = self.edges.get((column, centre)) or softened(*known, centre)
+                edge = self.edges.get((column, centre)) or softened(*known, centre, self.sharpness)
                 if not found or fuzzy_gain(*known, edge) > found[0]:
                     found = (fuzzy_gain(*known, edge), column, edge)
             return found

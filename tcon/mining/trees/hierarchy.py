@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from tcon.model.errors import InputError, did_you_mean
 
-Hierarchy = Mapping[str | int, str | int | Iterable[str | int]]
+Hierarchy = Mapping[Any, str | int | Iterable[str | int]]
 """For an attribute, by name or column number, the one or several that come before it."""
 
 

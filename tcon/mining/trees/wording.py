@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from tcon.mining.trees.tree import FLAG, Floats, Node, Term, rounded
 from tcon.model.fuzzy import Conclusion, FuzzyRule, FuzzySet, FuzzyVariable, Measure, Premise
+from tcon.model.rules import Comparison, Condition, Other, Pattern, Reference
 
 _DECIMALS = 3
 
@@ -23,7 +24,7 @@ def as_written(leaf: Node) -> Node:
 def statements(
     leaves: Sequence[Node], names: Sequence[str], usual: Floats, subject: str, outputs: Mapping[int, str]
 ) -> list[FuzzyVariable | FuzzyRule]:
-    """The inputs that `leaves` test, an output for each class number in `outputs`, and the rules."""
+    """An output for each class number in `outputs`, the rules, and the inputs that they test."""
     used: dict[int, set[FuzzySet]] = {}
     for term in (term for leaf in leaves for term in leaf.terms):
         used.setdefault(term.attribute, set()).add(_fuzzy_set(term))
@@ -46,7 +47,34 @@ def statements(
         )
         for number, leaf in enumerate(leaves, 1)
     ]
-    return [*inputs, *concluded, *rules]
+    return [*concluded, *rules, *inputs]
+
+
+def decisions(subject: str, classes: Sequence[str], outputs: Mapping[int, str]) -> list[Pattern]:
+    """For each class, the pattern of the intervals for which it is the most probable; the first wins a tie."""
+
+    def tests(own: int) -> tuple[Condition, ...]:
+        if len(outputs) == 1:
+            return (Condition(outputs[1], Comparison(">" if own else "<=", 0.5)),)
+        rivals = (other for other in outputs if other != own)
+        return tuple(
+            Condition(outputs[own], Comparison(">" if r < own else ">=", Other(outputs[r]))) for r in rivals
+        )
+
+    return [
+        Pattern(f"class {name}", (Reference(subject, conditions=tests(own)),))
+        for own, name in enumerate(classes)
+    ]
+
+
+def renamed(fuzzy: Iterable[FuzzyVariable | FuzzyRule], suffix: str) -> Iterator[FuzzyVariable | FuzzyRule]:
+    """A tree's statements with `suffix` after each name, so that it can share a file with another."""
+    for statement in fuzzy:
+        if isinstance(statement, FuzzyRule):
+            premises = tuple(replace(p, variable=p.variable + suffix) for p in statement.premises)
+            conclusions = tuple(replace(c, variable=c.variable + suffix) for c in statement.conclusions)
+            statement = replace(statement, premises=premises, conclusions=conclusions)
+        yield replace(statement, name=statement.name + suffix)
 
 
 def _weight(leaf: Node) -> float:

@@ -33,7 +33,9 @@ def _borders(valid: Mask) -> list[int]:
     for end in series.runs(joined)[1]:
         seconds = borders[-1] + np.flatnonzero(joined[borders[-1] : end])
         if len(seconds) >= _SHORTEST:
-            borders += [int(part[-1]) + 1 for part in np.array_split(seconds, max(1, len(seconds) // _WINDOW))]
+            borders += [
+                int(part[-1]) + 1 for part in np.array_split(seconds, max(1, len(seconds) // _WINDOW))
+            ]
     return [*(borders[:-1] or [0]), len(valid)]
 
 

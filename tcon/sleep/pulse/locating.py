@@ -18,8 +18,14 @@ REACH = 25
 _RESPONSE, _CIRCULATION = 8, 10
 """Seconds from the end of an event to the height of the arousal, and on to the oximeter's turn."""
 
-_WEIGHTS = {AMPLITUDE_FALL: 3, HEART_RATE_RISE: 3, OXYGEN_FALL: 1, OXYGEN_RISE: 2, MOVEMENT: 1}
-"""How exactly each sign tells when an event ended."""
+_WEIGHTS = {AMPLITUDE_FALL: 3 / 30, HEART_RATE_RISE: 3 / 10, OXYGEN_FALL: 1 / 3, OXYGEN_RISE: 2 / 3}
+"""What each percent of a sign weighs: how exactly it tells when an event ended, over its usual size."""
+
+_NEAR = 15
+"""Seconds around its densest marker that make a cluster."""
+
+_ECHO = 0.7
+"""A cluster within reach of another, and with less than this share of its weight, gives no example."""
 
 
 def markers(signs: Intervals, label: str) -> Series:
@@ -30,37 +36,46 @@ def markers(signs: Intervals, label: str) -> Series:
     return (signs.start if label == OXYGEN_RISE else signs.end) / MICROS - delay
 
 
-def locations(marked: Mapping[str, Series], valid: Mask) -> Places:
+def locations(signs: Mapping[str, Intervals], valid: Mask) -> Places:
     """The second of each example, in order: the centre of gravity of each cluster of markers.
 
-    The densest clusters are taken first. Quiet stretches get examples too, so that every valid second
-    is within reach of one, and an event that left no sign is still counted in learning.
+    Quiet stretches get examples too, so that every valid second is within reach of one, and an event
+    that left no sign is still counted in learning.
     """
     weights = np.zeros(len(valid))
-    for label, times in marked.items():
-        np.add.at(weights, np.rint(times).astype(np.intp).clip(0, len(valid) - 1), _WEIGHTS[label])
-    weights *= valid
-    density = series.moving_mean(series.moving_mean(weights, REACH / 2), REACH / 2).round(9)
-    at = np.flatnonzero(weights)
-    found = []
-    for peak in at[np.argsort(-density[at], kind="stable")]:
-        if weights[peak]:
-            near = np.arange(max(0, peak - NEAR), min(len(valid), peak + NEAR + 1))
-            centre = round(np.average(near, weights=weights[near]))
-            found.append(centre if valid[centre] else peak)
-            weights[near] = 0
-    places = np.unique(np.array(found, dtype=np.intp))
+    for label, own in signs.items():
+        seconds = np.rint(markers(own, label)).astype(np.intp).clip(0, len(valid) - 1)
+        sizes = 1 if label == MOVEMENT else _WEIGHTS[label] * np.asarray(own.attributes["percent"])
+        np.add.at(weights, seconds, sizes)
+    places = _centres(weights * valid, valid)
     reached = series.painted(places - REACH, places + REACH + 1, len(valid))
     for start, end in zip(*series.runs(valid), strict=True):
         if np.searchsorted(places, start) == np.searchsorted(places, end):
             reached[start:end] = False
+    found = places.tolist()
     for start, end in zip(*series.runs(valid & ~reached), strict=True):
         count = -(-(end - start) // (2 * REACH))
         found += (start + (np.arange(count) + 0.5) * (end - start) / count).astype(np.intp).tolist()
     return np.unique(np.array(found, dtype=np.intp))
 
 
-NEAR = 18
+def _centres(weights: Series, valid: Mask) -> Places:
+    """The centres of the clusters of `weights`, found from the densest down."""
+    density = series.moving_mean(series.moving_mean(weights, REACH / 2), REACH / 2).round(9)
+    left, heaviest = weights.copy(), np.zeros(len(valid))
+    at = np.flatnonzero(weights)
+    found = []
+    for peak in at[np.argsort(-density[at], kind="stable")]:
+        if not left[peak]:
+            continue
+        near = np.arange(max(0, peak - _NEAR), min(len(valid), peak + _NEAR + 1))
+        centre, weight = round(np.average(near, weights=left[near])), left[near].sum()
+        left[near] = 0
+        if weight >= _ECHO * heaviest[centre]:
+            found.append(centre if valid[centre] else peak)
+            around = slice(max(0, centre - REACH), centre + REACH + 1)
+            heaviest[around] = np.maximum(heaviest[around], weight)
+    return np.unique(np.array(found, dtype=np.intp))
 
 
 def durations(places: Places, valid: Mask) -> Series:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class Sensor:
     name: str
     valid: Mask
     signs: Intervals
-    lead: Series | None = None
+    lead: Series
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,11 @@ class Night:
         return valid if self.hypnogram is None else valid & asleep(self.hypnogram, 1, self.seconds)
 
     @property
+    def hours(self) -> float:
+        """The hours that count."""
+        return float(self.valid.sum()) / 3600
+
+    @property
     def rem(self) -> Series:
         """For each second, 1 in REM sleep and else 0; NaN if the stages do not tell."""
         if self.hypnogram is None or not {"N1", "N2", "N3", REM} & set(self.hypnogram.label.present()):
@@ -61,6 +66,23 @@ class Night:
     def signs(self) -> Intervals:
         """The signs of all sensors."""
         return Intervals.concat([sensor.signs for sensor in self.sensors.values()])
+
+    def has(self, roles: Collection[str]) -> bool:
+        """Whether it has a usable sensor for each of `roles`."""
+        return all(role in self.sensors for role in roles)
+
+    def only(self, roles: Collection[str]) -> Night:
+        """The night as if no other sensors had been worn."""
+        sensors = {role: sensor for role, sensor in self.sensors.items() if role in roles}
+        return replace(
+            self, sensors=sensors, lacking={r: why for r, why in self.lacking.items() if r in roles}
+        )
+
+    def counted(self, events: Intervals) -> Intervals:
+        """The events whose middle or end lies in the seconds that count."""
+        valid, (starts, ends) = self.valid, series.places(events, 1)
+        moments = np.clip([(starts + ends) // 2, ends], 0, self.seconds - 1)
+        return events[valid[moments].any(axis=0) & (starts < self.seconds) & (ends >= 0)]
 
 
 def survey(
@@ -87,7 +109,7 @@ def survey(
         why = " and ".join(lacking[role] for role in ("pulse", "saturation") if role in lacking)
         raise InputError(
             f"recording '{recording.name}' cannot be used: {why or 'movement alone shows no breathing'}. "
-            f"It has {', '.join(recording.names)}; name a channel with --channel pulse=NAME or saturation=NAME"
+            f"It has {', '.join(recording.names)}; name a channel with --pulse or --saturation"
         )
     return Night(recording.name, seconds, sensors, hypnogram, lacking)
 
@@ -103,7 +125,7 @@ def _oximeter(channel: Channel, seconds: int) -> Sensor:
     """Sleep scoring's swings of the saturation, described like the pulse wave's changes."""
     oxygen = oximetry.clean(channel, seconds)
     if not oxygen.usable:
-        return Sensor(channel.name, np.zeros(seconds, dtype=bool), Intervals.of([]))
+        return Sensor(channel.name, np.zeros(seconds, dtype=bool), Intervals.of([]), oxygen.values)
     swings = oximetry.swings(oxygen)
     signs = []
     for label, size in ((OXYGEN_FALL, "drop"), (OXYGEN_RISE, "rise")):
@@ -117,7 +139,8 @@ def _oximeter(channel: Channel, seconds: int) -> Sensor:
 
 def _wrist(channel: Channel, seconds: int) -> Sensor:
     recorded = ~series.anywhere(~np.isfinite(channel.values), channel, 1, seconds)
-    return Sensor(channel.name, series.bridged(recorded, 15), movements(channel, seconds))
+    moved = movements(channel, seconds)
+    return Sensor(channel.name, series.bridged(recorded, 15), moved, series.covered(moved, 1, seconds) * 1.0)
 
 
 _READERS = {"pulse": _finger, "saturation": _oximeter, "movement": _wrist}
