@@ -67,6 +67,8 @@ def read(path: Path) -> tuple[Reading, Form]:
     text = read_text(path, 2 * LONGEST_TEXT if form == "text" else LARGEST_EXPORT)
     if text.startswith("% A tcon knowledge base in ISO Prolog"):
         raise RuleError("tcon does not read an ISO export; give the rules that it was made from", path)
+    if text.startswith("{\\rtf"):
+        raise RuleError("is rich text (RTF); save it as plain text", path)
     form = next((other for other, opening in _OPENINGS.items() if opening.match(text)), form)
     return import_module(_READERS[form]).read(text, os.fspath(path)), form
 

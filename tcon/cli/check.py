@@ -10,10 +10,11 @@ from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_sources
 from tcon.io.context import counted
 from tcon.language import checks
+from tcon.language.names import Vocabulary
 from tcon.language.problems import Grade, in_order, report
 from tcon.model.errors import InputError
+from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Named
-from tcon.sleep.sources import vocabulary_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     reading, _ = rulefiles.read(args.rules)
     data, unreadable = None, None
     try:
-        data = vocabulary_for(reading.kb, read_sources(args.files, args)) if args.files else None
+        data = _vocabulary(reading.kb, args) if args.files else None
     except InputError as error:
         unreadable = error
     problems = in_order(reading.problems + checks.review(reading.kb, data, reading.unread))
@@ -43,3 +44,9 @@ def run(args: argparse.Namespace) -> int:
     counts = Counter(problem.severity for problem in problems)
     say(f"{args.rules}: {' and '.join(counted(count, name) for name, count in sorted(counts.items()))}")
     return 2 if counts["error"] else int(any(problem.grade is Grade.ABSENT for problem in problems))
+
+
+def _vocabulary(kb: KnowledgeBase, args: argparse.Namespace) -> Vocabulary:
+    from tcon.sleep.sources import vocabulary_for  # late, so that checking rules alone needs no NumPy
+
+    return vocabulary_for(kb, read_sources(args.files, args))

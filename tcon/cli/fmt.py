@@ -39,6 +39,10 @@ def _reformatted(path: str) -> str | None:
         raise RuleError(
             "is not a file that can be rewritten; to print rules, use: tcon export --to text", path
         )
+    if form == "prolog" and reading.facts:
+        raise RuleError(
+            "holds intervals, which fmt would not keep as they are; move them to another file", path
+        )
     if form != "text":  # text can be laid out whatever it means, but the writers need sound rules
         reading.problems += checks.errors(reading.kb, reading.unread)
     text = rulefiles.written(reading.settled(), form, reading.facts() if reading.facts else None)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from tcon.language.comments import with_comments
-from tcon.language.problems import MOST_PROBLEMS, Grade, Mistake, Problem, settle
+from tcon.language.problems import MOST_PROBLEMS, Grade, Mistake, Problem, settle, shown
 from tcon.language.syntax import read_statement
 from tcon.language.tokens import Passage, Token, passages
 from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 LONGEST_TEXT = 2 << 20
 """Characters of rule text."""
 
+_RULES = ("primitive", "event", "sequence", "temporal")
 _BOUNDS = re.compile(r"\[[^][]*\d ?(ms|s|sec|min|hours?|days?)\] *$")
 
 
@@ -57,14 +58,14 @@ def read(text: str, file: str | None = None) -> Reading:
         )
         return reading
     statements: list[Statement] = []
-    errors = 0
+    broken: list[Passage] = []
     for passage in passages(reading.text):
         try:
             statement = _labelled(read_statement(passage), passage.label) if passage.tokens else None
         except Mistake as mistake:
             reading.problems.append(mistake.problem)
-            reading.unread.update([token.text for token in passage.tokens if token.type == "TEXT"][:1])
-            if (errors := errors + 1) > MOST_PROBLEMS:
+            broken.append(passage)
+            if len(broken) > MOST_PROBLEMS:
                 break
             continue
         if isinstance(statement, int):
@@ -80,6 +81,8 @@ def read(text: str, file: str | None = None) -> Reading:
             reading.problems += _bounds_in_notes(statement)
         statements += with_comments(statement, passage)
     reading.kb = KnowledgeBase(tuple(statements), file)
+    for passage in broken:
+        _note_name(passage, reading)
     return reading
 
 
@@ -95,6 +98,17 @@ def other_version(version: object) -> str:
     return (
         f"these rules are in format version {version}, but this tcon reads version {FORMAT_VERSION}{advice}"
     )
+
+
+def _note_name(passage: Passage, reading: Reading) -> None:
+    """Take the name of a statement that has a syntax error; it may be a duplicate too."""
+    if (name := next((token for token in passage.tokens if token.type == "TEXT"), None)) is None:
+        return
+    reading.unread.add(name.text)
+    is_rule = any(token.value.startswith(_RULES) for token in passage.tokens[1:2])
+    if is_rule and (other := reading.kb.rules.get(name.text)) and other.place:
+        message = f"duplicate name: {shown(name.text)} is also defined on line {other.place.line}"
+        reading.problems.append(Problem(message, name.place))
 
 
 def _labelled(statement: Any, line: Token | None) -> Any:

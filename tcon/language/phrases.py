@@ -18,6 +18,7 @@ Piece = Token | list[Token]
 """A token, or those of a list in square brackets."""
 
 _SLOT = re.compile(r"\{(\w+)\}")
+_UNIT = re.compile(r" (samples|steps)\b")
 _EXAMPLES = {
     **{"time": "2 sec", "hertz": "2 Hz", "number": "2", "name": "'name'", "text": "'text'"},
     **{"names": "['a', 'b']", "numbers": "[1, 2]"},
@@ -29,13 +30,16 @@ _SHAPES = {
 
 
 def words_of(operation: Operation) -> list[str]:
-    """The operation in words, cut where a line may break: between the items of a list."""
-    pieces, arguments = [""], iter(operation.arguments)
-    for index, part in enumerate(_SLOT.split(PHRASES[operation.kind])):
-        first, *others = _written(part, next(arguments)) if index % 2 else [part]
-        pieces[-1] += first
-        pieces += others
-    return pieces
+    """The operation in words, cut where a line may break: after each argument, and within a list."""
+    pieces: list[str] = []
+    arguments = iter(operation.arguments)
+    *parts, ending = _SLOT.split(PHRASES[operation.kind])
+    for words, slot in zip(parts[::2], parts[1::2], strict=True):
+        first, *others = _written(slot, next(arguments))
+        if pieces and (unit := _UNIT.match(words)):
+            pieces[-1], words = pieces[-1] + unit[0], words[unit.end() :]
+        pieces += [words.lstrip() + first, *others]
+    return [*pieces[:-1], "".join(pieces[-1:]) + ending]
 
 
 def _written(slot: str, argument: Any) -> list[str]:

@@ -15,7 +15,7 @@ from tcon.model.rules import Place
 MOST_PROBLEMS = 100
 """How many problems are shown. A file with more errors is probably no rule file, and is not read on."""
 
-_CONTEXT = 70
+_CONTEXT = 100
 """How many characters of a long line are shown on each side of a problem."""
 
 

@@ -10,6 +10,7 @@ import lark
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from tcon.language.builder import Builder
+from tcon.language.literals import UNIT_WORDS
 from tcon.language.problems import Mistake
 from tcon.language.tokens import QUOTES, Passage, Token, punctuated
 from tcon.model.errors import did_you_mean
@@ -21,8 +22,13 @@ _DESCRIPTIONS = {"TEXT": "a name in quotes", "NUMBER": "a number", "WORD": "a un
 _PHRASES = {
     **{".": "a full stop", "followed": "'followed by'", "optionally": "'optionally followed by'"},
     **{"up": "'up to'", "give": "'give or take'", "starting": "'starting and ending together'"},
-    **{"other": "'other than'", "any": "'any time'"},
+    **{"other": "'other than'", "any": "'any time'", "at": "'at least', 'at most'"},
+    **{word: f"'{word} by'" for word in ("met", "overlapped", "started", "finished")},
 }
+_OF_STEPS = ("followed", "optionally", "repeated", "without")
+_FILTERS = {"[", "with", "that", "and"}
+"""They may follow any name, so a list of what is expected leaves them out."""
+
 _UNLISTED = {"primitivepattern", "temporalpattern", "<=", ">=", "<", ">", "!=", "...", ":"}
 """Second spellings, which would only lengthen a message."""
 
@@ -75,7 +81,7 @@ def _unexpected(tokens: list[Token], fed: list[lark.Token]) -> Mistake:
     else:
         found = tokens[len(before)]
         place = found.place
-        if message := _usual_cause(before, found, expected, unclosed):
+        if message := _usual_cause(before, found, expected, unclosed) or _advice(before, found, expected):
             return Mistake(message, place)
     closing = unclosed and {"(": ")", "[": "]"}[unclosed.value]
     closed_soon = any(token.value in (")", "]") for token in tokens[len(before) :][:8])
@@ -101,6 +107,8 @@ def _usual_cause(before: list[Token], found: Token, expected: set[str], unclosed
         if found.written[0] in QUOTES:
             return "this quote is never closed; write an apostrophe within a name as \\'"
         return f"unexpected character {_shown(found)}" + _comment_hint(found)
+    if not before and found.value in ("if", "and", "or", "is", "then", "where", *_OF_STEPS):
+        return f"the statement ended before {_shown(found)}; remove the full stop before it"
     if not before:
         opening = "a statement begins like \"An event is a 'name'\""
         return f"{opening}, but found {_shown(found)}{_comment_hint(found) or '; a comment begins with #'}"
@@ -110,12 +118,32 @@ def _usual_cause(before: list[Token], found: Token, expected: set[str], unclosed
         return "this ')' has no '(' before it"
     if before[-1].type == "TEXT" and found.type == "WORD" and before[-1].touches(found):
         return "a quote before this ended the name; close every name, and write an apostrophe in one as \\'"
-    if (
-        found.type in ("WORD", "NUMBER")
-        and expected <= {"TEXT", "(", "no", "not", "a"}
-        and "TEXT" in expected
-    ):
+    if found.value == "optionally" and before[-1].value == "if":
+        return "the first step cannot be optional; join two sequences in a temporal pattern"
+    if found.type in ("WORD", "NUMBER") and expected - {"(", "no", "not", "a"} == {"TEXT"}:
         return f"expected a name in quotes, such as '{found.written[:40]}'"
+    return None
+
+
+def _advice(before: list[Token], found: Token, expected: set[str]) -> str | None:
+    """For words that the language has, but not in this place."""
+    kind, last = before[1].value if len(before) > 1 else "", before[-1]
+    if "if" in expected and found.type == "TEXT":
+        return f"expected 'if' before {_shown(found)}"
+    if last.value == "after" and expected == {"["}:
+        return "expected bounds such as [0 sec, 5 sec]"
+    if last.value == "followed" and found.value == "within":
+        return "expected 'by', or bounds as in: followed after [0 sec, 5 sec] by"
+    if last.type == "NUMBER" and "and" in expected and (found.value == "%" or found.value in UNIT_WORDS):
+        return "this number takes no unit; a 'duration' is in seconds"
+    if kind == "fuzzy" and found.value == "or" and "then" in expected:
+        return "premises are joined by 'and'; for 'or', write a second rule with the same conclusion"
+    if kind in ("event", "temporal", "temporalpattern") and found.value in _OF_STEPS and "." in expected:
+        return f"{_shown(found)} belongs in a sequence; define one, and name it here"
+    if kind == "sequence" and found.value == "is" and "followed" in expected:
+        return "a step cannot have parts that hold together; define an event, and name it here"
+    if kind == "sequence" and found.value in _OF_STEPS and expected == {".", "("}:
+        return "'followed by no' ends a sequence; between steps, write: by 'b' without 'c' in between"
     return None
 
 
@@ -143,7 +171,13 @@ def _listed(expected: set[str]) -> str:
     if "." in expected:  # the bracket would open the evidence, which nobody writes by hand
         expected = expected - {"("}
     if "TEXT" in expected:
-        expected = expected - {"a"}
+        expected = expected - {"a", "that", "with"}
+    if {"that", "with"} <= expected and expected - _FILTERS:
+        expected = expected - _FILTERS
+    if {"starting", "is"} <= expected:
+        expected = expected - {"is"} | {"is more or less simultaneous"}
+    if expected == {"at"}:
+        return "'at'"
     names = sorted(expected - _UNLISTED or expected, key=lambda word: (word == ".", word))
     *others, last = (_DESCRIPTIONS.get(name) or _PHRASES.get(name, f"'{name}'") for name in names)
     return f"{', '.join(others)} or {last}" if others else last

@@ -100,6 +100,10 @@ class _Gathered:
                 raise Mistake(other_version(version), term.place)
         elif term.key in _INTERVALS:
             self.facts.append(_fact(term))
+        elif term.key == ("recorded", 3):
+            name, start, end = term.arguments
+            values.text(name), values.number(start), values.number(end)
+            self.reading.facts = self._table
         else:
             return read_clause(term)
         return None

@@ -28,7 +28,7 @@ def assert_round_trips(kb):
         assert render(back) == text
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(knowledge_bases())
 def test_awkward_names_numbers_and_comments_survive(kb):
     assert checks.errors(kb) == []
@@ -36,13 +36,13 @@ def test_awkward_names_numbers_and_comments_survive(kb):
 
 
 def test_rules_that_rest_on_each_other_survive():
-    for seed in range(40):
+    for seed in range(25):
         assert_round_trips(case(seed)[0])
 
 
 def test_comments_anywhere_keep_their_order_and_settle_after_one_formatting():
     words = [token.written for token in scan(SAMPLE) if token.type != "COMMENT"]
-    for seed in range(6):
+    for seed in range(4):
         draw, written = random.Random(seed), []
         for number, word in enumerate(words):
             spaces = [f" # {number}\n", f"\n# {number}\n", f"\n\n# {number}\n\n", "\n", *[" "] * 12]

@@ -1,0 +1,181 @@
+import pytest
+
+from tcon.language.parser import LONGEST_TEXT, parse, read
+from tcon.language.printer import WIDTH, render
+from tcon.model.errors import RuleError, TconWarning
+from tcon.model.rules import (
+    Absence,
+    Bounds,
+    Comment,
+    Comparison,
+    Condition,
+    Duration,
+    Event,
+    Pattern,
+    Primitive,
+    Range,
+    Reference,
+    Relation,
+    Remark,
+    Sequence,
+    Step,
+)
+
+
+def only(text):
+    (statement,) = parse(text).statements
+    return statement
+
+
+def test_the_notation_of_the_tcon_paper():
+    kb = parse(
+        "A Primitive pattern is a ‘D1’ \nif \n ‘door  angle’ ∈  [0.25, 1] \nand \n‘wind’ = 0 \n"
+        "An event is a \n\n‘Event1’ \nif \n ‘D1’ \n is more or less simultaneous \n(‘dim \n\nlight’ \n and \n ‘tacets’) \n"
+        "A sequence is a \n‘Sequence1’ [4 sec, 9 sec] \nif \n‘Event1’: ‘open door’ \n[1 sec, 3 sec] \n"
+        "followed after [0,5 sec, 2 sec] by \n‘Event2’: ‘draught’ \n"
+        "A temporal pattern is a \n ‘Pattern 1’ \nif \n ‘Sequence1’: [4 sec, 8 sec] \n or \n ‘Sequence2’ "
+    )
+    door = Reference("Event1", Bounds.of(1, 3), note="open door")
+    draught = Step((Reference("Event2", note="draught"),), Bounds.of(0.5, 2))
+    assert kb.statements == (
+        Primitive("D1", (Condition("door  angle", Range(0.25, 1)), Condition("wind", Comparison("=", 0)))),
+        Event("Event1", ((Reference("D1"),), (Reference("dim light"), Reference("tacets")))),
+        Sequence("Sequence1", (Step((door,)), draught), Bounds.of(4, 9)),
+        Pattern("Pattern 1", (Reference("Sequence1", Bounds.of(4, 8)), Reference("Sequence2"))),
+    )
+
+
+def test_the_notation_of_the_tskm_paper():
+    kb = parse(
+        "symbol: sit\nrule: A PrimitivePattern is a 'sit' if\n'knee' in [80.5,100.25].\nlabel: sitting down\n"
+        "A TemporalPattern is a 'rest' [1200...3400 ms]\nif 'S1' [1200...2000 ms]\n"
+    )
+    ms = [Duration(n * 1000, "ms") for n in (1200, 2000, 3400)]
+    knee = Condition("knee", Range(80.5, 100.25))
+    assert kb.statements == (
+        Primitive("sit", (knee,), label="sitting down", remarks=(Remark(" symbol: sit"),)),
+        Pattern("rest", (Reference("S1", Bounds(ms[0], ms[1])),), Bounds(ms[0], ms[2])),
+    )
+
+
+def test_every_kind_of_step():
+    rule = only(
+        "A SEQUENCE IS AN 'x' IF 'a' with a 'drop' of at least 3 that is during no 'w', give or take 2 s"
+        " Optionally Followed By ('b' or 'c') [at most 1 sec] repeated 1 to 3 times, [0, 2 sec] apart"
+        " followed after [-1 sec, ∞] by 'd' without 'e' in between followed by no 'f' for 5 seconds"
+    )
+    conditions, relations = (
+        (Condition("drop", Comparison(">=", 3)),),
+        (Relation("during", "w", Duration.of(2), True),),
+    )
+    short = tuple(Reference(name, Bounds.of(None, 1)) for name in "bc")
+    assert rule.steps == (
+        Step((Reference("a", None, conditions, relations),)),
+        Step(short, None, 0, 3, Bounds.of(0, 2)),
+        Step((Reference("d"),), Bounds.of(-1, None), without=(Reference("e"),)),
+    )
+    assert rule.absence == Absence((Reference("f"),), Duration.of(5))
+
+
+@pytest.mark.parametrize(
+    "written, low, high",
+    [
+        ("[250 ms, 1.5 min]", 0.25, 90),
+        ("[1 hour, 2 DAYS]", 3600, 172_800),
+        ("[1,5 sec; 2,5 sec]", 1.5, 2.5),
+        ("[1,5 sec,2 sec]", 1.5, 2),
+        ("[1,5 sec]", 1, 5),
+        ("[1…2 h]", 3600, 7200),
+        ("[−1s to .5s]", -1, 0.5),
+        ("[0.000001\u00a0sec,\u202f1e3 sec]", 1e-6, 1000),
+    ],
+)
+def test_bounds_as_people_write_them(written, low, high):
+    bounds = only(f"A sequence is a 'x' if 'a' followed after {written} by 'b'").steps[1].gap
+    assert (bounds.low.seconds, bounds.high.seconds) == (low, high)
+
+
+@pytest.mark.parametrize(
+    "written",
+    ["'l\\'été x'", "'l''été x'", '"l\'été x"', "“l'été x”", "„l'été x“", "« l'été x »", "‘l'été\n  x’"]
+    + ["'l\\'e\u0301te\u0301\u00a0x\u200b'"],
+)
+def test_a_name_as_people_quote_it(written):
+    assert only(f"An aspect is a {written}.").name == "l'été x"
+
+
+def test_comments_stay_where_they_were_written():
+    text = (
+        "# Alone.\n\n# Above.\nA sequence is a 'x'  # Heading.\nif 'a'\n"
+        "   # Within.\n   followed by 'b # no comment'.  # Last.\n\n# End.\n"
+    )
+    kb = parse(text)
+    assert (kb.statements[0], kb.statements[2]) == (Comment((" Alone.",)), Comment((" End.",)))
+    assert render(kb) == text
+
+
+def test_a_long_step_is_wrapped():
+    text = render(
+        parse("A sequence is a 'x' if 'a' followed by " + " or ".join(f"'label {n}'" for n in range(30)))
+    )
+    assert max(map(len, text.splitlines())) <= WIDTH
+    assert len(only(text).steps[1].alternatives) == 30
+
+
+@pytest.mark.parametrize(
+    "body, at, words",
+    [
+        ("if 'a' folowed by 'b'", "folowed", "did you mean 'followed'?"),
+        ("if 'a followed by 'b'", "b'", "close every name"),
+        ("if 'a' followed by 'b", "'b", "this quote is never closed"),
+        ("if ('a' or 'b' followed by 'c'", "(", "this '(' is never closed"),
+        ("if 'a' [1, 2]", "1", "needs a unit"),
+        ("if 'a' [1 sek, 2 sec]", "sek", "did you mean 'sec'?"),
+        ("if 'a' [1,500 ms, 2 sec]", "1,500", "could mean 1.500 or 1500"),
+        ("if 'a' [1,5,2 sec]", ",5", "decimal comma"),
+        ("if 'a' [1 sec, ]", "]", "[at least 1 sec]"),
+        ("if 'a' [1 sec, 1e30 days]", "1e30", "limit of 36,000 years"),
+        ("if 'a' and 'b'", "and", "write 'or'"),
+        ("if 'a' with 'drop' above 3%", "%", "takes no unit"),
+        ("if optionally 'a'", "optionally", "first step cannot be optional"),
+        ("if apnea", "apnea", "in quotes, such as 'apnea'"),
+        ("if 'a'. followed by 'b'", "followed", "remove the full stop"),
+        ("if " + "(" * 5000, "(" * 4999 + "\n", "expected a name in quotes"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_syntax_error_has_its_place_and_plain_words(body, at, words):
+    with pytest.raises(RuleError) as caught:
+        parse(f"A sequence is a 'x'\n{body}\n", "r.tcon")
+    error = caught.value
+    assert (error.file, error.line, error.column) == ("r.tcon", 2, f"{body}\n".index(at) + 1)
+    assert words in error.message
+
+
+def test_a_caret_stands_under_wide_characters():
+    with pytest.raises(RuleError) as caught:
+        parse("An event is a '呼吸' iff 'a'")
+    assert str(caught.value).splitlines()[-1] == " " * (4 + len("An event is a '") + 4 + 2) + "^^^"
+
+
+def test_reading_goes_on_after_an_error_even_without_full_stops():
+    reading = read("An event is a 'a' if\nAn event is a 'b' if 'x'\nAn event is a 'c' if 'x' 'y'\n")
+    assert [problem.place.line for problem in reading.problems] == [1, 3]
+    assert list(reading.kb.rules) == ["b"]
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("An event is a 'x' if 'a' and 'b'", "'and' joins alternatives"),
+        ("A sequence is a 'x' if 'a': 'rest [1 sec, 2 sec]'", "close the quote before them"),
+    ],
+)
+def test_notation_that_misleads_is_warned_of(text, words):
+    with pytest.warns(TconWarning, match=words):
+        parse(text)
+
+
+def test_text_beyond_the_limit_is_refused():
+    with pytest.raises(RuleError, match="longer than the limit"):
+        parse("#" * (LONGEST_TEXT + 1))
