@@ -18,6 +18,7 @@ KINDS = {
     "intervals, 3 strays for each planted": partial(simulated.planted_table, noise=3, jitter=0.25),
     "bursts on separate channels": simulated.planted_bursts,
     "levels of three channels": simulated.planted_levels,
+    "a machine's switches": simulated.machine,
     "a smooth cycle": simulated.cycle,
     "a smooth cycle, one channel": partial(simulated.cycle, channels=1),
 }

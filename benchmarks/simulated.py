@@ -90,6 +90,23 @@ def planted_levels(seed, *, patterns=2, occurrences=30, jitter=0.15, sigma=0.2):
     return Planted(_recording(values), truth, steps)
 
 
+def machine(seed, *, cycles=40, jitter=0.1):
+    """Switches and levels that go on in turn and may overlap, with one of two kinds of part in each cycle."""
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(3, 7))
+    lengths = rng.uniform(0.5, 4, count)
+    offsets = np.cumsum(np.append(0, lengths[:-1] * rng.uniform(0.4, 2, count - 1)))
+    span, sorter = (offsets + lengths).max(), rng.integers(count)
+    starts = np.cumsum(span * (1.25 + rng.exponential(rng.choice([0.02, 0.3, 2.0]), cycles)))
+    values = np.zeros((int((starts[-1] + 2 * span) * RATE), count))
+    for start in starts:
+        for step, (offset, length) in enumerate(zip(offsets, lengths, strict=True)):
+            on, off = start + offset + length * rng.normal([0, 1], jitter / 2)
+            values[int(on * RATE) : int(off * RATE), step] = rng.choice([1, 2]) if step == sorter else 1
+    values[:, sorter] += rng.normal(0, 0.05, len(values))
+    return Planted(_recording(values), Intervals.of((s, s + span, "cycle") for s in starts), {})
+
+
 def cycle(seed, *, seconds=60.0, channels=4, rate=100.0, period=1.0, sigma=0.05):
     """A smooth cyclic movement whose pace wanders by a tenth; the truth is its turns."""
     rng = np.random.default_rng(seed)

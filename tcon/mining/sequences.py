@@ -9,7 +9,7 @@ import numpy as np
 from tcon.mining import growth, strings, variants
 from tcon.mining.chains import Chain
 from tcon.mining.chance import Judge
-from tcon.mining.links import Link
+from tcon.mining.links import Link, regular
 from tcon.mining.settings import SequenceSettings
 from tcon.mining.shaping import cyclic, shaped
 from tcon.mining.timeline import Candidate, Spans, Timeline
@@ -19,6 +19,7 @@ Family = list[Chain]
 """A sequence and its variants. They match in the same places, so they belong to one temporal pattern."""
 
 _SEEDS_A_ROUND = 8
+_REST = 0.7
 
 
 def find_sequences(
@@ -29,21 +30,34 @@ def find_sequences(
         return []
     judge = Judge(len(events), settings)
     explained = _Explained(events, judge)
+    # A state of rest follows everything and would crowd out the steps that say more, so it gets what they leave.
+    lively = [event for event in events if not _resting(event, timeline)]
+    pools = [lively, events] if 2 <= len(lively) < len(events) else [events]
+    found = (family for pool in pools for family in _families(pool, timeline, judge, explained))
+    return [family for _, family in zip(track(range(most), "Finding sequences"), found, strict=False)]
+
+
+def _resting(event: Candidate, timeline: Timeline) -> bool:
+    """Whether it holds most of the time, and is neither the user's own nor the long phase of a cycle."""
+    phase = len(timeline.aspects) == 1 and regular(event.spans.length)
+    return event.spans.total > _REST * timeline.duration and not event.name and not phase
+
+
+def _families(
+    events: list[Candidate], timeline: Timeline, judge: Judge, explained: _Explained
+) -> Iterator[Family]:
     waiting = _proposals(events, timeline, judge)
-    families: list[Family] = []
-    for _ in track(range(most), "Finding sequences"):
-        waiting = [chain for chain in waiting if explained.is_news(chain)]
-        finished = _grown(waiting, events, judge, explained) if settings.method == "growth" else waiting
-        shapely = (shaped(chain, settings.max_steps) for chain in finished)
+    while waiting := [chain for chain in waiting if explained.is_news(chain)]:
+        finished = _grown(waiting, events, judge, explained) if judge.settings.method == "growth" else waiting
+        shapely = (shaped(chain, judge.settings.max_steps) for chain in finished)
         accepted = [chain for chain in shapely if explained.accepts(chain)]
         if not accepted:
-            break
+            return
         best = max(accepted, key=lambda chain: chain.rank * explained.share_new(chain))
         family = variants.kinds(best, events, judge)
         family += variants.fallbacks(best, family, events, judge)
-        families.append(family)
         explained.add(family)
-    return families
+        yield family
 
 
 def _proposals(events: list[Candidate], timeline: Timeline, judge: Judge) -> list[Chain]:

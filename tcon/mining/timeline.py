@@ -197,12 +197,17 @@ class Timeline:
     def tick(self) -> float:
         """The finest step of time seen: a sample, a frame."""
         edges = np.unique(np.concatenate([(*s.spans.start[:2000], *s.spans.end[:2000]) for s in self.states]))
-        return float(np.diff(edges).min()) if len(edges) > 1 else 1.0
+        apart = np.diff(edges)
+        # Edges may never lie in neighbouring samples, but some two distances between them differ by one.
+        steps = np.concatenate([apart, np.diff(np.unique(apart))])
+        return float(steps[steps > 2].min(initial=max(apart.min(initial=np.inf), 3) if len(apart) else 1.0))
 
     @cached_property
     def mirrored(self) -> Timeline:
         """The same timeline with time running backwards."""
-        mirror = Timeline(tuple(state.mirrored for state in self.states), {}, self.pieces.mirrored, self.alternation)
+        mirror = Timeline(
+            tuple(state.mirrored for state in self.states), {}, self.pieces.mirrored, self.alternation
+        )
         mirror.__dict__.update(mirrored=self, tick=self.tick)
         return mirror
 
