@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -14,6 +15,8 @@ def atom(text: str) -> str:
     escaped = text.replace("\\", "\\\\").replace("'", "\\'")
     if not escaped.isprintable():
         escaped = "".join(c if c.isprintable() else f"\\x{ord(c):x}\\" for c in escaped)
+    if not unicodedata.is_normalized("NFC", escaped):  # the reader composes what is not escaped
+        escaped = "".join(c if c.isascii() else f"\\x{ord(c):x}\\" for c in escaped)
     return f"'{escaped}'"
 
 
