@@ -91,6 +91,24 @@ class Windows:
 
     def percentile(self, values: Floats, percent: float) -> Floats:
         """A percentile of each window, interpolated linearly; 0 is the lowest value and 100 the highest."""
+        count = self.stop - self.start
+        width = int(count.max(initial=1))
+        rank = (width - 1) * percent / 100
+        if rank % 1 or len(values) < 8 * width:
+            return self._rolled(values, percent)
+        from scipy import ndimage
+
+        # Whole windows take the fast filter; only the samples around those cut short take the general way.
+        cut, whole = count < width, int(count.argmax())
+        origin = whole - int(self.start[whole]) - width // 2
+        result = ndimage.rank_filter(np.where(self.missing, 0.0, values), int(rank), width, origin=origin)
+        rows = np.flatnonzero(ndimage.maximum_filter1d(cut, 2 * width + 1))
+        start, stop = (np.searchsorted(rows, ends[rows]) for ends in (self.start, self.stop))
+        result[cut] = Windows(start, stop, self.missing[rows])._rolled(values[rows], percent)[cut[rows]]
+        result[self.missing] = np.nan
+        return result
+
+    def _rolled(self, values: Floats, percent: float) -> Floats:
         import pandas as pd
 
         bounds = self.start.astype(np.int64), self.stop.astype(np.int64)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -26,6 +27,8 @@ MOST_CATEGORIES = 40
 _UNUSABLE = ("constant", "counter", "noise", "empty")
 _SUFFIXES = {"carrier": "envelope", "noisy": "smoothed"}
 _SHORTEST_HOLE = 3
+
+_Choice = tuple[Kind, str, tuple[Operation, ...]]
 
 
 @dataclass(frozen=True)
@@ -59,9 +62,10 @@ def condition_all(recordings: Sequence[Recording], names: Sequence[str]) -> list
     Time scales are measured on excerpts, so beyond a few passes the cost does not grow with the length.
     """
     taken = {name for recording in recordings for name in recording.names}
+    signals = [_Signal([recording[name] for recording in recordings]) for name in names]
     chosen = []
-    for name in names:
-        kind, reason, operations = _choose([recording[name] for recording in recordings])
+    for name, signal in zip(names, signals, strict=True):
+        kind, reason, operations = signal.plain or _enveloped(signal, signals) or _levelled(signal)
         title = unused(f"{name} {_SUFFIXES.get(kind, 'filled')}", taken)
         chosen.append(
             Conditioning(name, kind, reason, Feature(title, name, operations) if operations else None)
@@ -89,14 +93,25 @@ def filling(channels: Sequence[Channel], seconds: float) -> tuple[Operation, ...
     return ()
 
 
-def _choose(channels: list[Channel]) -> tuple[Kind, str, tuple[Operation, ...]]:
+class _Signal:
+    """One channel of every recording: the choice that its values alone make, or else excerpts to measure."""
+
+    def __init__(self, channels: list[Channel]) -> None:
+        longest = max(channels, key=lambda channel: len(channel.values))
+        self.channels, self.rate, self.unit = channels, longest.rate, longest.unit
+        self.plain, self.swing = _by_values(channels, self.rate), None
+        if self.plain is None:
+            self.parts = scales.excerpts([c.values for c in channels if abs(c.rate / self.rate - 1) <= 0.01])
+            self.swing = scales.swing_of(self.parts)
+
+
+def _by_values(channels: list[Channel], rate: float) -> _Choice | None:
     known = [channel.values[np.isfinite(channel.values)] for channel in channels]
     if not any(map(len, known)):
         return "empty", "it has no value", ()
     levels = _levels(channels, known)
     if len(levels) == 1:
         return "constant", "it never changes", ()
-    rate = max(channels, key=lambda channel: len(channel.values)).rate
     held = sum(map(len, known)) / sum(1 + np.count_nonzero(np.diff(values)) for values in known)
     text = any(channel.categories for channel in channels)
     if text and len(levels) > MOST_CATEGORIES:
@@ -106,31 +121,43 @@ def _choose(channels: list[Channel]) -> tuple[Kind, str, tuple[Operation, ...]]:
         return kind, f"it takes {len(levels)} values", filling(channels, min(held / 10, 20) / rate)
     if all(map(_counts, known)):
         return "counter", "it only counts up or down", ()
-    parts = scales.excerpts([c.values for c in channels if abs(c.rate - rate) <= 0.01 * rate])
-    return _continuous(channels, parts, rate)
+    return None
 
 
-def _continuous(
-    channels: list[Channel], parts: Floats, rate: float
-) -> tuple[Kind, str, tuple[Operation, ...]]:
-    correlations = scales.autocorrelation(parts)
-    if width := scales.envelope_width(parts, correlations):
-        window = round_time(width / rate)
-        baseline = () if scales.is_centred(parts, width) else (_above(0.5 / window.seconds),)
-        operations = (*filling(channels, window.seconds / 2), *baseline, Operation("envelope", (window,)))
-        return "carrier", "it oscillates much faster than its amplitude changes", operations
+def _enveloped(signal: _Signal, signals: list[_Signal]) -> _Choice | None:
+    """A carrier's envelope. Channels that swing alike share one window, and a clear carrier vouches for the rest."""
+    clear = [
+        other.swing.width
+        for other in signals
+        if other.swing and other.swing.clear and (other.rate, other.unit) == (signal.rate, signal.unit)
+    ]
+    if not clear:
+        return None
+    alike = [width for width in clear if signal.swing and 1 / 3 <= width / signal.swing.width <= 3]
+    width = statistics.median_low(alike or clear)
+    if not alike and not scales.swing_at(signal.parts, width):
+        return None
+    window = round_time(2 * width / signal.rate)
+    baseline = Operation("highpass", (float(f"{1 / window.seconds:.1g}"),))
+    operations = (
+        *filling(signal.channels, window.seconds / 4),
+        *(() if scales.is_centred(signal.parts, 2 * width) else (baseline,)),
+        Operation("envelope", (window,)),
+    )
+    return "carrier", "it oscillates much faster than its amplitude changes", operations
+
+
+def _levelled(signal: _Signal) -> _Choice:
+    channels, parts, rate = signal.channels, signal.parts, signal.rate
     if not scales.has_memory(parts):
         return "noise", "no sample says anything about the next", ()
+    correlations = scales.autocorrelation(parts)
     fill = filling(channels, min(scales.fall_time(correlations, 0.5) / 2, 50) / rate)
     if smoothing := scales.smoothing(parts, correlations):
         kind, width = smoothing
         operations = (*fill, Operation(kind, (round_time((width - 1) / rate, up=True),)))
         return "noisy", "its neighbours say more about a sample than its own noisy value", operations
     return "smooth", "it changes little from sample to sample", fill
-
-
-def _above(hertz: float) -> Operation:
-    return Operation("highpass", (float(f"{hertz:.1g}"),))
 
 
 def _levels(channels: list[Channel], known: list[Floats]) -> set[float | str]:

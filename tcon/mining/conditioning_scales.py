@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -102,38 +103,77 @@ def has_memory(parts: Floats) -> bool:
     return False
 
 
-def envelope_width(parts: Floats, correlations: Floats) -> int | None:
-    """The window in which a carrier's amplitude best foretells the next window's; None if it is no carrier.
+@dataclass(frozen=True)
+class Swing:
+    """An oscillation that averages out within `width` samples, and whose amplitude changes more slowly.
 
-    A carrier averages out within the window, and its amplitude changes deeply, but not from one window to
-    the next.
+    It is `clear` if the amplitude changes deeply, and rises several times.
     """
-    best: tuple[float, int | None] = (0.0, None)
-    width = max(8, round(4 * fall_time(autocorrelation(np.diff(parts, axis=1)), 0.1)))
-    shortest = width
-    while width <= 64 * shortest and parts.shape[1] // width >= 8 and parts.size // width >= 40:
+
+    width: int
+    clear: bool
+
+
+def swing_of(parts: Floats) -> Swing | None:
+    """The shortest window in which a signal averages out, if its amplitude there foretells the next window's."""
+    width, tried, faint = 8, 0, None
+    # Given a long enough window anything averages out, but a carrier does so within a few swings.
+    widest = min(parts.shape[1] / 8, parts.size / 30, 40 * max(1, fall_time(autocorrelation(parts), 0.75)))
+    while tried < 3 and width <= widest:
         blocks = _blocks(parts, width)
-        means, spreads = blocks.mean(axis=2), blocks.std(axis=2)
-        known = spreads[~np.isnan(spreads)]
-        if len(known) >= 40 and known.any():
-            quiet, loud = np.quantile(known, [0.15, 0.95])
-            memory, pairs = _next_correlation(np.log(spreads + 0.05 * (loud or known.max())))
-            swift = np.nansum(np.diff(means, axis=1) ** 2) / 2 < 0.1 * (known**2).sum()
-            if swift and loud > _DEPTH * quiet and memory > max(0.5, _SURE / math.sqrt(pairs + 1)):
-                if memory > best[0] + 0.01:
-                    best = (memory, width)
-        width = round(width * 1.5)
-    return best[1]
+        if tried or _averages_out(blocks.mean(axis=2), blocks.std(axis=2)):
+            tried += 1
+            if (swing := swing_at(parts, width)) and swing.clear:
+                return swing
+            faint = faint or swing
+        width = round(width * 1.3)
+    return faint
+
+
+def swing_at(parts: Floats, width: int) -> Swing | None:
+    """The swing within windows of `width`, if it is much of the signal, goes both ways, and changes slowly."""
+    blocks = _blocks(parts, width)
+    spreads = blocks.std(axis=2)
+    if np.count_nonzero(spreads > 0) < 10:
+        return None
+    known = blocks[~np.isnan(spreads)]
+    known = np.clip(known, *np.quantile(known, [0.002, 0.998]))
+    swings = known - known.mean(axis=1, keepdims=True)
+    lopsided = abs(np.mean(swings * np.abs(swings))) > 0.3 * swings.var()
+    if lopsided or swings.var() <= 0.4 * np.var(known):
+        return None
+    quiet, loud = np.nanquantile(spreads, [0.15, 0.95])
+    memory, pairs = _next_correlation(np.log(spreads + 0.05 * (loud or 1)))
+    if memory <= max(0.3, 3.5 / math.sqrt(pairs + 1)) or loud <= _DEPTH**0.5 * quiet:
+        return None
+    return Swing(width, bool(memory > 0.5 and loud > _DEPTH * quiet and _bursts(spreads, quiet, loud) >= 3))
+
+
+def _averages_out(means: Floats, spreads: Floats) -> bool:
+    """Whether the mean of a loud window usually steps little to the next, for the spread within them."""
+    steps, powers = np.diff(means, axis=1) ** 2, spreads[:, 1:] ** 2 + spreads[:, :-1] ** 2
+    steps, powers = steps[powers > 0], powers[powers > 0]
+    if len(powers) < 10:
+        return False
+    weights = np.minimum(steps + powers, np.quantile(steps + powers, 0.8))
+    return bool(np.average(steps / (steps + powers), weights=weights) < 0.12)
+
+
+def _bursts(spreads: Floats, quiet: float, loud: float) -> int:
+    """How many separate loud stretches there are."""
+    height = (spreads.ravel() - quiet) / (loud - quiet)
+    sides = (height > 0.5)[(height > 0.5) | (height < 0.15)]
+    return int(np.count_nonzero(np.diff(sides.astype(int), prepend=0) == 1))
 
 
 def is_centred(parts: Floats, width: int) -> bool:
     """Whether a carrier swings about 0 even in its quiet windows."""
     blocks = _blocks(parts, width)
-    return bool(np.nanmedian(np.abs(blocks.mean(axis=2)) - 0.4 * blocks.std(axis=2)) <= 0)
+    return bool(np.mean(np.abs(blocks.mean(axis=2)) > 0.5 * blocks.std(axis=2)) < 0.2)
 
 
 def smoothing(parts: Floats, correlations: Floats) -> tuple[str, int] | None:
-    """The moving level or median, and its width, that best foretells a sample left out of it.
+    """The shortest moving level or median that foretells a sample left out of it nearly as well as any.
 
     None if the signal has little white noise, or no window foretells it.
     """
@@ -154,8 +194,11 @@ def smoothing(parts: Floats, correlations: Floats) -> tuple[str, int] | None:
         around = np.delete(windows[:, reach - half : reach + half + 1], half, axis=1)
         errors["level", 2 * half + 1] = np.mean((around.mean(axis=1) - middle) ** 2)
         errors["median", 2 * half + 1] = np.mean((np.median(around, axis=1) - middle) ** 2) / 1.05
-    best = min(errors, key=errors.__getitem__)
-    return best if errors[best] < 0.98 * middle.var() else None
+    least = min(errors.values())
+    if least >= 0.98 * middle.var():
+        return None
+    enough = [key for key, error in errors.items() if error - least <= 0.1 * min(least, middle.var() - least)]
+    return min(enough, key=lambda key: (key[1], errors[key]))
 
 
 def _blocks(parts: Floats, width: int) -> Floats:
@@ -163,7 +206,7 @@ def _blocks(parts: Floats, width: int) -> Floats:
     rows = np.arange(parts.shape[1])
     last = np.maximum.accumulate(np.where(np.isnan(parts), 0, rows), axis=1)
     filled = np.where(rows - last <= width // 4, np.take_along_axis(parts, last, axis=1), np.nan)
-    return filled[:, : parts.shape[1] // width * width].reshape(len(parts), -1, width)
+    return filled[:, : parts.shape[1] // width * width].reshape(len(parts), parts.shape[1] // width, width)
 
 
 def _next_correlation(parts: Floats) -> tuple[float, int]:

@@ -60,7 +60,7 @@ def described(
 def _candidates(
     recordings: Sequence[Recording], blocks: Blocks, labels: Labels, window: Duration
 ) -> dict[Feature, Wording]:
-    """Each channel's level, spread and frequency, and a few correlations; with the words for each."""
+    """Each channel's level, spread and frequency, and a few correlations and lags; with the words for each."""
     taken = set(recordings[0].names)
     fills = {name: filling([r[name] for r in recordings], window.seconds / 4) for name in blocks.names}
     fast = [n for n in blocks.names if min(r[n].rate for r in recordings) * window.seconds >= 4]
@@ -75,10 +75,11 @@ def _candidates(
             operations = (*fills[name], Operation(kind, (window,)))
             found[Feature(unused(f"{name} {kind}", taken), name, operations)] = words[kind]
     for one, other in _pairs(blocks, labels, [name for name in fast if not fills[name]]):
-        feature = Feature(
-            unused(f"{one} with {other}", taken), one, (Operation("correlation", (other, window)),)
-        )
-        found[feature] = f"correlation of {one} with {other}"
+        for kind, word in (("correlation", "with"), ("lag", "behind")):
+            feature = Feature(
+                unused(f"{one} {word} {other}", taken), one, (Operation(kind, (other, window)),)
+            )
+            found[feature] = f"{kind} of {one} {word} {other}"
     return found
 
 
