@@ -15,6 +15,8 @@ from tcon.language.printer import render
 from tcon.mining import primitives
 from tcon.mining.conditioning import Conditioning, condition_all
 from tcon.mining.grouping import dependent_groups
+from tcon.mining.mapped import mapped_states
+from tcon.mining.memberships import fuzzy_states
 from tcon.mining.primitives import AspectData, FoundAspect
 from tcon.mining.settings import AspectSettings, Settings
 from tcon.model.errors import InputError, RuleError, did_you_mean, warn
@@ -25,7 +27,7 @@ from tcon.model.rules import Feature, Primitive
 
 _FEWEST_SAMPLES = 20
 _DISCRETE = ("binary", "categorical", "discrete")
-_FOR_ONE_FEATURE = ("states", "persist", "mixture", "quantiles", "thresholds")
+_FOR_ONE_FEATURE = ("states", "persist", "mixture", "quantiles", "thresholds", "memberships")
 _ON_RAW_CHANNELS = ("regimes", "modes")
 
 
@@ -46,6 +48,7 @@ def find_aspects(
     ]
     statements = [statement for aspect in search.found for statement in aspect.statements]
     tested = {c.subject for rule in statements if isinstance(rule, Primitive) for c in rule.conditions}
+    tested |= {feature.source for feature in statements if isinstance(feature, Feature)}
     defined = [feature for name in used if (feature := search.features[name]) and feature.name in tested]
     said = {name: _words(search.features[name]) for name in used}
     resolved = replace(settings, aspects=tuple(chosen) or settings.aspects, features=said)
@@ -148,7 +151,9 @@ class _Search:
             for name, column in zip(wanted.channels, columns, strict=True):
                 if column[0].categories:
                     raise InputError(f"'{name}' holds categories, so it must be an aspect of its own")
-            return primitives.mapped_states(data)
+            return mapped_states(data)
+        if wanted.method == "memberships":
+            return fuzzy_states(data)
         discrete = self.conditioned[wanted.channels[0]].kind in _DISCRETE and wanted.method == "auto"
         return (
             primitives.given_states if discrete or wanted.method == "states" else primitives.ordered_states

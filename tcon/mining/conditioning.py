@@ -135,7 +135,7 @@ def _enveloped(signal: _Signal, signals: list[_Signal]) -> _Choice | None:
         return None
     alike = [width for width in clear if signal.swing and 1 / 3 <= width / signal.swing.width <= 3]
     width = statistics.median_low(alike or clear)
-    if not alike and not scales.swing_at(signal.parts, width):
+    if not alike and not scales.swing_at(signal.parts, width, 0.15 if signal.swing else 0.4):
         return None
     window = round_time(2 * width / signal.rate)
     baseline = Operation("highpass", (float(f"{1 / window.seconds:.1g}"),))

@@ -118,20 +118,20 @@ def swing_of(parts: Floats) -> Swing | None:
     """The shortest window in which a signal averages out, if its amplitude there foretells the next window's."""
     width, tried, faint = 8, 0, None
     # Given a long enough window anything averages out, but a carrier does so within a few swings.
-    widest = min(parts.shape[1] / 8, parts.size / 30, 40 * max(1, fall_time(autocorrelation(parts), 0.75)))
-    while tried < 3 and width <= widest:
+    widest = min(parts.size / 50, 40 * max(1, fall_time(autocorrelation(parts), 0.75)))
+    while tried < 3 and width <= min(parts.shape[1] / 8, parts.size / 30):
         blocks = _blocks(parts, width)
         if tried or _averages_out(blocks.mean(axis=2), blocks.std(axis=2)):
             tried += 1
-            if (swing := swing_at(parts, width)) and swing.clear:
+            if (swing := swing_at(parts, width)) and swing.clear and width <= widest:
                 return swing
-            faint = faint or swing
+            faint = faint or (swing and Swing(width, False))
         width = round(width * 1.3)
     return faint
 
 
-def swing_at(parts: Floats, width: int) -> Swing | None:
-    """The swing within windows of `width`, if it is much of the signal, goes both ways, and changes slowly."""
+def swing_at(parts: Floats, width: int, share: float = 0.4) -> Swing | None:
+    """The swing within windows of `width`, if it holds a `share` of the variance, goes both ways, and lasts."""
     blocks = _blocks(parts, width)
     spreads = blocks.std(axis=2)
     if np.count_nonzero(spreads > 0) < 10:
@@ -140,7 +140,7 @@ def swing_at(parts: Floats, width: int) -> Swing | None:
     known = np.clip(known, *np.quantile(known, [0.002, 0.998]))
     swings = known - known.mean(axis=1, keepdims=True)
     lopsided = abs(np.mean(swings * np.abs(swings))) > 0.3 * swings.var()
-    if lopsided or swings.var() <= 0.4 * np.var(known):
+    if lopsided or swings.var() <= share * np.var(known):
         return None
     quiet, loud = np.nanquantile(spreads, [0.15, 0.95])
     memory, pairs = _next_correlation(np.log(spreads + 0.05 * (loud or 1)))

@@ -63,7 +63,7 @@ class Gaussians:
         return Gaussians(self.counts[rows], self.means[rows], self.covariances[rows], self.volumes[rows])
 
     def distance(self, other: Gaussians) -> Floats:
-        """Bhattacharyya's distance, with the means' part growing only by its logarithm; by the root of the dimension."""
+        """Bhattacharyya's distance over the root of the dimension, with the means' part growing by its logarithm."""
         apart = self.means - other.means
         between = (self.covariances + other.covariances) / 2 + apart[:, :, None] * apart[:, None, :] / 4
         distance = np.linalg.slogdet(between)[1] / 2 - (self.volumes + other.volumes) / 4

@@ -7,7 +7,7 @@ from typing import Any
 
 ASPECT_METHODS = (
     *("auto", "states", "map", "phases", "regimes", "modes"),
-    *("persist", "mixture", "quantiles", "thresholds"),
+    *("persist", "mixture", "quantiles", "thresholds", "memberships"),
 )
 
 
