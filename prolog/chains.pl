@@ -2,6 +2,7 @@
           [ chain_matches/7             % +Sequence, +Streams, +Firsts, -Found, ?Tail, -Left, -Unused
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module(streams).
 
 /** <module> The quick way through a plain sequence
 
@@ -13,9 +14,10 @@ are walked once. Only the bounds on the whole match can call for a second look.
 The walk stops where the input does not yet decide, or once it has looked twice
 too often. tcon_search goes on from there.
 
-A step is link(Items, Limits, Next), where Next is a link or `last`, and Limits is
-limits(Low, High, Offset, Mark, Position). Its items start at least Offset after a
-match does.
+A chain is compiled, with its bounds as constants, into walk/N for the first step
+and a tried/N for each other. Their last arguments are the lists of the later
+steps, before and after. An outcome is the match's end; or `never` if nothing
+follows the item taken last; or `unfit` if only the bounds on the match fail.
 */
 
 %!  chain_matches(+Sequence, +Streams, +Firsts, -Found, ?Tail, -Left, -Unused) is det.
@@ -24,75 +26,112 @@ match does.
 %   Streams has the candidates of each step but the first, and Unused those that
 %   may still be needed.
 
-chain_matches(sequence([_|Steps], Shortest-Longest, _, _, _, Detail), Streams, Firsts, Found, Tail, Left, Unused) :-
-    links(Steps, Streams, 0, Links0),
+chain_matches(sequence([_|Steps], Bounds, _, _, _, Detail), Streams, Firsts, Found, Tail, Left, Unused) :-
+    maplist(link, Steps, Streams, Links, Lists),
+    phrase(walk_clauses(Links, Bounds, Detail), Clauses),
     length(Firsts, Count),
     Patience is 8*Count,
-    walk(Firsts, Links0, whole(Shortest, Longest, Patience), Detail, Found, Tail, Left, Links),
-    unused(Links, Unused).
+    same_length(Lists, Unused),
+    chain_goal(walk, [Firsts, patience(Patience), Found, Tail, Left], Lists, Unused, Walk),
+    with_clauses(Clauses, Walk).
 
-links([], [], _, last).
-links([step(Position, Low-High, _, _, _)|Steps], [stream(Items, Mark)|Streams], Offset0,
-      link(Items, limits(Low, High, Offset, Mark, Position), Next)) :-
-    Offset is Offset0+max(0, Low),
-    links(Steps, Streams, Offset, Next).
+link(step(_, Low-High, _, _, _), stream(Items, Mark), link(Low, High, Mark), Items).
 
-unused(last, []).
-unused(link(Items, _, Next), [Items|Lists]) :-
-    unused(Next, Lists).
+chain_goal(Name, Arguments, Before, After, Goal) :-
+    append([Arguments, Before, After], All),
+    Goal =.. [Name|All].
 
-walk([], Links, _, _, Tail, Tail, [], Links).
-walk([Item|Items], Links0, Whole, Detail, Found, Tail, Left, Links) :-
-    Item = i(Start, Stop, _, _),
-    (   continued(Links0, Start, Stop, Stop, Start, Whole, Links1, End, Parts)
-    ->  (   atom(End)
-        ->  Found = More
-        ;   Detail == false
-        ->  Found = [i(Start, End, _, 0)|More]
-        ;   Found = [i(Start, End, _, about(_, _, [], steps([0-Item|Parts])))|More]
-        ),
-        walk(Items, Links1, Whole, Detail, More, Tail, Left, Links)
-    ;   Found = Tail, Left = [Item|Items], Links = Links0
+walk_clauses(Links, Bounds, Detail) -->
+    { maplist(same_length(Links), [Before, Between, After]),
+      chain_goal(walk, [[], _, Tail, Tail, []], Before, Before, Ended),
+      chain_goal(walk, [[Item|Items], Patience, Found, Tail, Left], Before, After, Head),
+      chain_goal(walk, [Items, Patience, More, Tail, Left], Between, After, Again),
+      continuation(Links, Bounds, Start-Stop, Stop, Start, Patience, End, Parts, Before, Between, Continue),
+      (   Detail == true
+      ->  Build = ( foldl(in_position, [Item|Parts], Steps, 0, _),
+                    Found = [i(Start, End, _, about(_, _, [], steps(Steps)))|More]
+                  )
+      ;   Build = ( Found = [i(Start, End, _, 0)|More] )
+      )
+    },
+    [ Ended,
+      ( Head :-
+            Item = i(Start, Stop, _, _),
+            (   Continue
+            ->  ( atom(End) -> Found = More ; Build ),
+                Again
+            ;   Found = Tail, Left = [Item|Items], After = Before
+            )
+      )
+    ],
+    tried_clauses(Links, Bounds, 0).
+
+% Goal goes on from an item that runs From-To, in a match from First to Reach so far.
+continuation([], Shortest-Longest, _, Reach, First, _, End, [], [], [], Goal) :-
+    (   limits([open, open], Shortest, Longest)
+    ->  Goal = ( End = Reach )
+    ;   Goal = ( Reach-First >= Shortest, Reach-First =< Longest -> End = Reach ; End = unfit )
     ).
+continuation([link(Low, High, _)|_], _, From-To, Reach, First, Patience, End, Parts,
+             [Items0|Before], [Items|After], (Earliest is Soonest, Latest is To+High, Try)) :-
+    ( Low == 0 -> Soonest = To ; Low > 0 -> Soonest = To+Low ; Soonest = max(From, To+Low) ),
+    chain_goal(tried, [Items0, Earliest, Latest, Reach, First, Patience, Items, End, Parts], Before, After, Try).
 
-% The item taken last runs From-To, in a match that runs from First to Reach so far. End is
-% the match's end; or `never` if nothing follows that item; or `unfit` if only the bounds fail.
-continued(last, _, _, Reach, First, whole(Shortest, Longest, _), last, End, []) :-
-    ( Reach-First >= Shortest, Reach-First =< Longest -> End = Reach ; End = unfit ).
-continued(link(Items0, Limits, Next0), From, To, Reach, First, Whole, link(Items, Limits, Next), End, Parts) :-
-    Limits = limits(Low, High, _, _, _),
-    Earliest is max(From, To+Low),
-    Latest is To+High,
-    tried(Items0, Earliest, Latest, Limits, Next0, Reach, First, Whole, Items, Next, End, Parts).
+% No item of a step is needed again that starts less than Offset after a match does.
+tried_clauses([], _, _) -->
+    [].
+tried_clauses([link(Low, _, Mark)|Links], Bounds, Offset0) -->
+    { Offset is Offset0+max(0, Low),
+      Bounds = _-Longest,
+      ( limits([open, open], _, Longest) -> TooLate = fail ; TooLate = (Start-First > Longest) ),
+      maplist(same_length(Links), [Before, Between, After]),
+      Given = [Earliest, Latest, Reach0, First, Patience],
+      chain_goal(tried, [[], _, Latest, _, _, _, [], never, _], Before, Before, Ended),
+      tried_goal([Item|Others], Given, [Items, End, Parts], Before, After, Head),
+      tried_goal(Others, Given, [Later, End, Parts], Before, After, Pass),
+      tried_goal(Others, Given, [Items, End, Parts], Between, After, Strike),
+      tried_goal(Others, Given, [Later, Other, Parts], Between, After, Keep),
+      continuation(Links, Bounds, Start-Stop, Reach, First, Patience, Outcome, More, Before, Between, Continue),
+      foldl(equal_too, After, Before, true, Unchanged),
+      foldl(equal_too, After, Between, true, Changed)
+    },
+    [ ( Ended :- Mark > Latest ),
+      ( Head :-
+            Item = i(Start, Stop, _, _),
+            (   Start > Latest
+            ->  Items = [Item|Others], End = never, Unchanged
+            ;   Start < Earliest
+            ->  ( Start-First < Offset -> Items = Later ; look_twice(Patience), Items = [Item|Later] ),
+                Pass
+            ;   TooLate
+            ->  Items = [Item|Others], End = unfit, Unchanged
+            ;   ( Stop > Reach0 -> Reach = Stop ; Reach = Reach0 ),
+                Continue,
+                (   integer(Outcome)
+                ->  Items = Others, End = Outcome, Parts = [Item|More], Changed
+                ;   Outcome == never
+                ->  Strike
+                ;   look_twice(Patience),
+                    Items = [Item|Later],
+                    Keep,
+                    ( Other == never -> End = unfit ; End = Other )
+                )
+            )
+      )
+    ],
+    tried_clauses(Links, Bounds, Offset).
 
-tried([], _, Latest, limits(_, _, _, Mark, _), Next, _, _, _, [], Next, never, _) :-
-    Mark > Latest.
-tried([Item|Items0], Earliest, Latest, Limits, Next0, Reach0, First, Whole, Items, Next, End, Parts) :-
-    Item = i(Start, Stop, _, _),
-    Limits = limits(_, _, Offset, _, Position),
-    Whole = whole(_, Longest, _),
-    (   Start > Latest
-    ->  Items = [Item|Items0], Next = Next0, End = never
-    ;   Start < Earliest
-    ->  ( Start-First < Offset -> Items = Later ; look_twice(Whole), Items = [Item|Later] ),
-        tried(Items0, Earliest, Latest, Limits, Next0, Reach0, First, Whole, Later, Next, End, Parts)
-    ;   Start-First > Longest
-    ->  Items = [Item|Items0], Next = Next0, End = unfit
-    ;   Reach is max(Reach0, Stop),
-        continued(Next0, Start, Stop, Reach, First, Whole, Next1, Outcome, More),
-        (   integer(Outcome)
-        ->  Items = Items0, Next = Next1, End = Outcome, Parts = [Position-Item|More]
-        ;   Outcome == never
-        ->  tried(Items0, Earliest, Latest, Limits, Next1, Reach0, First, Whole, Items, Next, End, Parts)
-        ;   look_twice(Whole),
-            Items = [Item|Later],
-            tried(Items0, Earliest, Latest, Limits, Next1, Reach0, First, Whole, Later, Next, Other, Parts),
-            ( Other == never -> End = unfit ; End = Other )
-        )
-    ).
+tried_goal(Items, Given, Results, Before, After, Goal) :-
+    append([Items|Given], Results, Arguments),
+    chain_goal(tried, Arguments, Before, After, Goal).
 
-look_twice(Whole) :-
-    Whole = whole(_, _, Patience),
-    Patience > 0,
-    Less is Patience-1,
-    nb_setarg(3, Whole, Less).
+equal_too(X, Y, Goal, (X = Y, Goal)).
+
+in_position(Item, Position-Item, Position, Next) :-
+    Next is Position+1.
+
+look_twice(Patience) :-
+    Patience = patience(Left),
+    Left > 0,
+    Less is Left-1,
+    nb_setarg(1, Patience, Less).

@@ -40,11 +40,7 @@ conjoined(Goal, (Goal, Rest), Rest).
 fuzzy_items(_, _, [], []) :-
     !.
 fuzzy_items(system(Clause, Tables), Name, Items, Inferred) :-
-    current_prolog_flag(optimise, Old),
-    setup_call_cleanup(
-        ( set_prolog_flag(optimise, true), asserta(Clause, Reference), set_prolog_flag(optimise, Old) ),
-        maplist(inferred(Tables, Name), Items, Inferred),
-        erase(Reference)).
+    with_clauses([Clause], maplist(inferred(Tables, Name), Items, Inferred)).
 
 inferred(Tables, Name, Item, i(Start, End, _, about(Id, Name, Attributes, Parts))) :-
     Item = i(Start, End, _, about(Id, _, Given, Parts)),

@@ -43,7 +43,7 @@ run_node(node(Operation, Input, Output), State0, State) :-
         ->  Output = stream([], Mark0),
             State = paced(Debt, [Input|Aside], Mark0, Inner0)
         ;   foldl(prepended, Aside, Input, All),
-            once(operate(Operation, All, Inner0, Output, Inner)),
+            ( operate(Operation, All, Inner0, Output, Inner) -> true ),
             Output = stream(_, Mark),
             '$term_size'(Inner, _, Cells),
             Weight is Cells//8,
@@ -84,10 +84,8 @@ operate(merge(Overlap), Streams, State0, Stream, State) :-
     merged(Overlap, Streams, State0, Stream, State).
 operate(event(Event), Streams, State0, Stream, State) :-
     event_matches(Event, Streams, State0, Stream, State).
-operate(sequence(Name, Sequence), Streams, State0, Stream, State) :-
-    catch(sequence_matches(Sequence, Streams, State0, Stream, State),
-          too_many_parses(Limit, Start),
-          too_many_parses(Name, Limit, Start)).
+operate(sequence(Sequence), Streams, State0, Stream, State) :-
+    sequence_matches(Sequence, Streams, State0, Stream, State).
 operate(pattern(Pattern), Streams, State0, Stream, State) :-
     pattern_matches(Pattern, Streams, State0, Stream, State).
 operate(identify(Name, Stride), Stream, Id0, Stream, Id) :-
@@ -95,10 +93,3 @@ operate(identify(Name, Stride), Stream, Id0, Stream, Id) :-
     identified(Items, Name, Stride, Id0, Id).
 operate(infer(System, Name), stream(Items, Mark), State, stream(Inferred, Mark), State) :-
     fuzzy_items(System, Name, Items, Inferred).
-
-too_many_parses(Name, Limit, Start) :-
-    Seconds is Start/1000000,
-    format(string(Text),
-           "'~w' has more than ~D parses that start at ~w sec; narrow its bounds, or do not ask for all parses",
-           [Name, Limit, Seconds]),
-    throw(problem(Text, [])).

@@ -211,12 +211,13 @@ rule_node(Name, Body, Bounds, Whole, Setting, Stream) -->
         node(pattern(pattern(Shortest, Longest, Every)), Streams, Held-[], Stream)
     ;   { sequence_steps(Body, 0, Tolerance, Steps, Choices, Forbidden, Window) }
     ->  { reuse(Steps, Choices, Reuse),
-          Sequence = sequence(Steps, Shortest-Longest, Window, Reuse, Every, Whole),
+          ( Every == true -> Parses = all(Name) ; Parses = first ),
+          Sequence = sequence(Steps, Shortest-Longest, Window, Reuse, Parses, Whole),
           sequence_state(Sequence, State)
         },
         foldl(stream_in(Setting), Choices, Streams),
         foldl(stream_in(Setting), Forbidden, Barriers),
-        node(sequence(Name, Sequence), inputs(Streams, Barriers), State, Stream)
+        node(sequence(Sequence), inputs(Streams, Barriers), State, Stream)
     ;   { domain_error(tcon_grammar_rule, Body) }
     ).
 

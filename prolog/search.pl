@@ -23,7 +23,7 @@ trie, together with those circumstances.
 
 The terms that are passed along:
 
-  - rule(Shortest, Longest, Absence, Sensitive, Reuse, Trie). Sensitive says
+  - rule(Shortest, Longest, Absence, Sensitive, Reuse, Trie, Parses). Sensitive says
     that the match's end is tested. Reuse is `none` if no item is a candidate
     twice, `alike` if items with equal times can stand in for each other, and
     else `any`.
@@ -62,7 +62,7 @@ new_memo(table(_, Size, _), memo(Skips, Hopes)) :-
 
 parse(Item, Number, Step, Rule, End, Path) :-
     Item = i(Start, Reach, Number, _),
-    Rule = rule(_, Longest, _, _, _, _),
+    Rule = rule(_, Longest, _, _, _, _, _),
     Deadline is Start+Longest,
     go_on(Step, 1, took(Item, 0, []), Reach, try(Number, Start, Deadline, Rule), hope(_), End, Path).
 
@@ -71,16 +71,51 @@ go_on(Step, Count, Path0, Reach, Try, Hope, End, Path) :-
     Step = step(_, _, _, _, Least, Most, Again, _, _, Next),
     (   Count == Most
     ->  enter(Next, Path0, Reach, Try, Hope, End, Path)
+    ;   Most == open,
+        stride(Stride),
+        Count mod Stride =:= 0,
+        Try = try(_, _, _, rule(_, _, _, _, _, _, first)),
+        dash(Stride, Step, Try, Path0, Reach, Path1, Reach1),
+        More is Count+Stride,
+        go_on(Step, More, Path1, Reach1, Try, hope(_), End, Path)
     ;   Again = Low-High,
-        ( Most == open, Count >= Least -> More = Count ; More is Count+1 ),
+        More is Count+1,
         take(Step, More, Low, High, Path0, Reach, Try, Hope, End, Path)
     ;   Count >= Least,
         enter(Next, Path0, Reach, Try, Hope, End, Path)
     ).
 
+stride(512).
+
+% Take Left more items as the search would at its first try, but keep no way back. That would
+% cost a kilobyte for each. If nothing comes of it, the search goes over the same ground;
+% so only items are taken whose failure would leave a mark.
+dash(Left, Step, Try, Path0, Reach0, Path, Reach) :-
+    (   Left == 0
+    ->  Path = Path0, Reach = Reach0
+    ;   Step = step(Table, Barrier, _, _, _, _, Low-High, Memos, Position, _),
+        Try = try(Number, _, Deadline, _),
+        Path0 = took(i(From, To, _, _), _, _),
+        Earliest is max(From, To+Low),
+        seek(Table, Earliest, Index),
+        Table = table(Array, _, _),
+        arg(Index, Array, Item),
+        Item = i(Start, Stop, Taken, _),
+        var(Taken),
+        Start > From, Stop >= Reach0,
+        Start =< min(To+High, Deadline),
+        ( Barrier == none -> true ; clear_until(Barrier, To, Until, _), Start =< Until ),
+        functor(Memos, _, Last),
+        arg(Last, Memos, Memo),
+        ( var(Memo) -> true ; leap(Index, Memo, Deadline, Next, _), Next == Index )
+    ->  Taken = Number,
+        Less is Left-1,
+        dash(Less, Step, Try, took(Item, Position, Path0), Stop, Path, Reach)
+    ).
+
 enter(last, Path, End, Try, Hope, End, Path) :-
     Try = try(_, Start, Deadline, Rule),
-    Rule = rule(Shortest, _, Absence, Sensitive, _, _),
+    Rule = rule(Shortest, _, Absence, Sensitive, _, _, _),
     (   Sensitive == false
     ->  true
     ;   End-Start >= Shortest,
@@ -115,11 +150,13 @@ take(Step, Count, Low, High, Path0, Reach, Try, Hope, End, Path) :-
     Latest is To+High,
     Earliest =< Latest,
     seek(Table, Earliest, Index),
-    arg(Count, Memos, Known),
+    functor(Memos, _, Last),
+    Slot is min(Count, Last),
+    arg(Slot, Memos, Known),
     (   var(Known)
     ->  new_memo(Table, New),
-        nb_setarg(Count, Memos, New),
-        arg(Count, Memos, Memo)
+        nb_setarg(Slot, Memos, New),
+        arg(Slot, Memos, Memo)
     ;   Memo = Known
     ),
     Table = table(Array, _, _),
@@ -139,7 +176,7 @@ take(Step, Count, Low, High, Path0, Reach, Try, Hope, End, Path) :-
 scan(Index, Latest, Array, Memo, Step, Count, Path0, Reach0, Try, Hope, End, Path) :-
     arg(Index, Array, Item),
     Item = i(Start, Stop, Taken, _),
-    Try = try(Number, _, Deadline, rule(_, _, _, Sensitive, Reuse, _)),
+    Try = try(Number, _, Deadline, rule(_, _, _, Sensitive, Reuse, _, _)),
     Memo = memo(Skips, _),
     arg(Index, Skips, Skip),
     (   Start > Latest
@@ -159,12 +196,14 @@ scan(Index, Latest, Array, Memo, Step, Count, Path0, Reach0, Try, Hope, End, Pat
     ->  Next is Index+1,
         ( Taken == Number -> true ; forever(Never), mark(Index, Memo, Next, Never) ),
         scan(Next, Latest, Array, Memo, Step, Count, Path0, Reach0, Try, Hope, End, Path)
-    ;   Step = step(_, _, _, _, _, _, _, _, Position, _),
+    ;   Step = step(_, _, _, _, _, _, _, Memos, Position, _),
         Own = hope(_),
         (   Stop >= Reach0, Reuse == none
         ->  Reach = Stop, Key = none
         ;   Reach is max(Reach0, Stop),
-            circumstances(Item, Position-Count-Index, Path0, Reach, Sensitive, Reuse, Key)
+            functor(Memos, _, Last),
+            Slot is min(Count, Last),
+            circumstances(Item, Position-Slot-Index, Path0, Reach, Sensitive, Reuse, Key)
         ),
         (   ( Key == none -> true ; \+ known_to_fail(Key, Try, Own) ),
             Taken = Number,
@@ -203,14 +242,14 @@ tied(Path, Start, Ids) :-
     ;   Ids = []
     ).
 
-known_to_fail(Key, try(_, _, Deadline, rule(_, _, _, _, _, Trie)), Hope) :-
+known_to_fail(Key, try(_, _, Deadline, rule(_, _, _, _, _, Trie, _)), Hope) :-
     trie_lookup(Trie, Key, Soonest),
     Soonest > Deadline,
     hope_for(Hope, Soonest).
 
 % All parses through the item at Index have been given. If there was none, remember that.
 exhausted(Index, Array, Memo, Key, Try, hope(Best), Hope, Next) :-
-    Try = try(_, _, Deadline, rule(_, _, _, _, Reuse, Trie)),
+    Try = try(_, _, Deadline, rule(_, _, _, _, Reuse, Trie, _)),
     ( var(Best) -> forever(Soonest) ; Soonest = Best, hope_for(Hope, Best) ),
     (   Soonest =< Deadline
     ->  Next is Index+1

@@ -10,13 +10,13 @@
 
 /** <module> Sequences: each first item in turn, as far as the input decides
 
-A sequence is sequence(Steps, Bounds, Window, Reuse, Every, Detail):
+A sequence is sequence(Steps, Bounds, Window, Reuse, Parses, Detail):
 
   - Steps are step(Position, Low-High, Least, Most, Again), Again being the gap
     between repetitions.
   - Bounds is Shortest-Longest, and Window the length of the last absence.
   - Reuse is as in tcon_search.
-  - Every asks for every parse, and Detail for the parts of each match.
+  - Parses is `first` or all(Name), and Detail asks for the parts of each match.
 
 Its streams are inputs(Candidates, Barriers): for each step its candidates; and
 for each step, and for the end, the stream that is forbidden there, or `none`.
@@ -42,7 +42,8 @@ sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0,
     maplist(candidates, Steps, Arrived, Items0, Streams1),
     joined(Firsts0, New, Waiting0),
     joined(Tied0, Quick, All),
-    (   is_chain(Sequence, Forbidden)
+    (   nth1(40, Waiting0, _),          % fewer do not repay compiling
+        is_chain(Sequence, Forbidden)
     ->  Streams1 = [Unsearched|Later],
         chain_matches(Sequence, Later, Waiting0, Quick, Found, Waiting1, Unused),
         maplist(with_items, Later, Unused, Rest),
@@ -52,13 +53,25 @@ sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0,
     maplist(stream_table, Streams, Tables),
     maplist(barrier, Forbidden, Blocks0, Barriers),
     ( hopeless(Steps, Tables) -> Waiting = [] ; Waiting = Waiting1 ),
-    % findall/3 frees the items again for other rules.
-    findall(Found-Firsts-Mark-Items,
-            (   parsed(Waiting, Sequence, Tables, Barriers, Found, Firsts),
-                ( Firsts = [i(Mark, _, _, _)|_] -> true ; Mark = Known ),
-                maplist(needed_from(Mark), Tables, Items)
+    % findall/3 frees the items again for other rules. What is left is copied only if some were taken.
+    findall(Matched-Mark-Left,
+            (   parsed(Waiting, Sequence, Tables, Barriers, Matched, Undecided),
+                ( Undecided = [i(Mark, _, _, _)|_] -> true ; Mark = Known ),
+                (   Matched == []
+                ->  length(Undecided, Left)
+                ;   include(is_free, Undecided, Free),
+                    maplist(needed_from(Mark), Tables, Needed),
+                    Left = Free-Needed
+                )
             ),
-            [Found-Firsts-Mark-Items]),
+            [Found-Mark-Left]),
+    (   Left = Firsts-Items
+    ->  true
+    ;   length(Waiting, Count),
+        Decided is Count-Left,
+        without_first(Decided, Waiting, Firsts),
+        maplist(starting_from(Mark), Streams, Items)
+    ),
     maplist(needed_from(Mark), Barriers, Blocks),
     by_time(All, Sorted),
     ( Firsts == [] -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ).
@@ -66,7 +79,7 @@ sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0,
 joined(Old, New, All) :-
     ( Old == [] -> All = New ; append(Old, New, All) ).
 
-is_chain(sequence(Steps, _, _, none, false, _), Forbidden) :-
+is_chain(sequence(Steps, _, _, none, first, _), Forbidden) :-
     forall(member(Step, Steps), Step = step(_, _, 1, 1, _)),
     forall(member(Barrier, Forbidden), Barrier == none).
 
@@ -93,6 +106,12 @@ stream_table(stream(Items, Mark), Table) :-
 barrier(Stream, Blocks, Table) :-
     ( Stream == none -> Table = none ; barrier_table(Stream, Blocks, Table) ).
 
+without_first(Count, Items, Rest) :-
+    ( Count == 0 -> Rest = Items ; Items = [_|Later], Less is Count-1, without_first(Less, Later, Rest) ).
+
+starting_from(Mark, stream(All, _), Items) :-
+    split_at(All, Mark, _, Items).
+
 needed_from(Mark, Table, Items) :-
     ( Table == none -> Items = [] ; items_from(Table, Mark, Items) ).
 
@@ -106,7 +125,7 @@ hopeless([_|Steps], [_|Tables]) :-
 
 parsed([], _, _, _, [], []) :-
     !.
-parsed(Items, sequence(Steps, Shortest-Longest, Window, Reuse, Every, Detail), Tables, Barriers,
+parsed(Items, sequence(Steps, Shortest-Longest, Window, Reuse, Parses, Detail), Tables, Barriers,
        Found, Undecided) :-
     searchable(Steps, Tables, Barriers, First, Last),
     ( Last == none -> Absence = none ; Absence = absence(Last, Window) ),
@@ -114,10 +133,10 @@ parsed(Items, sequence(Steps, Shortest-Longest, Window, Reuse, Every, Detail), T
     ->  Sensitive = false
     ;   Sensitive = true
     ),
-    Rule = rule(Shortest, Longest, Absence, Sensitive, Reuse, Trie),
+    Rule = rule(Shortest, Longest, Absence, Sensitive, Reuse, Trie, Parses),
     setup_call_cleanup(
         trie_new(Trie),
-        (   Every == true
+        (   Parses = all(_)
         ->  every_parse(Items, First, Rule, Detail, Found, Undecided)
         ;   first_parses(Items, 0, First, Rule, Detail, Found, Undecided)
         ),
@@ -133,8 +152,7 @@ first_parses([Item|Items], Number, Step, Rule, Detail, Found, Undecided) :-
     Next is Number+1,
     (   catch(parse(Item, Number, Step, Rule, End, Path), undecided, true)
     ->  (   var(End)
-        ->  Found = [],
-            include(is_free, [Item|Items], Undecided)
+        ->  Found = [], Undecided = [Item|Items]
         ;   Found = [Match|More],
             path_match(Detail, Item, End, Path, Match),
             first_parses(Items, Next, Step, Rule, Detail, More, Undecided)
@@ -150,7 +168,7 @@ every_parse([Item|Items], Step, Rule, Detail, Found, Undecided) :-
     Counter = count(0),
     (   catch(findall(Match,
                       (   parse(Item, 0, Step, Rule, End, Path),
-                          count_parse(Counter, Item),
+                          count_parse(Counter, Rule, Item),
                           path_match(Detail, Item, End, Path, Match)
                       ),
                       Found, More),
@@ -160,9 +178,18 @@ every_parse([Item|Items], Step, Rule, Detail, Found, Undecided) :-
     ).
 
 % A repeated step can have more parses than there is memory.
-count_parse(Counter, i(Start, _, _, _)) :-
+count_parse(Counter, Rule, i(Start, _, _, _)) :-
     Counter = count(Count),
-    ( Count < 100000 -> Next is Count+1, nb_setarg(1, Counter, Next) ; throw(too_many_parses(Count, Start)) ).
+    (   Count < 100000
+    ->  Next is Count+1,
+        nb_setarg(1, Counter, Next)
+    ;   arg(7, Rule, all(Name)),
+        Seconds is Start/1000000,
+        format(string(Text),
+               "'~w' has more than ~D parses that start at ~w sec; narrow its bounds, or do not ask for all",
+               [Name, Count, Seconds]),
+        throw(problem(Text, []))
+    ).
 
 path_match(false, i(Start, _, _, _), End, _, i(Start, End, _, 0)).
 path_match(true, i(Start, _, _, _), End, Path, i(Start, End, _, about(_, _, [], steps(Parts)))) :-

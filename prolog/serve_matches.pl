@@ -34,7 +34,7 @@ serve_matches(Module, In, Out) :-
     string_codes(Sample, Bytes),
     reply(Out, [Values, Bytes]),
     memberchk(parts(Parts), Options),
-    % Collecting garbage often costs more than the memory is worth.
+    % Room for a few pieces between garbage collections.
     set_prolog_stack(global, min_free(4000000)),
     pieces(In, Out, Plan-State, Parts-Variables, []).
 

@@ -12,7 +12,8 @@
             earliest_mark/2,            % +Streams, -Mark
             kept/3,                     % +Items, +Tests, -Kept
             merged/5,                   % +Overlap, +Streams, +Held0, -Stream, -Held
-            identified/5                % +Items, +Name, +Stride, +Id0, -Id
+            identified/5,               % +Items, +Name, +Stride, +Id0, -Id
+            with_clauses/2              % +Clauses, :Goal
           ]).
 :- set_prolog_flag(optimise, true).
 
@@ -223,3 +224,25 @@ identified([], _, _, Id, Id).
 identified([i(_, _, _, about(Id0, Name, _, _))|Items], Name, Stride, Id0, Id) :-
     Id1 is Id0-Stride,
     identified(Items, Name, Stride, Id1, Id).
+
+%!  with_clauses(+Clauses, :Goal) is semidet.
+%
+%   Call Goal once, with Clauses compiled into its module for this thread alone.
+
+:- meta_predicate with_clauses(+, 0).
+
+with_clauses(Clauses, Module:Goal) :-
+    current_prolog_flag(optimise, Old),
+    setup_call_cleanup(
+        (   set_prolog_flag(optimise, true),
+            maplist(local_clause(Module), Clauses, References),
+            set_prolog_flag(optimise, Old)
+        ),
+        once(Module:Goal),
+        maplist(erase, References)).
+
+local_clause(Module, Clause, Reference) :-
+    ( Clause = (Head :- _) -> true ; Head = Clause ),
+    functor(Head, Name, Arity),
+    with_mutex(tcon, ( current_predicate(Module:Name/Arity) -> true ; thread_local(Module:Name/Arity) )),
+    assertz(Module:Clause, Reference).

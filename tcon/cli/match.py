@@ -59,10 +59,9 @@ def run(args: argparse.Namespace) -> int:
     levels = matching.chosen_levels(words or None)
     if not args.files and not args.follow:
         raise InputError("give a FILE to match, or - for standard input")
-    for output in (args.output, args.summary):
-        if output and os.path.isfile(output):
-            if any(os.path.exists(p) and os.path.samefile(p, output) for p in (args.rules, *args.files)):
-                raise InputError("is also an input, and would be lost; write the matches elsewhere", output)
+    for output in filter(os.path.isfile, filter(None, (args.output, args.summary))):
+        if any(os.path.exists(path) and os.path.samefile(path, output) for path in (args.rules, *args.files)):
+            raise InputError("is also an input, and would be lost; write the matches elsewhere", output)
     kb = rulefiles.load(args.rules)
     if args.follow:
         return _follow(kb, levels, args)
@@ -127,13 +126,13 @@ def _follow(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namespace
         )
     engine.require()
     path = args.files[0] if args.files else "-"
-    with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
-        with _growing(args.output) as output:
-            tables = follow(kb, _batches(stream, path, args), levels=levels, every=args.all)
-            for number, matches in enumerate(tables):
-                if len(matches) or not number:
-                    write_intervals(matches, output, header=not number)
-                    output.flush()
+    source = nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")  # noqa: SIM115
+    with source as stream, _growing(args.output) as output:
+        tables = follow(kb, _batches(stream, path, args), levels=levels, every=args.all)
+        for number, matches in enumerate(tables):
+            if len(matches) or not number:
+                write_intervals(matches, output, header=not number)
+                output.flush()
     return 0
 
 

@@ -117,8 +117,8 @@ def aspects_of(kb: KnowledgeBase, names: Sequence[str]) -> set[str]:
 
 def pieces(start: Times, rows: Rows, sources: Sequence[Rows]) -> Iterator[tuple[list[Rows], list[int], bool]]:
     """Cut the `sources` of a stretch into pieces: each source's rows and mark, and whether it is the last."""
-    cuts = np.unique(start[rows[PIECE_ROWS::PIECE_ROWS]])
-    if not len(cuts):
+    cuts = list(dict.fromkeys(start[rows[PIECE_ROWS::PIECE_ROWS]].tolist()))
+    if not cuts:
         yield list(sources), [FOREVER] * len(sources), True
         return
     edges = [[0, *np.searchsorted(start[own], cuts).tolist(), len(own)] for own in sources]

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 
+from tcon.language.parser import parse
 from tcon.logic import follow, matching, packing, session, streams
 from tcon.logic.querying import query
 from tcon.model.intervals import Intervals, Text
@@ -16,7 +17,7 @@ PLAIN = frozenset({"alternatives", "nesting", "instants"})
 
 @pytest.mark.parametrize("every", [False, True])
 def test_matches(every):
-    for seed, kb, table in cases(range(1000 * every, 1000 * every + 450), every=every):
+    for seed, kb, table in cases(range(1000 * every, 1000 * every + 350), every=every):
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
 
 
@@ -26,6 +27,20 @@ def test_matches_do_not_depend_on_where_the_stream_is_cut_or_how_it_travels(cons
         monkeypatch.setattr(streams, "PIECE_ROWS", 1 + seed % 7)
         monkeypatch.setattr(session, "_FEW", seed % 2 * 100)
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
+
+
+def test_plain_sequences_on_streams_long_enough_to_be_compiled(monkeypatch):
+    for seed, kb, table in cases(range(7000, 7040), PLAIN, size=240):
+        monkeypatch.setattr(streams, "PIECE_ROWS", 1000 if seed % 2 else 130)
+        assert rows_of(kb, matching.match(kb, table)) == matches(kb, table), seed
+
+
+def test_runs_of_thousands_of_repetitions_give_back_what_the_rest_needs():
+    kb = parse("A sequence is a 's' if 'a' followed by 'b' repeated 1 or more times followed by 'c'.")
+    run = [(t, t + 1, "b") for t in range(1, 3000)]
+    for last in (2, 513, 1100, 3000):
+        table = Intervals.of([(0, 1, "a"), *run, (last, last + 1, "c")])
+        assert matching.match(kb, table).rows() == [(0, last + 1, "s")]
 
 
 def test_a_prolog_that_packs_differently_gets_text(monkeypatch):

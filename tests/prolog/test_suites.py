@@ -41,7 +41,8 @@ def test_a_rule_file_runs_alone_anywhere(fresh, tmp_path):
     else:
         shutil.copy(FROZEN, moved)
     goal = (
-        "forall(member(P, [succession, event, sequence, temporal_pattern]), once((call(P, N, S, E), print(N-S-E), nl))),"
+        "forall(member(P, [succession, event, sequence, temporal_pattern]),"
+        "once((call(P, N, S, E), print(N-S-E), nl))),"
         "primitive(still, [flow = 0.05]), attribute(interval(apnea, _, _), severity, V), print(V), nl"
     )
     done = swipl(goal, moved)
