@@ -12,10 +12,14 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from tcon.features.labels import runs as runs_of
 from tcon.mining.timeline import Floats, Rows
 
 _LEAST_ROTATION = 0.6
 """A cycle turns through at least this many radians while it forgets one nat of where it was."""
+
+_BRIEF_PHASE = 0.1
+"""A phase is brief if it often takes less than this share of a turn."""
 
 
 def cycle_angles(regions: Rows, count: int) -> Floats | None:
@@ -64,3 +68,13 @@ def orderliness(labels: NDArray[np.integer], phases: int) -> float:
     return float(
         np.mean(whole & (turns[:, 0] == turns[:, -1]) & (turns[:, 1:-1] != turns[:, :1]).all(axis=1))
     )
+
+
+def fragility(labels: NDArray[np.integer], count: int) -> float:
+    """A handicap of up to 0.2 for a phase so brief that another recording may well skip it."""
+    _, lengths, values = runs_of(labels)
+    if len(np.unique(values[values >= 0])) < count:
+        return 0.0
+    own = [lengths[values == phase] for phase in range(count)]
+    briefest = min(float(np.quantile(runs, 0.1)) for runs in own)
+    return 0.2 * max(0.0, 1 - briefest / (_BRIEF_PHASE * sum(float(np.median(runs)) for runs in own)))

@@ -1,4 +1,4 @@
-"""The primitive patterns of one aspect, by whichever method suits its features."""
+"""An aspect's data and filters, and the primitive patterns of a single feature."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ import numpy as np
 from tcon.features import labels as labelling
 from tcon.features.compute import matrix
 from tcon.features.successions import classify
-from tcon.mining import discretize, phases, sigstar
-from tcon.mining.clusters import ClusteredMap, cluster_map
+from tcon.mining import discretize
+from tcon.mining.clusters import ClusteredMap
 from tcon.mining.settings import AspectSettings
 from tcon.mining.sigstar_words import roundest
-from tcon.mining.timeline import Floats, Rows, typical
+from tcon.mining.timeline import Floats, typical
 from tcon.model.errors import InputError
 from tcon.model.knowledge import Statement
 from tcon.model.recording import Channel
@@ -24,23 +24,11 @@ from tcon.model.rules import Aspect, Comparison, Condition, Duration, Primitive,
 
 _MAP_ROWS = 8_000
 _PATH_ROWS = 60_000
-_REGIONS = 40
 _MOST_STATES = 40
-_PHASE_COUNTS = (3, 4, 5, 6)
-
 _RARE_VISITS = 12
 
 _LEAST_SHARE = 0.15
 """Left to itself, Persist cuts off the thinnest tails that it may."""
-
-_COMPACT = 0.85
-"""Clusters that explain this share of the variance are states of their own, not parts of a smooth path."""
-
-_ORDERLY = 0.4
-"""Phases are taken if at least this share of their runs lie in complete turns."""
-
-_BRIEF_PHASE = 0.1
-"""A phase is brief if it often takes less than this share of a turn."""
 
 _LEVEL_WORDS = {
     2: ("low", "high"),
@@ -171,21 +159,6 @@ def _inner_cuts(series: list[Floats], cuts: list[float]) -> tuple[float, ...]:
     return discretize.mixture(within, most=3) or discretize.persist(within, most=2, least_share=_LEAST_SHARE)
 
 
-def mapped_states(data: AspectData) -> FoundAspect | None:
-    """Several features: the clusters of an emergent map or, on a smooth cycle, its phases."""
-    if len(data.sample) < 10 * _PHASE_COUNTS[0]:
-        return None
-    scaled, method = data.scaled(data.sample), data.settings.method
-    clustered = cluster_map(scaled, shape=(50, 82) if len(scaled) > 4000 else (30, 48), seed=data.seed)
-    if method == "phases" or (method == "auto" and _explained(scaled, clustered.labels) < _COMPACT):
-        best = _best_phases(data, clustered)
-        if best is not None and (method == "phases" or best[0] >= _ORDERLY):
-            return best[1]
-    if method == "phases" or clustered.count < 2:
-        return None
-    return _described(data, clustered.labels, clustered, method="map")
-
-
 def adopted(statements: Sequence[Statement], wanted: AspectSettings, prefix: str) -> FoundAspect:
     """Make one aspect's ready statements fit in: name them in turn, and apply the filters that were asked for."""
     (own,) = (statement for statement in statements if isinstance(statement, Aspect))
@@ -203,68 +176,6 @@ def _aspect(settings: AspectSettings) -> Aspect:
     return Aspect(settings.name or "", *filters)
 
 
-def _explained(scaled: Floats, clusters: Rows) -> float:
-    groups = [scaled[clusters == cluster] for cluster in np.unique(clusters[clusters >= 0])]
-    within = sum(len(group) * group.var(axis=0).sum() for group in groups) / max(sum(map(len, groups)), 1)
-    return float(1 - within / max(scaled.var(axis=0).sum(), 1e-12))
-
-
-def _best_phases(data: AspectData, clustered: ClusteredMap) -> tuple[float, FoundAspect] | None:
-    """Try each number of phases, and take the most whose rules go round about as surely as any."""
-    from scipy.cluster.vq import kmeans2, vq
-
-    neurons = clustered.map.weights.reshape(-1, len(data.names)).astype(np.float64)
-    distinct = np.unique(neurons[clustered.units], axis=0)
-    centres = kmeans2(distinct, min(_REGIONS, len(distinct)), minit="++", seed=data.seed)[0]
-    known = np.isfinite(data.path).all(axis=1)
-    path = np.full(len(known), -1)
-    path[known] = vq(data.scaled(data.path[known]), centres)[0]
-    angles = phases.cycle_angles(path, len(centres))
-    if angles is None:
-        return None
-    regions = vq(data.scaled(data.sample), centres)[0]
-    sizes = np.bincount(regions, minlength=len(centres)).astype(np.float64)
-    counts = [data.settings.states] if data.settings.states else _PHASE_COUNTS
-    trial = {name: Channel(name, column, 1.0) for name, column in zip(data.names, data.path.T, strict=True)}
-    tried = []
-    for count, phase in phases.arcs(angles, centres, sizes, counts).items():
-        shown = replace(
-            clustered,
-            labels=phase[regions],
-            regions=phase[vq(neurons, centres)[0]].reshape(clustered.u.shape),
-        )
-        found = _described(data, phase[regions], shown, method="phases", states=count)
-        labels = classify([s for s in found.statements if isinstance(s, Primitive)], trial)[0]
-        brief = int(_brief([labels]))
-        steady = labelling.without_short_runs(labelling.without_transients(labels, brief), brief)
-        tried.append((phases.orderliness(steady, count) - _fragility(steady, count), count, found))
-    if not tried:
-        return None
-    enough = max(order for order, _, _ in tried) - 0.03
-    order, _, found = max((entry for entry in tried if entry[0] >= enough), key=lambda entry: entry[1])
-    return order, found
-
-
-def _fragility(labels: np.ndarray, count: int) -> float:
-    """A handicap of up to 0.2 for a phase so brief that another recording may well skip it."""
-    _, lengths, values = labelling.runs(labels)
-    if len(np.unique(values[values >= 0])) < count:
-        return 0.0
-    own = [lengths[values == phase] for phase in range(count)]
-    briefest = min(float(np.quantile(runs, 0.1)) for runs in own)
-    return 0.2 * max(0.0, 1 - briefest / (_BRIEF_PHASE * sum(float(np.median(runs)) for runs in own)))
-
-
-def _described(
-    data: AspectData, clusters: Rows, clustered: ClusteredMap, *, method: str, states: int | None = None
-) -> FoundAspect:
-    description = sigstar.describe(
-        data.sample, clusters, data.names, aspect=data.settings.name, prefix=data.prefix, words=data.words
-    )
-    found = _filtered(data, description.rules, replace(data.settings, method=method, states=states))
-    return replace(found, map=clustered, agreement=description.agreement)
-
-
 def _one_feature(
     data: AspectData, tests: Sequence[Range | Comparison], labels: list[str], *, method: str
 ) -> FoundAspect | None:
@@ -274,15 +185,15 @@ def _one_feature(
         )
         for number, (test, label) in enumerate(zip(tests, labels, strict=True), 1)
     ]
-    return _filtered(data, rules, replace(data.settings, method=method)) if len(rules) > 1 else None
+    return filtered(data, rules, replace(data.settings, method=method)) if len(rules) > 1 else None
 
 
-def _filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSettings) -> FoundAspect:
+def filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSettings) -> FoundAspect:
     """Add the aspect's own statement, with the filters that the runs of its `rules` call for."""
     classified = [classify(rules, features) for features in data.features]
     rate = classified[0][1]
     # A value that a machine has logged is seldom an accident, as one side of a threshold often is.
-    brief = _brief([labels for labels, _ in classified], 0.05 if settings.method == "states" else 0.25)
+    brief = brief_run([labels for labels, _ in classified], 0.05 if settings.method == "states" else 0.25)
     seconds = float(f"{brief / rate:.1g}") if brief >= 1 else 0.0
     transient = seconds if settings.transient is None else settings.transient
     shortest = seconds if settings.shortest is None else settings.shortest
@@ -290,7 +201,7 @@ def _filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSett
     return FoundAspect(settings, (_aspect(settings), *rules))
 
 
-def _brief(labellings: list[np.ndarray], share: float = 0.25) -> float:
+def brief_run(labellings: list[np.ndarray], share: float = 0.25) -> float:
     """How many samples a run may have and yet be an accident: a `share` of the briefest real state's usual run."""
     runs = [labelling.runs(labels) for labels in labellings]
     lengths, values = np.concatenate([run[1] for run in runs]), np.concatenate([run[2] for run in runs])
