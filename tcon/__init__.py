@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from tcon.api.evaluating import evaluate
     from tcon.api.mining import MinedRules, mine
     from tcon.api.rules import Rules, load, parse
+    from tcon.api.segmenting import Segmentation, segment
+    from tcon.api.sleeping import SleepScore, sleep_score, sleep_train
     from tcon.mining.som_estimator import EmergentSOM
     from tcon.mining.trees.estimator import FuzzyDecisionTree
     from tcon.model.errors import InputError, PrologError, RuleError, TconError, TconWarning
@@ -29,6 +31,8 @@ __all__ = [
     "Recording",
     "RuleError",
     "Rules",
+    "Segmentation",
+    "SleepScore",
     "TconError",
     "TconWarning",
     "evaluate",
@@ -36,6 +40,9 @@ __all__ = [
     "mine",
     "parse",
     "read",
+    "segment",
+    "sleep_score",
+    "sleep_train",
 ]
 
 _HOMES = {
@@ -43,6 +50,8 @@ _HOMES = {
     "api.evaluating": ("evaluate",),
     "api.mining": ("MinedRules", "mine"),
     "api.rules": ("Rules", "load", "parse"),
+    "api.segmenting": ("Segmentation", "segment"),
+    "api.sleeping": ("SleepScore", "sleep_score", "sleep_train"),
     "mining.som_estimator": ("EmergentSOM",),
     "mining.trees.estimator": ("FuzzyDecisionTree",),
     "model.errors": ("InputError", "PrologError", "RuleError", "TconError", "TconWarning"),

@@ -13,12 +13,12 @@ from tcon.api.data import checked, source_of, sources_of
 from tcon.io import ledger
 from tcon.io.frames import to_frame
 from tcon.language import checks, parser
-from tcon.language.names import Vocabulary
 from tcon.language.printer import render, statement_text
 from tcon.logic import matching
 from tcon.model.errors import InputError, did_you_mean
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
+from tcon.sleep.sources import prepared, vocabulary_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,8 +93,7 @@ class Rules:
             level: one or more of "succession", "event", "sequence" and "pattern"; by default the last three.
             all: give every parse, also those that share intervals.
         """
-        sources = sources_of(data, options)
-        checks.against(self._kb, *sources)
+        sources = prepared(self._kb, sources_of(data, options))
         with progress_bars():
             found = [matching.match(self._kb, source, levels=level, every=all) for source in sources]
         return to_frame(Intervals.concat(found))
@@ -124,9 +123,7 @@ class Rules:
         if not isinstance(goal, str) or (isinstance(data, str) and os.path.isfile(goal) and "(" in data):
             raise InputError('query takes the goal first, then the data: query("event(N, S, E)", data)')
         checked(options)
-        sources = self._own_sources() if data is None else sources_of(data, options)
-        if data is not None:
-            checks.against(self._kb, *sources)
+        sources = self._own_sources() if data is None else prepared(self._kb, sources_of(data, options))
         return query(self._kb, sources or None, goal, load=load, time_limit=time_limit)
 
     def explain(
@@ -138,20 +135,21 @@ class Rules:
         """
         from tcon.logic.explaining import explain
 
-        limit = 1 if at is None else None
-        trees = explain(self._kb, source_of(data, options), name, at=at, recording=recording, limit=limit)
+        (source,), limit = prepared(self._kb, [source_of(data, options)]), 1 if at is None else None
+        trees = explain(self._kb, source, name, at=at, recording=recording, limit=limit, check=False)
         return "\n\n".join(map(str, trees))
 
     def check(self, data: Any = None, **options: Any) -> list[str]:
         """What looks wrong in the rules, and which of their names `data` lacks: one line for each problem."""
-        known = None if data is None else Vocabulary.of(*sources_of(data, options))
+        known = None if data is None else vocabulary_for(self._kb, sources_of(data, options))
         return [problem.located(self._kb.file) for problem in checks.review(self._kb, known)]
 
     def export(self, to: str, data: Any = None, **options: Any) -> str:
         """The rules as "text", "prolog", "iso", "clips" or "json"; with `data`, its intervals too, as facts."""
         from tcon.logic.exporting import export
 
-        return export(self._kb, to, None if data is None else source_of(data, options))
+        source = None if data is None else prepared(self._kb, [source_of(data, options)])[0]
+        return export(self._kb, to, source, check=False)
 
     def save(self, path: File, *, force: bool = False) -> None:
         """Write the rules as text, or as Prolog or JSON if `path` ends in .pl or .json.

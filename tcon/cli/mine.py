@@ -27,6 +27,7 @@ from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.progress import track
 from tcon.model.rules import Event, Pattern, Primitive, Sequence
+from tcon.sleep.result import CAUTION
 
 _LEARNING_VALUES = 20_000_000
 """Rules are learned from as many files as hold this many samples, or a tenth as many intervals."""
@@ -76,6 +77,8 @@ def run(args: argparse.Namespace) -> int:
         for matches in _all_matches(study, mined, reading) if cohort else [mined.matches]:
             sink.add(matches)
     _summarise(mined.kb, folder)
+    if settings.preset == "sleep":
+        say(CAUTION)
     return study.status
 
 
