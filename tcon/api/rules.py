@@ -133,10 +133,10 @@ class Rules:
 
         Where there is none, it shows the nearest miss. `recording` picks one of a table's recordings.
         """
-        from tcon.logic.explaining import explain
+        from tcon.logic.explaining import Explainer
 
         (source,), limit = prepared(self._kb, [source_of(data, options)]), 1 if at is None else None
-        trees = explain(self._kb, source, name, at=at, recording=recording, limit=limit, check=False)
+        trees = Explainer(self._kb, source, recording, check=False).explain(name, at=at, limit=limit)
         return "\n\n".join(map(str, trees))
 
     def check(self, data: Any = None, **options: Any) -> list[str]:
