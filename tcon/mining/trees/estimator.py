@@ -95,6 +95,8 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         if len(self.classes_) < 2:
             only = self.classes_.tolist()[0]
             raise TrainingError(f"the examples are of one class only ({only!r}); learning needs two or more")
+        if not (np.fmax.reduce(values) > np.fmin.reduce(values)).any():
+            raise TrainingError("no attribute varies among the examples, so none can tell the classes apart")
         counts = np.eye(len(self.classes_))[codes]
         self._attributes = Attributes.of(values, preliminaries(self.hierarchy, self._names()))
         examples = Examples(self._attributes.filled(values), counts, *_recordings(groups, durations, len(y)))

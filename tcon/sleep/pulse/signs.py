@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -99,8 +99,7 @@ def survey(
         if usable := next((s for s in read if s.valid.sum() >= _LEAST_SECONDS), None):
             sensors[role] = usable
         else:
-            what = finding.ROLES[role]
-            lacking[role] = f"'{channels[0].name}' is no usable {what}" if channels else f"there is no {what}"
+            lacking[role] = _why_not(channels, finding.ROLES[role])
     # One sensor that fell off early should not cost the rest of the night.
     longest = max((sensor.valid.sum() for role, sensor in sensors.items() if role != "movement"), default=0)
     for role in [role for role, sensor in sensors.items() if sensor.valid.sum() < longest / 2]:
@@ -112,6 +111,13 @@ def survey(
             f"It has {', '.join(recording.names)}; name a channel with --pulse or --saturation"
         )
     return Night(recording.name, seconds, sensors, hypnogram, lacking)
+
+
+def _why_not(channels: Sequence[Channel], what: str) -> str:
+    if not channels:
+        return f"there is no {what}"
+    fault = f"shows under a minute of usable {what}" if finding.varies(channels[0]) else "is flat"
+    return f"'{channels[0].name}' {fault}"
 
 
 def _finger(channel: Channel, seconds: int) -> Sensor:

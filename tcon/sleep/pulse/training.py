@@ -133,7 +133,7 @@ def _tree(kind: str, lessons: Sequence[Examples]) -> tuple[list[FuzzyVariable | 
     if tree.n_leaves_ == 1:
         warn(
             f"nothing in the {_sensors(kind)} tells events from the other candidates, so all are reported; "
-            "add nights with more quiet sleep, or check that the events belong to these nights"
+            "add nights with more quiet sleep, or score with --rules pulse-rule-base"
         )
     least = threshold(tree.predict_proba(table)[:, 1], sum(lesson.scored for lesson in lessons))
     return list(_explained(tree.to_rules(kind))), least
