@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
-import time
 import warnings
 from pathlib import Path
 
@@ -36,20 +36,25 @@ def sources():
         yield "mined from simulated intervals", kb, planted_table(0, occurrences=occurrences).source
 
 
+def cpu_seconds() -> float:
+    """Of this process, which holds CLIPS, and of the GNU Prolog processes that have ended."""
+    return sum(os.times()[:4])
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        print(f"{'rules':32} {'intervals':>9} {'matches':>8} {'tcon s':>7} {'iso s':>7} {'clips s':>7}")
+        print(f"{'rules':32} {'intervals':>9} {'matches':>8} {'iso s':>7} {'clips s':>7}")
         for title, kb, source in sources():
-            stream, times = stream_of(kb, source), [time.perf_counter()]
+            stream = stream_of(kb, source)
             expected = rows_of(kb, match(kb, stream))
+            line = f"{title:32} {len(stream):9,} {len(expected):8,}"
             for target in TARGETS:
-                times.append(time.perf_counter())
+                began = cpu_seconds()
                 assert_same_matches(kb, stream, target, folder, expected)
-            times.append(time.perf_counter())
-            spent = " ".join(f"{b - a:7.2f}" for a, b in zip(times, times[1:], strict=False))
-            print(f"{title:32} {len(stream):9,} {len(expected):8,} {spent}", flush=True)
+                line += f" {cpu_seconds() - began:7.1f}"
+            print(line, flush=True)
         found = [
             [assert_same_matches(kb, table, target, folder, matches(kb, table)) for target in TARGETS][0]
             for _, kb, table in cases(range(1000, 1000 + CASES))

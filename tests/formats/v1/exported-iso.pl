@@ -191,7 +191,7 @@ tcon_silence([_|Spans], Last, Start, End) :- tcon_silence(Spans, Last, Start, En
 % A span is an interval or a match, with a number and with times in microseconds. GNU Prolog frees memory
 % only on backtracking, so spans are kept in the database and loops are driven by failure.
 
-:- dynamic(tcon_count/1).       % the last number given out
+:- dynamic(tcon_count/1).       % the numbers given out, the last first: GNU Prolog is slow to retract
 :- dynamic(tcon_span/6).        % Id, Level, Name, Start, End, the ids of its parts
 :- dynamic(tcon_field/3).       % Id, Name, Value: an input interval's attributes, channel and recording
 :- dynamic(tcon_named/4).       % Name, Id, Start, End, in the recording in hand
@@ -222,7 +222,7 @@ tcon_by_time(Template, Goal, Sorted) :-
     sort(Keys, Ordered),
     findall(Item, tcon_member(key(_, _, Item), Ordered), Sorted).
 
-tcon_next(Number) :- retract(tcon_count(Last)), !, Number is Last + 1, assertz(tcon_count(Number)).
+tcon_next(Number) :- tcon_count(Last), !, Number is Last + 1, asserta(tcon_count(Number)).
 
 tcon_new(Level, Name, Start, End, Parts, Id) :-
     tcon_next(Id),
@@ -259,12 +259,12 @@ tcon_shortlist(Alternatives, Use, Shortlist) :-
     tcon_lean(Shortlist, ( tcon_accepted(Alternatives, Use, Spans), tcon_store(Spans, Shortlist) )).
 
 tcon_store(Spans, From-To) :-
-    retract(tcon_count(Last)), !,
+    tcon_count(Last), !,
     From is Last + 1,
     tcon_forever(Forever),
     Never is -Forever,
     tcon_store(Spans, Last, Never, To),
-    assertz(tcon_count(To)).
+    asserta(tcon_count(To)).
 
 tcon_store([], To, _, To).
 tcon_store([span(Start, End, _, Id)|Spans], Last, Before, To) :-
