@@ -13,7 +13,7 @@ from tcon.io.decoding import read_text
 from tcon.language import checks
 from tcon.language.parser import LONGEST_TEXT, Reading
 from tcon.language.printer import render
-from tcon.model.errors import RuleError
+from tcon.model.errors import RuleError, warn
 from tcon.model.knowledge import KnowledgeBase
 
 if TYPE_CHECKING:
@@ -69,6 +69,8 @@ def read(path: Path) -> tuple[Reading, Form]:
         raise RuleError("tcon does not read an ISO export; give the rules that it was made from", path)
     if text.startswith("{\\rtf"):
         raise RuleError("is rich text (RTF); save it as plain text", path)
+    if not text.strip():
+        warn(f"{os.fspath(path)}: is empty, so it holds no rules")
     form = next((other for other, opening in _OPENINGS.items() if opening.match(text)), form)
     return import_module(_READERS[form]).read(text, os.fspath(path)), form
 

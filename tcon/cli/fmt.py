@@ -48,6 +48,10 @@ def _reformatted(path: str) -> str | None:
     text = rulefiles.written(reading.settled(), form, reading.facts() if reading.facts else None)
     with open(path, "rb") as stream:
         old = stream.read()
+    if b"\0" not in old and old.decode(errors="replace").encode() != old:
+        raise RuleError(
+            "is not Unicode, and a wrong guess would spoil its letters; save it as UTF-8 first", path
+        )
     if old.count(b"\r\n") == old.count(b"\n") > 0:
         text = text.replace("\n", "\r\n")
     return None if text.encode() == old else text

@@ -15,6 +15,9 @@ from tcon.model.knowledge import KnowledgeBase
 
 MOST_CONCLUSIONS = 100
 
+_MOST_SUBJECTS = 200
+"""How many subjects have their parts looked up, each of which may take a walk through all rules."""
+
 _CURVES = ("sigmoid", "bump")
 _Variables = Mapping[str, FuzzyVariable]
 
@@ -53,9 +56,9 @@ def fuzzy_doubts(kb: KnowledgeBase) -> Iterator[Problem]:
             advice = "write a fuzzy rule that concludes it, or say what it is 'measuring'"
             yield Problem(f"{name} never has a value; {advice}", variable.place, Grade.DOUBT)
         if variable.measure and (part := variable.measure.part) is not None:
-            if subject not in parts:
+            if subject not in parts and len(parts) < _MOST_SUBJECTS:
                 parts[subject] = _parts(kb, subject)
-            if part not in parts[subject]:
+            if part not in parts.get(subject, [part]):
                 message = f"{name} measures {shown(part)}, which is no part of {shown(subject)}"
                 yield Problem(message + suggestion(part, parts[subject]), variable.place, Grade.FUTILE)
         for each in variable.sets:

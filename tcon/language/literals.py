@@ -46,13 +46,11 @@ def quote(text: str) -> str:
 
 
 def unquote(quoted: str) -> str:
-    """The text between quotes as it looks: composed (NFC), with plain spaces, and a line break as one space.
+    """The text between quotes as it is seen, with a line break as one space.
 
     An unknown escape stands for itself.
     """
-    text = quoted[1:-1]
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_AS_TYPED))
+    text = as_seen(quoted[1:-1])
     if "\n" in text or quoted[0] == "«":
         text = " ".join(filter(None, map(str.strip, text.split("\n"))))
 
@@ -64,6 +62,11 @@ def unquote(quoted: str) -> str:
         return chr(code) if is_character(code := int(match[2], 16)) else match[0]
 
     return _ESCAPED.sub(unescaped, text)
+
+
+def as_seen(text: str) -> str:
+    """`text` composed (NFC), with plain spaces and without invisible characters."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_AS_TYPED))
 
 
 def is_character(code: int) -> bool:

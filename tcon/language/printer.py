@@ -197,7 +197,12 @@ def _clauses(opening: str, joint: str, clauses: Iterable[str | _Pieces]) -> list
 
 
 @singledispatch
-def _groups(statement: model.Tolerance) -> _Groups:
+def _groups(statement: Statement) -> _Groups:
+    raise TypeError(f"{type(statement).__name__} has no clauses")
+
+
+@_groups.register
+def _tolerance(statement: model.Tolerance) -> _Groups:
     return [[f"The tolerance is {time_text(statement.duration)}"]]
 
 

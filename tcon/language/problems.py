@@ -60,7 +60,7 @@ class RuleProblems(RuleError):
 
     def __init__(self, problems: Sequence[Problem], file: str | None = None, text: str | None = None) -> None:
         place = problems[0].place
-        super().__init__(problems[0].message, file, place and place.line, place and place.column)
+        super().__init__(problems[0].message, file, *((place.line, place.column) if place else ()))
         self.problems = tuple(problems)
         self.text = text
 
@@ -81,7 +81,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if len(name) > 120:
         return ""
     alike = (other for other in known if len(other) <= 2 * len(name) + 4)
-    return did_you_mean(name, [quote(other)[1:-1] for other in islice(alike, 2000)])
+    return did_you_mean(name, [quote(other)[1:-1] for other in islice(alike, 1000)])
 
 
 def first_few(problems: Iterable[Problem]) -> list[Problem]:

@@ -10,6 +10,7 @@ from decimal import Decimal
 from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
+from tcon.language.literals import as_seen
 from tcon.language.parser import Reading, other_version, with_plain_lines
 from tcon.language.problems import MOST_PROBLEMS, Mistake, Problem, shown, suggestion
 from tcon.logic.json_codecs import Unfit, expect, list_of
@@ -33,7 +34,7 @@ def from_json(text: str, file: str | None = None) -> KnowledgeBase:
 
 def read(text: str, file: str | None = None) -> Reading:
     """Read the statements that can be read, going on after each one that cannot."""
-    reading = Reading(KnowledgeBase(file=file), with_plain_lines(text))
+    reading = Reading(KnowledgeBase(file=file), as_seen(with_plain_lines(text)))
     try:
         document = _document(reading.text)
     except Mistake as mistake:
@@ -73,7 +74,7 @@ def _document(text: str) -> dict[str, Any]:
         raise Mistake("a number in the JSON has too many digits") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise Mistake(f'this JSON is no knowledge base: it lacks "format": "{FORMAT}"')
-    if type(version := document.get("version")) is not int:
+    if type(version := document.get("version")) not in (int, Decimal):
         raise Mistake(f'this JSON lacks "version": {FORMAT_VERSION}')
     if version != FORMAT_VERSION:
         raise Mistake(other_version(version))

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from tcon.language.literals import as_seen
 from tcon.logic.json_codecs import NUMBER
 from tcon.logic.json_format import FORMAT, STATEMENT, schema
 from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase
@@ -39,9 +40,10 @@ def _flat(value: Any) -> str:
         return "{" + ", ".join(f"{_flat(key)}: {_flat(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return f"[{', '.join(map(_flat, value))}]"
-    return (
-        str(value).replace("E+", "e") if isinstance(value, Decimal) else json.dumps(value, ensure_ascii=False)
-    )
+    if isinstance(value, Decimal):
+        return str(value).replace("E+", "e")
+    text = json.dumps(value, ensure_ascii=False)
+    return text if as_seen(text) == text else json.dumps(value)  # the reader tidies what is not escaped
 
 
 def _laid_out(value: Any, depth: int, taken: int = 0) -> str:

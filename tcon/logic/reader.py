@@ -111,9 +111,9 @@ class _Gathered:
     def finished(self, file: str | None) -> Reading:
         """Give each addition to the statement of its name: the last before it, or else the first."""
         positions: dict[tuple[str, str], list[int]] = defaultdict(list)
-        for position, statement in enumerate(self.statements):
+        for index, statement in enumerate(self.statements):
             if not isinstance(statement, Comment):
-                positions[_key(statement)].append(position)
+                positions[_key(statement)].append(index)
         changes: dict[int, dict[str, Any]] = defaultdict(dict)
         for addition, seen in self.additions:
             try:

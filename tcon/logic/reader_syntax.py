@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from tcon.language.literals import is_character
+from tcon.language.literals import as_seen, is_character
 from tcon.language.problems import Mistake
 from tcon.model.rules import Place
 
@@ -26,6 +26,7 @@ _TOKEN = re.compile(
     | (?P<word> [^\W\d]\w*+ )
     | (?P<quoted> {_ATOM} )
     | (?P<string> {_STRING} )
+    | (?P<unclosed> {_ATOM[:-1]} | {_STRING[:-1]} )
     | (?P<symbol> [-+*/\\^<>=~:.?@\#&$]++ | [!;] )
     | (?P<punctuation> [][(){{}},|] )
     | (?P<unknown> 0'(?:\\?.|'') | \w++ | . )
@@ -94,7 +95,7 @@ def passages(
         counted = start
         token = Term(kind, match[kind], (), Place(line, start - line_start + 1, at - start))
         (passage.comments if kind == "comment" else passage.tokens).append(token)
-        if kind == "end":
+        if kind in ("end", "unclosed"):
             if trailing := _TRAILING.match(text, at):
                 passage.comments.append(Term("comment", trailing[1], (), token.place))
                 at = trailing.end()
@@ -106,8 +107,8 @@ def passages(
 
 def read_term(tokens: list[Term]) -> Term:
     """The term that a clause's tokens make; else raise a `Mistake`."""
-    if tokens[-1].kind == "stray":
-        raise Mistake("this comment is never closed", tokens[-1].place)
+    if (last := tokens[-1]).kind in ("stray", "unclosed"):
+        raise Mistake(f"this {'comment' if last.kind == 'stray' else 'quote'} is never closed", last.place)
     if tokens[-1].kind != "end":
         raise Mistake("this clause has no full stop at its end", tokens[0].place)
     parser = _Parser(tokens)
@@ -134,8 +135,6 @@ class _Parser:
 
     def unexpected(self, wanted: str) -> Mistake:
         token = self.tokens[self.at]
-        if token.name in ("'", '"'):
-            return Mistake("this quote is never closed", token.place)
         found = "the end of the clause" if token.kind == "end" else ascii(token.name[:40])
         return Mistake(
             f"this is not Prolog that tcon reads: expected {wanted}, but found {found}", token.place
@@ -198,4 +197,4 @@ def _unquoted(token: Term) -> str:
             raise Mistake(f"the escape {ascii(match[0][:12])} stands for no character", token.place)
         return chr(code)
 
-    return _ESCAPE.sub(character, token.name[1:-1])
+    return _ESCAPE.sub(character, as_seen(token.name[1:-1]))

@@ -88,6 +88,17 @@ def test_a_file_as_people_save_it(content, tmp_path):
     assert rulefiles.load(path) == parse(CLEAN)
 
 
+@pytest.mark.parametrize("form", ["prolog", "json"])
+def test_names_in_an_export_are_read_as_they_look(form, tmp_path):
+    text = (
+        rulefiles.written(parse(CLEAN), form)
+        .replace("entrée", "entre\u0301e")
+        .replace("door o", "door\u00a0o")
+    )
+    (path := tmp_path / "rules.txt").write_bytes(text.encode("utf-16"))
+    assert rulefiles.load(path) == parse(CLEAN)
+
+
 def test_a_windows_code_page_is_read_with_a_warning(tmp_path):
     (path := tmp_path / "rules.tcon").write_bytes(MESSY.encode("cp1252"))
     with pytest.warns(TconWarning, match="Windows-1252"):
@@ -150,12 +161,14 @@ def test_fmt_rewrites_once_and_its_check_changes_nothing(cli, tmp_path):
 
 
 def test_fmt_changes_nothing_that_it_cannot_keep(cli, tmp_path):
-    files = {"good.tcon": MESSY, "bad.tcon": "An event is", "facts.pl": "interval(a,0,1)."}
-    for name, text in files.items():
-        (tmp_path / name).write_bytes(text.encode())
+    files = {"good.tcon": MESSY.encode(), "bad.tcon": b"An event is", "facts.pl": b"interval(a,0,1)."}
+    files["russian.tcon"] = "an aspect is a 'сон'".encode("cp1251")
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
     assert cli("fmt", tmp_path / "good.tcon", tmp_path / "bad.tcon").status == 2
     assert cli("fmt", tmp_path / "facts.pl").status == 2
-    assert {path.name: path.read_bytes().decode() for path in tmp_path.iterdir()} == files
+    assert "save it as UTF-8 first" in cli("fmt", tmp_path / "russian.tcon").err
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == files
 
 
 def test_the_blocks_rules_name_the_action_of_the_clips(data):
