@@ -134,6 +134,6 @@ def _moves(moving: Mask) -> list[tuple[int, int]]:
     if not len(starts):
         return []
     if ends[-1] - starts[0] > LONG_SWING:
-        starts, ends = series.runs(series.bridged(moving, LONG_PLATEAU))
-        return list(zip(starts.tolist(), ends.tolist(), strict=True))
+        cuts = (starts[1:] - ends[:-1] > LONG_PLATEAU).nonzero()[0]
+        return list(zip([starts[0], *starts[cuts + 1]], [*ends[cuts], ends[-1]], strict=True))
     return [(int(starts[0]), int(ends[-1]))]

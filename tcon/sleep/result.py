@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from tcon.model.intervals import Intervals
+
+if TYPE_CHECKING:
+    from tcon.logic.matching import Parse
 
 CAUTION = "For research only: this is not a diagnosis."
 
@@ -50,6 +54,8 @@ class NightScore:
     notes: tuple[str, ...] = ()
     hypnogram: Intervals | None = None
     started: datetime | None = field(default=None, repr=False)
+    parses: Mapping[str, Sequence[Parse]] = field(default_factory=dict, repr=False)
+    """The matches behind the events, with their parts, where scoring has them at hand."""
 
     def index(self, name: str | None = None) -> float | None:
         """The value of the index called `name`, or of the main one."""

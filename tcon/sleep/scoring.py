@@ -72,7 +72,13 @@ def score(
         from tcon.sleep.pulse import scoring as by_pulse
 
         return by_pulse.score(recording, kb, hypnogram=hypnogram, channels=channels)
-    night = detect(recording, channels)
+    return applied(kb, recording, detect(recording, channels), hypnogram)
+
+
+def applied(
+    kb: KnowledgeBase, recording: Recording, night: Detected, hypnogram: Intervals | None
+) -> NightScore:
+    """The score that rules give a night whose detectors have run, and whose stages have their standard names."""
     _require_sensors(recording, night)
     streams = _with_successions(kb, recording, night.streams)
     found = matching.parses(
@@ -101,6 +107,7 @@ def score(
         notes,
         hypnogram,
         recording.started,
+        found,
     )
 
 

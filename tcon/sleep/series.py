@@ -16,12 +16,16 @@ Places = NDArray[np.intp]
 
 def runs(mask: Mask) -> tuple[Places, Places]:
     """The first index of each run of True, and the index just after it."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(len(mask) + 2, dtype=bool)
+    padded[1:-1] = mask
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 
 def painted(starts: Places, ends: Places, count: int) -> Mask:
     """A mask of `count` samples that is True from each start up to its end."""
+    if not len(starts):
+        return np.zeros(count, dtype=bool)
     opened = np.bincount(np.clip(starts, 0, count), minlength=count + 1)
     closed = np.bincount(np.clip(ends, 0, count), minlength=count + 1)
     return np.cumsum(opened - closed)[:count] > 0
@@ -64,10 +68,16 @@ def moving_mean(values: Series, width: float) -> Series:
     half = min(int(width) // 2, len(values))
     if half == 0:
         return values
-    sums = np.pad(np.concatenate([[0.0], np.cumsum(values)]), half, mode="edge")
-    counts = np.pad(np.arange(len(values) + 1), half, mode="edge")
-    reach = 2 * half + 1
-    return (sums[reach:] - sums[:-reach]) / (counts[reach:] - counts[:-reach])
+    count, reach = len(values), 2 * half + 1
+    sums = np.zeros(count + reach)
+    np.cumsum(values, out=sums[half + 1 : half + 1 + count])
+    sums[half + 1 + count :] = sums[half + count]
+    means = sums[reach:] - sums[:-reach]
+    ends = np.r_[:half, count - half : count]
+    shrunk = means[ends] / (np.minimum(ends + half + 1, count) - np.maximum(ends - half, 0))
+    means /= reach
+    means[ends] = shrunk
+    return means
 
 
 def moving_max(values: Series, width: float) -> Series:
@@ -98,6 +108,8 @@ def resampled(values: Series, old: float, new: float, count: int) -> Series:
     """`count` samples at the rate `new`: means of the old ones, or a line through them if those are fewer."""
     if old < new:
         return np.interp((np.arange(count) + 0.5) / new, (np.arange(len(values)) + 0.5) / old, values)
+    if old % new == 0 and len(values) >= count * (step := int(old // new)) and step <= 16:
+        return sum((values[first : count * step : step] for first in range(step)), np.zeros(count)) / step
     edges = np.minimum(np.rint(np.arange(count + 1) * (old / new)).astype(np.intp), len(values))
     firsts = np.minimum(edges[:-1], len(values) - 1)
     sums = np.add.reduceat(values[: max(edges[-1], firsts[-1] + 1)], firsts, dtype=np.float64)
