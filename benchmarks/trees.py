@@ -80,31 +80,28 @@ def pulse(folder: Path) -> None:
         spacing = half / len(scored)
         ends = (np.arange(phase, half, spacing) for phase in np.arange(0.5, spacing))
         even = np.array([_closeness(Intervals.of((e - 20, e, "") for e in own), scored) for own in ends])
-        best = (*even[:, :3].max(axis=0).tolist(), float(even[:, 3].min()))
+        best = (*even[:, :3].max(axis=0).tolist(), *even[:, 3:].min(axis=0).tolist())
         rows.append((name, "even, mean phase", len(scored), len(scored), *even.mean(axis=0).tolist()))
         rows.append((name, "even, best phase", len(scored), len(scored), *best))
-    header = (
-        "half",
-        "method",
-        "found",
-        "scored",
-        "F1 ends 25 s",
-        "F1 slack 25 s",
-        "F1 overlap",
-        "seconds off",
-    )
+    scores = ("F1 ends 25 s", "F1 slack 25 s", "F1 overlap", "s off", "median", "s back")
+    header = ("half", "method", "found", "scored", *scores)
     show("dreams3, PULSE alone, on the half not trained on", header, rows)
 
 
-def _closeness(found: Intervals, scored: Intervals) -> tuple[float, float, float, float]:
-    """F1 by ends within 25 s, by intervals within 25 s, and by overlap; each end's distance to a scored one."""
+def _closeness(found: Intervals, scored: Intervals) -> tuple[float, ...]:
+    """F1 by ends within 25 s, by intervals within 25 s, and by overlap; then the mean seconds from
+    a found end to the nearest scored one, their median, and the mean the other way.
+    """
     ours, theirs = np.sort(found.end) / MICROS, scored.end / MICROS
+    apart = np.abs(ours[:, None] - theirs)
     paired = int((locating.matched(ours, theirs) >= 0).sum())
     return (
         evaluation.EventScores(len(found), len(scored), paired).f1,
         evaluation.event_scores(found, scored, SLACK).f1,
         evaluation.event_scores(found, scored).f1,
-        float(np.abs(ours[:, None] - theirs).min(axis=1).mean()),
+        float(apart.min(axis=1).mean()),
+        float(np.median(apart.min(axis=1))),
+        float(apart.min(axis=0).mean()),
     )
 
 

@@ -33,7 +33,9 @@ def round_cuts(column: Floats, counts: Floats) -> Floats:
 def crisp_gains(column: Floats, counts: Floats, cuts: Floats, least: float) -> Floats:
     """The bits won by cutting at each of `cuts`; -1 where a side would weigh under `least`."""
     bins = np.searchsorted(cuts, column)
-    sums = np.column_stack([np.bincount(bins, of_class, len(cuts) + 1) for of_class in counts.T])
+    sums = np.column_stack([np.bincount(bins, of_class, len(cuts) + 1) for of_class in counts.T]).astype(
+        np.float64
+    )
     below, total = np.cumsum(sums, axis=0)[:-1], sums.sum(axis=0)
     gains = information(total) - information(below) - information(total - below)
     allowed = np.minimum(below.sum(axis=1), (total - below).sum(axis=1)) >= least - 1e-9
@@ -53,7 +55,7 @@ def softened(column: Floats, counts: Floats, centre: float, sharpness: float) ->
     """
     distances, weights = np.abs(column - centre), counts.sum(axis=1)
     off = distances > 0
-    scale = float(np.quantile(distances[off], 0.5, weights=weights[off], method="inverted_cdf"))
+    scale = max(float(np.quantile(distances[off], 0.5, weights=weights[off], method="inverted_cdf")), 1e-100)
 
     def likelihood(edge: Edge) -> float:
         sides = np.column_stack([edge.passed(column), edge.passed(column, False)])

@@ -21,7 +21,7 @@ from tcon.mining.trees.pruning import Examples, best_price, pruned
 from tcon.mining.trees.tree import Floats, Node, infer
 from tcon.model.knowledge import KnowledgeBase
 
-_DEEPEST, _SHARPEST = 32, 1024
+_DEEPEST, _SHARPEST, _LARGEST = 32, 1024, 1e100
 
 
 class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
@@ -84,8 +84,8 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
     ) -> FuzzyDecisionTree:
         """Grow and prune the tree on `X` of shape (n_samples, n_features), with classes `y`.
 
-        With `groups`, each example's recording, pruning also weighs the error of each recording's
-        index: its examples outside the first class, over the sum of their `durations` (1 each by default).
+        With `groups`, each example's recording, pruning also weighs the error of each recording's index,
+        if there are several: its examples outside the first class, over the sum of their `durations` (1 each by default).
         """
         self._check_parameters()
         with _named_causes(X):
@@ -95,6 +95,8 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         if len(self.classes_) < 2:
             only = self.classes_.tolist()[0]
             raise TrainingError(f"the examples are of one class only ({only!r}); learning needs two or more")
+        if (np.abs(values) > _LARGEST).any():
+            raise TrainingError(f"the examples hold numbers beyond {_LARGEST:g}; mark a missing value as NaN")
         if not (np.fmax.reduce(values) > np.fmin.reduce(values)).any():
             raise TrainingError("no attribute varies among the examples, so none can tell the classes apart")
         counts = np.eye(len(self.classes_))[codes]
@@ -135,6 +137,10 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         outputs = {1: "probability"} if len(each) == 2 else each
         if taken := set(outputs.values()) & set(self._names()):
             raise TrainingError(f"the rules conclude '{taken.pop()}', so no attribute may have that name")
+        if not all(name.strip() for name in (subject, *self._names())):
+            raise TrainingError(
+                "rules need a name for their subject and for every attribute, but one is empty"
+            )
         decisions = wording.decisions(subject, [str(name) for name in self.classes_], outputs)
         fuzzy = wording.statements(self._leaves, self._names(), self._attributes.usual, subject, outputs)
         return KnowledgeBase((*decisions, *fuzzy))
@@ -169,10 +175,13 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
 @contextmanager
 def _named_causes(X: Any) -> Iterator[None]:
     """Turn scikit-learn's complaints about input into tcon's, naming a column of text."""
+    columns = list(X.dtypes.items()) if hasattr(getattr(X, "dtypes", None), "items") else []
+    for name, dtype in columns:
+        if getattr(dtype, "kind", "") in ("M", "m"):
+            raise TrainingError(f"attribute '{name}' holds times; give them as numbers, or leave it out")
     try:
         yield
     except ValueError as error:
-        columns = X.dtypes.items() if hasattr(X, "columns") and hasattr(X, "dtypes") else ()
         text = [name for name, dtype in columns if getattr(dtype, "kind", "") in ("O", "U", "S", "T")]
         if text and "could not convert" in str(error):
             hint = "give each category a column of 0 and 1, as pandas.get_dummies does"
@@ -193,4 +202,6 @@ def _recordings(
     if lengths.dtype.kind not in "iuf" or not (np.isfinite(lengths) & (lengths > 0)).all():
         raise TrainingError("every duration must be a number above 0")
     names = np.zeros(count) if groups is None else np.asarray(groups).astype(str)
-    return np.unique(names, return_inverse=True)[1], lengths.astype(np.float64)
+    recordings = np.unique(names, return_inverse=True)[1]
+    # A tree without any test gets a lone recording's index exactly right.
+    return (recordings, lengths.astype(np.float64)) if recordings.any() else (None, None)

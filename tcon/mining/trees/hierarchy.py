@@ -23,7 +23,7 @@ def preliminaries(hierarchy: Hierarchy | None, names: Sequence[str]) -> list[fro
     direct: dict[int, set[int]] = {column: set() for column in range(len(names))}
     for later, earlier in (hierarchy or {}).items():
         several = isinstance(earlier, Iterable) and not isinstance(earlier, str)
-        direct[_column(later, names)] |= {_column(one, names) for one in (earlier if several else [earlier])}  # type: ignore[union-attr, list-item]
+        direct[_column(later, names)] |= {_column(one, names) for one in (earlier if several else [earlier])}  # type: ignore[union-attr]
     try:
         order = list(TopologicalSorter(direct).static_order())
     except CycleError as error:

@@ -38,14 +38,14 @@ class Examples:
         by_example = 1 - float((probabilities * self.counts).sum() / self.counts.sum())
         if self.recordings is None:
             return by_example
-        scored = self.indices(self.counts > 0)
+        scored = self.indices(self.counts)
         errors = (self.indices(probabilities) - scored) / np.maximum(scored, scored.mean() / 4)
         return by_example + float(np.abs(errors).mean() + abs(errors.mean()))
 
     def folds(self) -> NDArray[np.intp]:
         """Each example's fold. Recordings stay whole if there are enough; else each class is dealt out."""
         if self.recordings is not None and self.recordings.max() + 1 >= _FOLDS:
-            return _dealt(self.indices(self.counts > 0))[self.recordings]
+            return _dealt(self.indices(self.counts))[self.recordings]
         return _dealt(self.counts.argmax(axis=1))
 
 

@@ -33,7 +33,7 @@ def movements(channel: Channel, seconds: int) -> Intervals:
     attributes = {
         "energy": np.log10([part.sum() / _RATE for part in above]),
         "peak energy": np.log10([part.max() for part in above]),
-        "peak time": [(part.argmax() + 0.5) / _RATE for part in above],
+        "peak time": np.array([(part.argmax() + 0.5) / _RATE for part in above]),
     }
     return series.stream(MOVEMENT, starts, ends, _RATE, **attributes)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tcon.io.context import listed
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Channel, Recording
@@ -99,7 +100,7 @@ def survey(
         if usable := next((s for s in read if s.valid.sum() >= _LEAST_SECONDS), None):
             sensors[role] = usable
         else:
-            lacking[role] = _why_not(channels, finding.ROLES[role])
+            lacking[role] = _why_not(channels, finding.ROLES[role], role in (chosen or {}))
     # One sensor that fell off early should not cost the rest of the night.
     longest = max((sensor.valid.sum() for role, sensor in sensors.items() if role != "movement"), default=0)
     for role in [role for role, sensor in sensors.items() if sensor.valid.sum() < longest / 2]:
@@ -108,14 +109,14 @@ def survey(
         why = " and ".join(lacking[role] for role in ("pulse", "saturation") if role in lacking)
         raise InputError(
             f"recording '{recording.name}' cannot be used: {why or 'movement alone shows no breathing'}. "
-            f"It has {', '.join(recording.names)}; name a channel with --pulse or --saturation"
+            f"It has {listed(recording.names)}; name a channel with --pulse or --saturation"
         )
     return Night(recording.name, seconds, sensors, hypnogram, lacking)
 
 
-def _why_not(channels: Sequence[Channel], what: str) -> str:
+def _why_not(channels: Sequence[Channel], what: str, chosen: bool) -> str:
     if not channels:
-        return f"there is no {what}"
+        return f"the {what} is left out" if chosen else f"there is no {what}"
     fault = f"shows under a minute of usable {what}" if finding.varies(channels[0]) else "is flat"
     return f"'{channels[0].name}' {fault}"
 
@@ -146,7 +147,12 @@ def _oximeter(channel: Channel, seconds: int) -> Sensor:
 def _wrist(channel: Channel, seconds: int) -> Sensor:
     recorded = ~series.anywhere(~np.isfinite(channel.values), channel, 1, seconds)
     moved = movements(channel, seconds)
-    return Sensor(channel.name, series.bridged(recorded, 15), moved, series.covered(moved, 1, seconds) * 1.0)
+    return Sensor(
+        channel.name,
+        series.bridged(recorded, 15),
+        moved,
+        series.covered(moved, 1, seconds).astype(np.float64),
+    )
 
 
 _READERS = {"pulse": _finger, "saturation": _oximeter, "movement": _wrist}

@@ -72,7 +72,7 @@ class ScoredNight:
             night = self.night.only({*KINDS[kind], SENSORS[MOVEMENT]})
             found, events = candidates(night), night.counted(self.events)
             positive = locating.matched(found.places, events.end / MICROS) >= 0
-            self._examples[kind] = Examples(found, positive * 1.0, len(events))
+            self._examples[kind] = Examples(found, positive.astype(np.float64), len(events))
         return self._examples[kind]
 
 
@@ -124,7 +124,8 @@ def _tree(kind: str, lessons: Sequence[Examples]) -> tuple[list[FuzzyVariable | 
     hierarchy = {name: FLAGS.get(name, ()) for name in table}
     durations = [lesson.candidates.durations for lesson in lessons]
     # Soft sets grade the candidates of one leaf, so that a threshold need not take all of them or none.
-    tree = FuzzyDecisionTree(hierarchy=hierarchy, sharpness=4).fit(
+    tree = FuzzyDecisionTree(hierarchy=hierarchy, sharpness=4, min_samples_leaf=3 if len(table) < 100 else 5)
+    tree.fit(
         table,
         np.concatenate([lesson.positive for lesson in lessons]),
         groups=np.repeat(np.arange(len(lessons)), list(map(len, durations))),

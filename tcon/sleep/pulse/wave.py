@@ -38,7 +38,7 @@ def leads(channel: Channel, seconds: int) -> Leads:
     usual = _moving_median(np.minimum(periods, 3), 9)
     sound = _alike(shapes)
     regular = sound & (periods < 2) & (np.abs(periods - usual) < 0.25 * usual)
-    beating = np.bincount(times[regular].astype(np.intp), periods[regular], seconds)
+    beating = np.bincount(times[regular].astype(np.intp), periods[regular], seconds).astype(np.float64)
     valid = (series.moving_mean(beating, 31) > 0.5) & (series.moving_max(beating, 9) > 0)
     if not valid.any():
         return Leads(np.ones(seconds), np.ones(seconds), valid)

@@ -148,6 +148,8 @@ AB = pd.DataFrame({"a": [1.0, 2, 3, 4], "b": [0, 1, 0, 1]})
         ({"hierarchy": {"a": "a"}}, AB, [0, 0, 1, 1], {}, "loop"),
         ({"hierarchy": {"aa": "b"}}, AB, [0, 0, 1, 1], {}, "did you mean 'a'"),
         ({}, AB.assign(b=list("wxyz")), [0, 0, 1, 1], {}, "'b' holds text"),
+        ({}, AB.assign(b=pd.date_range("2020", periods=4)), [0, 0, 1, 1], {}, "'b' holds times"),
+        ({}, AB * 1e300, [0, 0, 1, 1], {}, "numbers beyond"),
         ({}, AB * 0, [0, 0, 1, 1], {}, "no attribute varies"),
         ({}, AB.assign(a=np.inf), [0, 0, 1, 1], {}, "infinity"),
         ({}, AB, [0, 1], {}, "inconsistent numbers"),

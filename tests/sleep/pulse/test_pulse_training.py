@@ -87,7 +87,7 @@ def test_rules_need_the_sensor_that_they_were_learned_from(scored, nights):
         [replace(one, night=one.night.only(["saturation"]), _examples={}) for one in scored[:3]]
     )
     assert scoring.score(nights[3].recording, by_oxygen).channels == {"saturation": "SpO2"}
-    with pytest.raises(InputError, match="there is no oxygen saturation"):
+    with pytest.raises(InputError, match="the oxygen saturation is left out"):
         scoring.score(nights[3].recording, by_oxygen, None, {"saturation": "none"})
 
 
