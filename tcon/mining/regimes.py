@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tcon.features.labels import MISSING, Labels, runs
-from tcon.mining.regimes_moments import MOST_BLOCKS, Pace, blocks_of, pace_of
+from tcon.mining.conditioning_scales import excerpts, has_memory
+from tcon.mining.regimes_moments import MOST_BLOCKS, Pace, blocks_of, paces_of
 from tcon.mining.regimes_rules import described
 from tcon.mining.regimes_states import states_of
 from tcon.mining.regimes_verdict import are_regimes, dwell
 from tcon.model.knowledge import Statement
-from tcon.model.recording import Recording
+from tcon.model.recording import Channel, Recording
 
 _EXCERPTS = 6
 
@@ -33,11 +34,11 @@ def find(recordings: Sequence[Recording], seed: int = 0, *, insist: bool = False
     plain levels and short patterns do not. With `insist`, any two or more states will do. Apart from a few
     passes over the samples, the cost does not grow with their number.
     """
-    names = [name for name in recordings[0].names if not any(r[name].categories for r in recordings)]
-    recordings = [replace(r, channels=tuple(r[name] for name in names)) for r in recordings]
-    if not names or (pace := pace_of(recordings)) is None:
+    names = [name for name in recordings[0].names if _may_tell([recording[name] for recording in recordings])]
+    if not names:
         return None
-    for parts in _views(recordings, pace):
+    recordings = [replace(r, channels=tuple(r[name] for name in names)) for r in recordings]
+    for parts, pace in _views(recordings):
         if (blocks := blocks_of(parts, pace, seed)) is None:
             continue
         labels = states_of(blocks)
@@ -49,11 +50,20 @@ def find(recordings: Sequence[Recording], seed: int = 0, *, insist: bool = False
     return None
 
 
-def _views(recordings: Sequence[Recording], pace: Pace) -> Iterator[Sequence[Recording]]:
-    """The whole recordings; then excerpts, if the blocks of the whole are long enough to hide short regimes."""
-    yield recordings
-    if sum(recording.duration for recording in recordings) > MOST_BLOCKS * pace.window / 3:
-        yield _excerpts(recordings, MOST_BLOCKS * pace.window / 12)
+def _may_tell(channels: list[Channel]) -> bool:
+    """Whether a channel holds numbers, and more than white noise of a steady strength."""
+    if any(channel.categories for channel in channels) or not any(len(c.values) for c in channels):
+        return False
+    parts = excerpts([channel.values for channel in channels])
+    return has_memory(parts) or has_memory(np.abs(np.diff(parts, axis=1))[:, ::2])
+
+
+def _views(recordings: Sequence[Recording]) -> Iterator[tuple[Sequence[Recording], Pace]]:
+    """The whole at each pace; then excerpts, if the blocks of the whole are long enough to hide short regimes."""
+    paces = paces_of(recordings)
+    yield from ((recordings, pace) for pace in paces)
+    if paces and sum(recording.duration for recording in recordings) > MOST_BLOCKS * paces[0].window / 3:
+        yield _excerpts(recordings, MOST_BLOCKS * paces[0].window / 12), paces[0]
 
 
 def _without_incidents(labels: Labels) -> Labels:

@@ -57,20 +57,29 @@ class Blocks:
         return sums[self.window :] - sums[: -self.window]
 
 
-def pace_of(recordings: Sequence[Recording]) -> Pace | None:
-    """Read the pace from the first high hump of the variance by time scale; None if nothing swings.
+def paces_of(recordings: Sequence[Recording]) -> list[Pace]:
+    """The pace of the first high hump of the variance by time scale; and of the next, if that may be noise.
 
-    Where changes of level drown that hump, faster scales are given more weight until one stands out.
+    Where changes of level drown every hump, faster scales are given more weight until one stands out.
     """
     finest = 1 / max(channel.rate for recording in recordings for channel in recording.channels)
     longest = max(recording.duration for recording in recordings)
-    lengths = finest * np.unique(np.round(2 ** np.arange(0, math.log2(longest / finest / 8 + 1e-9), 0.25)))
+    if longest < 4 * _FEWEST_SAMPLES * finest:
+        return []
+    lengths = finest * np.unique(np.round(2 ** np.arange(0, math.log2(longest / finest / 8), 0.25)))
     variance = np.sum([_by_scale(recordings, name, lengths) for name in recordings[0].names], axis=0)
+    found = [_pace(variance, lengths, longest)]
+    if found[0] and found[0].period < 5 * finest:
+        rising = np.logical_or.accumulate(np.diff(variance, append=0) > 0) & (lengths > 4 * finest)
+        found.append(_pace(variance[rising], lengths[rising], longest))
+    return [Pace(pace.period, max(pace.window, _FEWEST_SAMPLES * finest)) for pace in found if pace]
+
+
+def _pace(variance: Floats, lengths: Floats, duration: float) -> Pace | None:
     for tilt in (0, 0.5, 1, 1.5):
-        if (hump := _hump(variance / lengths**tilt, lengths)) and hump.window < longest / (
-            6 + 4 * (not tilt)
-        ):
-            return Pace(hump.period, max(hump.window, _FEWEST_SAMPLES * finest))
+        hump = _hump(variance / lengths**tilt, lengths)
+        if hump and hump.window < duration / (6 if tilt else 10):
+            return hump
     return None
 
 
@@ -115,7 +124,7 @@ def blocks_of(recordings: Sequence[Recording], pace: Pace, seed: int) -> Blocks 
 
 
 class _Means:
-    """The means of a channel over any stretches of time."""
+    """The means of a channel, less its median and with spikes clipped, over any stretches of time."""
 
     def __init__(self, channel: Channel) -> None:
         known = np.isfinite(channel.values)
@@ -125,6 +134,13 @@ class _Means:
             None if known.all() else np.append(0, known.cumsum()),
         )
         np.copyto(self.sums[1:], channel.values, where=known)
+        if known.any():
+            low, middle, high = np.quantile(
+                channel.values[known][:: self.size // 5000 | 1], [0.002, 0.5, 0.998]
+            )
+            reach = 2 * (high - low) or np.inf
+            np.subtract(self.sums[1:], middle, out=self.sums[1:], where=known)
+            np.clip(self.sums, -reach, reach, out=self.sums)
         with np.errstate(over="ignore", invalid="ignore"):
             np.cumsum(self.sums, out=self.sums)
 

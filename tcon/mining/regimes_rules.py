@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -15,9 +16,10 @@ from tcon.mining import sigstar
 from tcon.mining.conditioning import filling, unused
 from tcon.mining.conditioning_scales import round_time
 from tcon.mining.regimes_moments import Blocks
-from tcon.mining.regimes_states import Gaussians, summed
+from tcon.mining.regimes_states import Gaussians, explained, summed
 from tcon.mining.sigstar_words import Wording
 from tcon.model.knowledge import KnowledgeBase, Statement
+from tcon.model.operations import operands
 from tcon.model.recording import Channel, Recording
 from tcon.model.rules import Aspect, Duration, Feature, Operation
 
@@ -40,7 +42,12 @@ def described(
     words = _candidates(recordings, blocks, labels, window)
     names = [feature.name for feature in words]
     table, states = _table(recordings, blocks, labels, KnowledgeBase(tuple(words)), window.seconds)
-    wordings = dict(zip(names, words.values(), strict=True))
+    # Correlations and lags are harder to read, and erratic where channels are unrelated.
+    kept = [
+        len(operands(f)) == 1 or _follows(column, states) for f, column in zip(words, table.T, strict=True)
+    ]
+    table, names = table[:, kept], list(compress(names, kept))
+    wordings = {feature.name: wording for feature, wording in words.items()}
     description = sigstar.describe(table, states, names, aspect=ASPECT, words=wordings)
     vague = [
         state
@@ -55,6 +62,12 @@ def described(
     tested = subjects(description.rules)
     aspect = Aspect(ASPECT, window, round_time(window.seconds / 2))
     return (*(f for f in words if f.name in tested), aspect, *description.rules), description.agreement
+
+
+def _follows(values: Floats, states: Labels) -> bool:
+    """Whether the states account for most of a feature's variance."""
+    known = (states >= 0) & ~np.isnan(values)
+    return bool(known.any() and explained(states[known], values[known, None])[0] > 0.6 * values[known].var())
 
 
 def _candidates(

@@ -107,6 +107,11 @@ def summed(moments: Floats, labels: Labels) -> Floats:
     return np.array([moments[labels == state].sum(axis=0) for state in range(labels.max() + 1)])
 
 
+def explained(states: Labels, values: Floats) -> Floats:
+    """The variance of each column that lies between the states."""
+    return (summed(values, states) / np.maximum(np.bincount(states), 1)[:, None])[states].var(axis=0)
+
+
 def _cores(blocks: Blocks, labels: Labels) -> Floats:
     """The moments of each state, judged without the ends of its runs, where one movement turns into the next."""
     starts, lengths, _ = runs(labels)

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from tcon.features.labels import MISSING, Labels, runs
 from tcon.features.windows import Floats
 from tcon.mining.regimes_moments import Blocks
-from tcon.mining.regimes_states import FLOOR, Gaussians, summed
+from tcon.mining.regimes_states import FLOOR, Gaussians, explained, summed
 
 _LARGEST_SHARE = 0.85
 """A state that fills more of its recordings is one steady activity with interruptions."""
 
-_EXPLAINED = 0.7
-"""The share of the differences in log speed among windows for which the states must account."""
+_EXPLAINED = 0.62
+_EXPLAINED_BY_EACH = 0.011
+"""The share of the variance in log speed for which the states must account, and how much more for each."""
 
 _CONTRAST = 0.25
 """The least standard deviation among the states of some channel's log speed."""
@@ -56,8 +57,9 @@ def _differ(blocks: Blocks, labels: Labels, speeds: Floats) -> bool:
     if not within.any():
         return False
     states, speeds = first[within], speeds[within]
-    between = (summed(speeds, states) / np.maximum(np.bincount(states), 1)[:, None])[states].var(axis=0)
-    return bool(between.sum() >= _EXPLAINED * speeds.var(axis=0).sum() and between.max() >= _CONTRAST**2)
+    between = explained(states, speeds)
+    share = _EXPLAINED + _EXPLAINED_BY_EACH * len(np.unique(states))
+    return bool(between.sum() >= share * speeds.var(axis=0).sum() and between.max() >= _CONTRAST**2)
 
 
 def _idles(blocks: Blocks, labels: Labels, moving: NDArray[np.bool_]) -> bool:
