@@ -10,6 +10,8 @@ from tcon.logic.writer import to_prolog
 from tcon.mining.pipeline import Mined
 from tcon.mining.settings_file import dump_settings
 from tcon.model.errors import InputError
+from tcon.report import page
+from tcon.report.mined import findings_of
 
 RULES, PROLOG, SETTINGS, MATCHES, REPORT = (
     "rules.tcon",
@@ -34,3 +36,4 @@ def write(folder: Path, mined: Mined) -> None:
     texts = {RULES: render(mined.kb), PROLOG: to_prolog(mined.kb), SETTINGS: dump_settings(mined.settings)}
     for name, text in texts.items():
         ledger.write_noted(folder / name, text)
+    page.write(folder / REPORT, page.draft(findings_of(mined)))

@@ -13,10 +13,12 @@ from tcon.mining.drift.segmenting import Segmentation
 from tcon.mining.drift.statements import statements_of
 from tcon.model.errors import InputError
 from tcon.model.knowledge import KnowledgeBase
+from tcon.report import page
 from tcon.report.drift_plot import picture
+from tcon.report.segmented import findings_of
 
 SEGMENTS, SWITCHES, MIXING, PLOT = "segments.csv", "switches.csv", "mixing.csv", "segments.png"
-EXPERTS, RULES = "experts.json", "modes.tcon"
+EXPERTS, RULES, REPORT = "experts.json", "modes.tcon", "report.html"
 
 
 def require_unedited(folder: Path, remedy: str = ledger.REMEDY, applied: str | None = None) -> None:
@@ -28,7 +30,7 @@ def require_unedited(folder: Path, remedy: str = ledger.REMEDY, applied: str | N
 
 
 def write(folder: Path, found: Segmentation, applied: str | None = None) -> None:
-    """Write the tables, the plot, and the experts both as JSON and as rules."""
+    """Write the tables, the plot, the report, and the experts both as JSON and as rules."""
     texts = {
         EXPERTS: storage.dumps(found.experts),
         RULES: render(KnowledgeBase(statements_of(found.experts))),
@@ -45,6 +47,7 @@ def write(folder: Path, found: Segmentation, applied: str | None = None) -> None
         stream.writelines(csv_line((time, *shares.tolist())) for time, shares in rows)
     with replacing(folder / PLOT) as stream:
         stream.write(plot)
+    page.write(folder / REPORT, page.draft(findings_of(found)))
 
 
 def _editable(folder: Path, applied: str | None) -> tuple[str, ...]:

@@ -62,7 +62,7 @@ def _guard(folder: Path, args: argparse.Namespace) -> None:
 
 def _summarise(found: Segmentation, folder: Path) -> None:
     modes, table = counted(len(found.experts.names), "mode"), found.segments
-    files = f"{folder / segment_folder.SEGMENTS}; see {folder / segment_folder.PLOT}"
+    files = f"{folder / segment_folder.SEGMENTS}; see {folder / segment_folder.REPORT}"
     say(f"Wrote {counted(len(table), 'segment')} of {modes} to {files}.")
     lengths = table.end - table.start
     rows = [

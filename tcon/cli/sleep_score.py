@@ -110,6 +110,7 @@ def _score_file(
     name: str,
 ) -> dict[str, Any]:
     """One night's results, as plain data that can be kept for resuming."""
+    from tcon.report.night import page_of
     from tcon.sleep.scoring import score
 
     recording, stages = nights.read_night(path, name, hypnogram, reading)
@@ -121,6 +122,7 @@ def _score_file(
         "indices": _index_rows(night),
         "sources": {**night.channels, **({} if stages is None else {"hypnogram": stages.notes[0]})},
         "notes": list(night.notes),
+        "report": page_of(night, recording, kb),
     }
 
 
@@ -141,6 +143,9 @@ def _index_rows(night: NightScore) -> list[tuple[object, ...]]:
 
 
 def _write_night(night: dict[str, Any], folder: Path, with_events: bool) -> None:
+    from tcon.report import page
+
+    page.write(folder / "report.html", night["report"])
     emit(night["streams"], folder / "streams.csv")
     with atomic.replacing(folder / "events.edf") as stream:
         stream.write(night["annotations"])

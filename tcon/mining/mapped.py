@@ -59,7 +59,11 @@ def mapped_states(data: AspectData) -> FoundAspect | None:
     else:
         settings = data.settings if counts else replace(data.settings, method="map")
     description = _described(data, data.sample, shown.labels)
-    return replace(filtered(data, description.rules, settings), map=shown, agreement=description.agreement)
+    sample = {
+        name: Channel(name, column, 1.0) for name, column in zip(data.names, data.sample.T, strict=True)
+    }
+    found = filtered(data, description.rules, settings)
+    return replace(found, map=shown, agreement=description.agreement, sample=sample)
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,6 +47,8 @@ class FoundAspect:
     map: ClusteredMap | None = None
     agreement: float | None = None
     """The share of samples that the sig* rules put where their clusters are."""
+    sample: dict[str, Channel] = field(default_factory=dict)
+    """The rows that the map was trained on, by feature."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,63 @@
+"""`tcon review`: rules and the answers saved from their report in; the named rules and a tally out."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from tcon import rulefiles
+from tcon.cli.console import say
+from tcon.cli.outputs import emit_rows
+from tcon.io import ledger
+from tcon.io.atomic import write_text
+from tcon.io.context import counted
+from tcon.model.errors import InputError
+from tcon.report import answers
+from tcon.report.review import TALLY, review
+
+_IN_A_FOLDER = ("rules.tcon", "modes.tcon")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    add = parser.add_argument
+    add("rules", metavar="RULES", help="the rule file, or the folder that holds it and the report")
+    add("answers", nargs="+", metavar="ANSWERS", help="files saved from the report, one for each person")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="where the named rules go (default: NAME.reviewed.tcon beside RULES)",
+    )
+    add("--force", action="store_true", help="replace the output even if someone edited it")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Write the named rules, and list the tally."""
+    source = Path(args.rules)
+    if source.is_dir():
+        source = next(
+            (source / name for name in _IN_A_FOLDER if (source / name).is_file()), source / _IN_A_FOLDER[0]
+        )
+    elif source.name == answers.FILE:
+        raise InputError("these are the answers; give the rules first", source)
+    sheets = [answers.load(path) for path in dict.fromkeys(args.answers)]
+    done = review(rulefiles.load(source), sheets)
+    output = Path(args.output or source.with_name(f"{source.stem.removesuffix('.reviewed')}.reviewed.tcon"))
+    if output.exists() and any(output.samefile(sheet.file) for sheet in sheets):
+        raise InputError("holds the answers, which would be lost; choose another -o", output)
+    form = rulefiles.form_of(output)
+    text = rulefiles.written(done.kb, form, None if form == "text" else rulefiles.load_facts(source))
+    if output.exists() and output.samefile(source):
+        if not args.force:
+            raise InputError(
+                "is the rule file itself; choose another -o, or add --force to replace it", output
+            )
+        # Left unnoted, it counts as edited, so that mining again does not replace the names.
+        write_text(output, text)
+    else:
+        if not args.force:
+            ledger.require_unedited(output)
+        ledger.write_noted(output, text)
+    say(f"Wrote {output}, with {counted(len(done.names), 'new name')} and the verdicts as comments.")
+    emit_rows(TALLY, done.tally)

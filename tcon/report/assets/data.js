@@ -1,0 +1,155 @@
+// The page's data, unpacked. payload.py and signals.py say how it is packed.
+
+const MISSING = 255;
+
+async function unpacked(name) {
+  const text = atob(byId(`packed-${name}`).textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
+}
+
+/** The first place from 0 to `count` at which `reached` is true, if it stays so from there on. */
+function firstWhere(count, reached) {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (reached(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** A channel or a feature. If its `size` is above 2, each two values are the extremes of so many samples. */
+class Signal {
+  constructor(about, block, buffer, offset) {
+    Object.assign(this, about, { block, buffer, offset });
+    this.blocks = Math.ceil(this.count / block);
+    this.bytes = 16 * this.blocks + this.count;
+    this.key = `${this.feature ? "feature" : "signal"} ${this.name}`;
+  }
+
+  get values() {
+    if (this.decoded) return this.decoded;
+    const scales = new DataView(this.buffer, this.offset);
+    const changes = new Uint8Array(this.buffer, this.offset + 16 * this.blocks, this.count);
+    this.decoded = new Float64Array(this.count);
+    let [level, low, step] = [0, 0, 0];
+    for (let at = 0; at < this.count; at++) {
+      if (at % this.block === 0) {
+        low = scales.getFloat64((8 * at) / this.block, true);
+        step = scales.getFloat64(8 * (this.blocks + at / this.block), true);
+      }
+      level = (level + changes[at]) & 255;
+      this.decoded[at] = level === MISSING ? NaN : low + level * step;
+    }
+    return this.decoded;
+  }
+
+  timeOf(at) {
+    return (this.size > 2 ? (at >> 1) * this.size + (at & 1) * (this.size - 1) : at) / this.rate;
+  }
+
+  /** The place of the value that holds at a time. */
+  placeOf(time) {
+    return Math.max(0, firstWhere(this.count, (at) => this.timeOf(at) > time) - 1);
+  }
+
+  /** Times and values for a plot `columns` wide: all of them, or each column's lowest and highest. */
+  between(start, end, columns) {
+    const [values, x, y] = [this.values, [], []];
+    const [first, stop] = [this.placeOf(start), Math.min(this.count, this.placeOf(end) + 2)];
+    const step = stop - first > 2 * columns ? Math.ceil((stop - first) / columns) : 1;
+    for (let from = first; from < stop; from += step) {
+      let [lowest, highest] = [from, from];
+      for (let at = from + 1; at < Math.min(stop, from + step); at++) {
+        if (values[at] < values[lowest] || Number.isNaN(values[lowest])) lowest = at;
+        if (values[at] > values[highest] || Number.isNaN(values[highest])) highest = at;
+      }
+      for (const at of new Set([Math.min(lowest, highest), Math.max(lowest, highest)])) {
+        x.push(this.timeOf(at));
+        y.push(values[at]);
+      }
+    }
+    return { x, y };
+  }
+
+  words(value) {
+    if (Number.isNaN(value)) return "no value";
+    return this.categories.length ? this.categories[Math.round(value)] : figure(Math.abs(value) < 1e-100 ? 0 : value);
+  }
+}
+
+/** The intervals of one name in one recording, by start, in microseconds. One interval is `{track, row}`. */
+class Track {
+  constructor(packed, about, take, firstId) {
+    const attributes = new Map(packed.attributes);
+    Object.assign(this, { about, take, firstId, attributes, seen: packed.seen, slots: packed.slots });
+    this.count = packed.starts.length;
+    [this.start, this.end, this.reach, this.firstPart] = [[], [], [], [0]];
+    for (let row = 0; row < this.count; row++) {
+      this.start.push((this.start[row - 1] ?? 0) + packed.starts[row]);
+      this.end.push(this.start[row] + packed.lengths[row]);
+      this.reach.push(Math.max(this.reach[row - 1] ?? -Infinity, this.end[row]));
+      this.firstPart.push(this.firstPart[row] + (packed.counts[row] ?? 0));
+    }
+    const last = [];
+    this.parts = packed.parts.map((change, at) => (last[this.slots[at]] = (last[this.slots[at]] ?? 0) + change));
+  }
+
+  /** The rows that touch the time from `start` to `end` seconds. */
+  rowsIn(start, end) {
+    const rows = [];
+    let row = firstWhere(this.count, (at) => this.reach[at] >= start * MICROS);
+    for (; row < this.count && this.start[row] <= end * MICROS; row++) {
+      if (this.end[row] >= start * MICROS) rows.push(row);
+    }
+    return rows;
+  }
+
+  /** The intervals that a match is made of, each with the `slot` that it fills. */
+  partsOf(row) {
+    const first = this.firstPart[row];
+    const ids = this.parts.slice(first, this.firstPart[row + 1]);
+    return ids.map((id, at) => ({ ...this.take.interval(id), slot: this.slots[first + at] }));
+  }
+
+  attribute(name, row) {
+    return name === "duration" ? (this.end[row] - this.start[row]) / MICROS : this.attributes.get(name)?.[row];
+  }
+}
+
+/** One recording; `start` and `end` are seconds. */
+class Take {
+  constructor(packed, names) {
+    Object.assign(this, { name: packed.name, start: packed.start / MICROS, signals: [], tracks: new Map() });
+    this.end = Math.max(packed.end, packed.start + 1) / MICROS;
+    let id = 0;
+    for (const track of packed.tracks) {
+      this.tracks.set(track.name, new Track(track, names.get(track.name), this, id));
+      id += track.starts.length;
+    }
+  }
+
+  interval(id) {
+    const track = [...this.tracks.values()].find((each) => id < each.firstId + each.count);
+    return { track, row: id - track.firstId };
+  }
+}
+
+async function loadData() {
+  const [data, described, samples] = await Promise.all([
+    unpacked("data").then((content) => content.json()),
+    unpacked("signals").then((content) => content.json()),
+    unpacked("samples").then((content) => content.arrayBuffer()),
+  ]);
+  const names = new Map(data.names.map((about) => [about.name, about]));
+  const takes = data.takes.map((take) => new Take(take, names));
+  let offset = 0;
+  for (const about of described.signals) {
+    const signal = new Signal(about, described.block, samples, offset);
+    takes[about.take].signals.push(signal);
+    offset += signal.bytes;
+  }
+  return { names, takes, lanes: data.lanes, plots: data.plots };
+}

@@ -1,0 +1,148 @@
+// The timeline's figure for one stretch of time. The y axis counts pixels, as in stack.py.
+
+const ROW = { signal: 56, lane: 20, gap: 8 };
+const MARGIN = { l: 190, r: 80, t: 6, b: 42 };
+const [INK, SOFT] = ["#26303b", "#667"];
+const LETTER = 6.2;
+const CLOCK_FROM = 600;
+const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
+
+const faded = (colour, opacity) => colour + Math.round(255 * opacity).toString(16).padStart(2, "0");
+
+/** The range to draw: all the values, unless a few lie far out and would flatten the rest. */
+function usualRange(values) {
+  const known = Float64Array.from(values.filter((value) => !Number.isNaN(value))).sort();
+  if (!known.length) return [NaN, NaN];
+  const few = Math.floor(known.length / 100);
+  const [low, high] = [known[few], known.at(-1 - few)];
+  const reach = high - low || Infinity;
+  return [Math.max(known[0], low - reach), Math.min(known.at(-1), high + reach)];
+}
+
+/** `view` has the take, its start and end, the signals, lanes and limits to draw, and the chosen rule and match. */
+class Stack {
+  constructor(view, width) {
+    Object.assign(this, view, { traces: [], notes: [], shapes: [], rows: [], depth: 0 });
+    this.columns = Math.max(100, width - MARGIN.l - MARGIN.r);
+    this.pixel = (this.end - this.start) / this.columns;
+    this.labels = { x: [], y: [], text: [], mode: "text", textfont: { size: 11, color: INK } };
+    for (const signal of this.signals) this.addSignal(signal);
+    this.lanes.forEach((lane, at) => this.addLane(lane, lane.level !== this.lanes[at - 1]?.level));
+    this.depth += ROW.gap;
+    this.markMatches();
+  }
+
+  addSignal(signal) {
+    const top = this.depth;
+    const { x, y } = signal.between(this.start, this.end, this.columns);
+    const limits = this.limits.get(signal.key) ?? [];
+    const own = signal.categories.length ? [0, signal.categories.length - 1] : usualRange(y);
+    const [low, high] = [Math.min(own[0], ...limits), Math.max(own[1], ...limits)];
+    const share = (value) => (high > low ? Math.min(1, Math.max(0, (value - low) / (high - low))) : value * 0 + 0.5);
+    const place = (value) => top + ROW.signal - 5 - share(value) * (ROW.signal - 10);
+    const stepped = signal.categories.length || new Set(y).size <= 3;
+    const line = { color: signal.feature ? "#6a51a3" : INK, width: 1, shape: stepped ? "hv" : "linear" };
+    this.traces.push({ x, y: y.map(place), mode: "lines", line, meta: signal.key });
+    for (const limit of limits) {
+      const dashed = { color: "#d55e00", width: 1, dash: "dash" };
+      this.shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: place(limit), y1: place(limit), line: dashed });
+    }
+    const scale = high > low ? [signal.words(high), signal.unit, signal.words(low)] : [signal.words(low)];
+    this.notes.push({
+      text: scale.map((text) => plain(text, 12)).join("<br>"), x: 1, y: top + ROW.signal / 2, xref: "paper",
+      xanchor: "left", align: "left", showarrow: false, font: { size: 10, color: SOFT },
+    });
+    this.rows.push({ top, bottom: (this.depth += ROW.signal), title: plain(signal.name, 28), signal });
+  }
+
+  addLane(lane, opensLevel) {
+    if (opensLevel) {
+      const y = (this.depth += ROW.gap) - ROW.gap / 2;
+      this.shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: "#b9c0c8", width: 1 } });
+    }
+    const top = this.depth;
+    for (const track of lane.names.map((name) => this.take.tracks.get(name)).filter(Boolean)) {
+      const { colour, words } = track.about;
+      const { spans, crowded } = this.spansOf(track);
+      const line = { color: colour, width: crowded ? 0 : 1 };
+      this.traces.push({ ...this.boxes(spans, top + 2, top + ROW.lane - 2), line, fillcolor: faded(colour, crowded ? 0.8 : 0.5) });
+      for (const [start, end] of crowded ? [] : spans) {
+        const room = Math.floor((end - start) / this.pixel / LETTER) - 1;
+        if (room < Math.min(words.length, 9)) continue;
+        this.labels.x.push((start + end) / 2);
+        this.labels.y.push(top + ROW.lane / 2);
+        this.labels.text.push(plain(words, room));
+      }
+    }
+    const title = lane.names.includes(this.rule) ? `<b>${plain(lane.title, 25)}</b>` : plain(lane.title, 28);
+    this.rows.push({ top, bottom: (this.depth += ROW.lane), title, lane });
+  }
+
+  /** A track's intervals in view, in seconds. Where there are many, those within a pixel of each other are one. */
+  spansOf(track) {
+    const [rows, spans] = [track.rowsIn(this.start, this.end), []];
+    const crowded = rows.length > this.columns / 8;
+    for (const row of rows) {
+      const start = Math.max(track.start[row] / MICROS, this.start - this.pixel);
+      const end = Math.min(track.end[row] / MICROS, this.end + this.pixel);
+      const last = spans.at(-1);
+      if (crowded && last && start - last[1] < this.pixel / 2) last[1] = Math.max(last[1], end);
+      else spans.push([start, end]);
+    }
+    return { spans, crowded };
+  }
+
+  boxes(spans, top, bottom) {
+    const [x, y] = [[], []];
+    for (const [start, end] of spans) {
+      const right = Math.max(end, start + 0.7 * this.pixel);
+      x.push(start, right, right, start, start, null);
+      y.push(top, top, bottom, bottom, top, null);
+    }
+    return { x, y, mode: "lines", fill: "toself" };
+  }
+
+  /** Shade the chosen rule's matches behind everything else. */
+  markMatches() {
+    const track = this.take.tracks.get(this.rule);
+    if (!track) return;
+    const { spans, crowded } = this.spansOf(track);
+    const line = { color: faded(track.about.colour, 0.45), width: crowded ? 0 : 1 };
+    const fillcolor = faded(track.about.colour, crowded ? 0.25 : 0.12);
+    this.traces.unshift({ ...this.boxes(spans, -1, this.depth + 1), line, fillcolor, meta: "marks" });
+  }
+
+  /** Frames around the chosen match and the part that is pointed at. */
+  frames(pointed) {
+    return [this.match, pointed].filter(Boolean).map(({ track, row }, at) => ({
+      type: "rect", y0: 1, y1: this.depth - 1,
+      x0: Math.max(track.start[row] / MICROS, this.start - 9 * this.pixel),
+      x1: Math.min(track.end[row] / MICROS, this.end + 9 * this.pixel),
+      fillcolor: faded(track.about.colour, at ? 0.25 : 0), line: { color: at ? track.about.colour : INK, width: 2 },
+    })).filter((frame) => frame.x0 <= frame.x1);
+  }
+
+  /** Hours, minutes and seconds for a long recording; times that count from long ago stay seconds. */
+  timeAxis() {
+    if (this.take.end < CLOCK_FROM || this.take.end > 1e7) return { title: { text: "time (sec)" }, exponentformat: "none" };
+    const least = 95 * this.pixel;
+    const power = 10 ** Math.floor(Math.log10(least));
+    const round = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);
+    const step = least < 1 ? round : (CLOCK_STEPS.find((each) => each >= least) ?? 86400 * Math.ceil(least / 86400));
+    const tickvals = [];
+    for (let count = Math.ceil(this.start / step); count * step <= this.end; count++) tickvals.push(count * step);
+    return { title: { text: "time (h:mm:ss)" }, tickvals, ticktext: tickvals.map((time) => clock(time, step)) };
+  }
+
+  get figure() {
+    const titles = { tickvals: this.rows.map((row) => (row.top + row.bottom) / 2), ticktext: this.rows.map((row) => row.title) };
+    const layout = {
+      width: this.columns + MARGIN.l + MARGIN.r, height: this.depth + MARGIN.t + MARGIN.b, margin: MARGIN,
+      font: { family: "system-ui, sans-serif", size: 12, color: INK }, showlegend: false, hovermode: false,
+      xaxis: { range: [this.start, this.end], zeroline: false, gridcolor: "#e8ebee", ...this.timeAxis() },
+      yaxis: { range: [this.depth, 0], fixedrange: true, showgrid: false, zeroline: false, ticklabelstandoff: 6, ...titles },
+      shapes: [...this.shapes, ...this.frames()], annotations: this.notes,
+    };
+    return { data: [...this.traces, this.labels], layout, config: { displayModeBar: false, doubleClick: false, showTips: false } };
+  }
+}

@@ -1,0 +1,189 @@
+"""The findings of `tcon mine`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import fields, replace
+
+import numpy as np
+
+from tcon.features.compute import channels_needed, compute
+from tcon.features.successions import aspects_of, subjects
+from tcon.io.context import counted
+from tcon.language.literals import quote
+from tcon.logic import matching
+from tcon.logic.matching import Parse
+from tcon.logic.streams import Successions
+from tcon.mining.pipeline import Mined
+from tcon.model.intervals import Intervals
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.recording import Channel, Recording
+from tcon.model.rules import MICROS, TACETS, Event, Feature, Pattern, Primitive, Rule, Sequence
+from tcon.report.findings import Findings, Take
+from tcon.report.states import Sampled
+from tcon.report.words import lasting, percent, series, some
+from tcon.sleep.result import CAUTION
+
+MOST_NUMBERS = 900_000
+"""The timeline ends where its intervals, at three numbers each and three for each condition, come to this."""
+
+_MOST_SAMPLES, _MOST_RECORDINGS, _MOST_SIGNALS, _MOST_LABELS = 12_000_000, 300, 32, 100
+_FEATURED = 8
+
+
+def findings_of(mined: Mined) -> Findings:
+    """Match again, now keeping each match's parts, in as much of the data as a page holds."""
+    kb, intervals = mined.kb, Intervals.concat([mined.successions, mined.matches])
+    recordings = [source for source in mined.sources if isinstance(source, Recording)]
+    names = [r.name for r in recordings] or [name for name, _ in mined.successions.by_recording()]
+    ends, cut = _extent(kb, intervals, recordings, names)
+    takes = list(_of_recordings(mined, recordings, ends) if recordings else _of_tables(mined, ends))
+    found = {aspect.settings.name: aspect for aspect in mined.aspects}
+    aspects = [
+        Sampled.of(name, rules, [take.features for take in takes], found.get(name))
+        for name, rules in aspects_of(kb).items()
+        if recordings and subjects(rules)
+    ]
+    matched = set(intervals.label.present())
+    levels = (
+        [r.name for r in kb.all(kind) if r.name in matched] for kind in (Pattern, Sequence, Event, Primitive)
+    )
+    return Findings(
+        title=f"Patterns in {some(names, 2) if any(names) else 'a table of intervals'}",
+        summary=list(_summary(mined, recordings, names)),
+        kb=kb,
+        intervals=intervals,
+        takes=takes,
+        featured=next(filter(None, levels), [])[:_FEATURED],
+        states=[rule.name for rule in kb.all(Event) or kb.all(Primitive)],
+        rules_file="rules.tcon",
+        caution=CAUTION if mined.settings.preset == "sleep" else "",
+        notes=list(_notes(takes, recordings, len(names), cut)),
+        aspects=aspects,
+        clustering=mined.settings.patterns,
+    )
+
+
+def _extent(
+    kb: KnowledgeBase, intervals: Intervals, recordings: list[Recording], names: list[str]
+) -> tuple[dict[str, int | None], bool]:
+    """The recordings to show, each with the time at which to stop, if any; and whether one is cut so."""
+    rules = [kb.rules.get(name) for name in intervals.label.values]
+    costs = np.array([6 + 3 * len(getattr(rule, "conditions", ())) for rule in rules], dtype=np.int64)
+    costs += len(intervals.attributes)
+    samples = {r.name: sum(len(channel.values) for channel in r.channels) for r in recordings}
+    tables, ends, room, held = dict(intervals.by_recording()), {}, MOST_NUMBERS, 0
+    for name in names[:_MOST_RECORDINGS]:
+        rows = tables.get(name, intervals[:0])
+        cost, held = int(costs[rows.label.codes].sum()), held + samples.get(name, 0)
+        if ends and (cost > room or held > _MOST_SAMPLES):
+            break
+        if cost > room:
+            rows = rows.sorted()
+            return {name: int(rows.start[np.searchsorted(costs[rows.label.codes].cumsum(), room)])}, True
+        ends[name], room = None, room - cost
+    return dict.fromkeys(ends), False
+
+
+def _of_recordings(mined: Mined, recordings: list[Recording], ends: dict[str, int | None]) -> Iterator[Take]:
+    kb, tables = mined.kb, dict(mined.successions.by_recording())
+    tested = subjects(kb.all(Primitive))
+    uses = Counter(name for rule in kb.all(Primitive) for name in channels_needed(kb, subjects([rule])))
+    for recording in recordings[: len(ends)]:
+        end = ends[recording.name]
+        rows = tables.get(recording.name, mined.successions[:0])
+        rows = rows if end is None else rows[rows.start < end]
+        stream = Successions(**{field.name: getattr(rows, field.name) for field in fields(Intervals)})
+        channels = sorted(recording.channels, key=lambda channel: channel.name not in uses)[:_MOST_SIGNALS]
+        yield Take(
+            recording.name,
+            0,
+            round(recording.duration * MICROS) if end is None else end,
+            matching.parses(kb, stream) if len(stream) else {},
+            [_valid(kb, channel) for channel in channels],
+            compute(kb, recording, tested),
+        )
+
+
+def _valid(kb: KnowledgeBase, channel: Channel) -> Channel:
+    """Without the values that the rules call invalid, which would flatten the rest."""
+    for feature in kb.all(Feature):
+        if feature.source == channel.name and feature.operations and feature.operations[0].kind == "valid":
+            low, high = feature.operations[0].arguments
+            within = (channel.values >= low) & (channel.values <= high)  # type: ignore[operator]
+            return replace(channel, values=np.where(within, channel.values, np.nan))
+    return channel
+
+
+def _of_tables(mined: Mined, ends: dict[str, int | None]) -> Iterator[Take]:
+    kb, rows = mined.kb, mined.successions
+    if not len(rows):
+        return
+    if rows.recording is not None:
+        rows = rows[rows.recording.isin(*ends)]
+    if (end := next(iter(ends.values()))) is not None:
+        rows = rows[rows.start < max(end, rows.start.min() + 1)][: MOST_NUMBERS // 6]
+    sizes = np.bincount(rows.label.codes, minlength=len(rows.label.values))
+    frequent = sorted(np.argsort(-sizes, kind="stable")[:_MOST_LABELS].tolist())
+    labels = [name for code in frequent if (name := rows.label.values[code]) != TACETS]
+    found: dict[str, dict[str, list[Parse]]] = {name: {} for name in ends}
+    for name, parses in matching.parses(kb, rows, [*labels, *kb.rules]).items():
+        for parse in parses:
+            found[parse.recording].setdefault(name, []).append(parse)
+    for name, own in rows.by_recording():
+        yield Take(name, int(own.start.min()), int(own.end.max()), found[name])
+
+
+def _summary(mined: Mined, recordings: list[Recording], names: list[str]) -> Iterator[str]:
+    kb = mined.kb
+    if recordings:
+        channels = counted(len({name for recording in recordings for name in recording.names}), "channel")
+        data = f"{lasting(sum(recording.duration for recording in recordings))} of {channels}"
+    else:
+        labels = counted(len(mined.successions.label.present()), "label")
+        data = f"{counted(len(mined.successions), 'interval')} with {labels}"
+    data += f" from {len(names):,} recordings" if len(names) > 1 else ""
+    kinds = (Pattern, Sequence, Event, Primitive)
+    found = [counted(len(kb.all(kind)), kind.kind) for kind in kinds if kb.all(kind)]
+    if not found:
+        yield f"In {data}, tcon found no states that last and nothing that recurs, so it wrote no rules."
+        return
+    yield f"In {data}, tcon found {series(found)}."
+    for pattern in kb.all(Pattern)[:3]:
+        leading = kb.rules.get(pattern.alternatives[0].name)
+        steps = [step.alternatives[0] for step in leading.steps] if isinstance(leading, Sequence) else []
+        said = ", then ".join(quote(step.note or step.name) for step in steps)
+        form = (
+            "It is"
+            if len(pattern.alternatives) == 1
+            else f"The first of its {len(pattern.alternatives)} forms is"
+        )
+        yield f"{quote(pattern.name)} {_seen(pattern, mined.matches)}." + (f" {form} {said}." if said else "")
+    if not kb.all(Pattern):
+        yield "No sequence recurs more often than chance would have it, so there is no temporal pattern."
+        rules: tuple[Rule, ...] = kb.all(Event) or kb.all(Primitive)
+        widest = max(rules, key=lambda rule: (rule.evidence and rule.evidence.coverage) or 0)
+        table = mined.matches if kb.all(Event) else mined.successions
+        yield f"The widest {widest.kind}, {quote(widest.label or widest.name)}, {_seen(widest, table)}."
+
+
+def _seen(rule: Rule, table: Intervals) -> str:
+    rows = table.labelled(rule.name)
+    if not len(rows):
+        return "has no match"
+    usual = lasting(float(np.median(rows.end - rows.start)) / MICROS)
+    share = percent((rule.evidence and rule.evidence.coverage) or 0)
+    return f"occurs {counted(len(rows), 'time')}, typically for {usual}, and covers {share} of the time"
+
+
+def _notes(takes: list[Take], recordings: list[Recording], count: int, cut: bool) -> Iterator[str]:
+    rest = "Counts and histograms are of all the data."
+    if cut:
+        shown = lasting((takes[0].end - takes[0].start) / MICROS)
+        which = f" of {quote(takes[0].name)}" if count > 1 else ""
+        yield f"The timeline holds the first {shown}{which}; more would make the page too large. {rest}"
+    elif len(takes) < count:
+        yield f"The timeline holds the first {len(takes):,} of the {count:,} recordings. {rest}"
+    if any(len(recording.channels) > _MOST_SIGNALS for recording in recordings):
+        yield f"The timeline holds {_MOST_SIGNALS} of the channels, first those that the rules use."

@@ -1,0 +1,136 @@
+"""The findings of `tcon sleep score`, for one night."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tcon.features.compute import compute
+from tcon.features.successions import subjects
+from tcon.io.context import counted
+from tcon.language.literals import quote
+from tcon.logic import matching
+from tcon.logic.matching import Parse
+from tcon.model.intervals import Intervals, Text
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.recording import Channel, Recording
+from tcon.model.rules import MICROS, Primitive
+from tcon.report import page
+from tcon.report.findings import Findings, Lane, Take
+from tcon.report.style import colour
+from tcon.report.words import lasting, series
+from tcon.sleep import indices, labels
+from tcon.sleep.hypnogram import REM, WAKE
+from tcon.sleep.result import CAUTION, NightScore
+
+_STAGES = ("N3", "N2", "N1", "sleep", REM, WAKE)
+_MOST_SAMPLES = 2_500_000
+"""Enough for three signals of 8 hours at 25 Hz; more would only slow scoring down."""
+
+_SATURATION = (40, 100.5)
+_EVENT_COLOURS = (5, 0, 2, 3, 1, 4)
+
+
+def page_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> bytes:
+    """The night's `page.draft`."""
+    return page.draft(findings_of(night, recording, kb), _MOST_SAMPLES)
+
+
+def findings_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> Findings:
+    """The scored events get a lane of their own, for they are fewer and shorter than the matches behind them."""
+    unmatched = [name for name in kb.rules if name not in night.parses]
+    parses = dict(matching.parses(kb, night.streams) if unmatched else night.parses)
+    for label, rows in night.streams.label.groups():
+        if label not in parses:
+            spans = zip(night.streams.start[rows].tolist(), night.streams.end[rows].tolist(), strict=True)
+            parses[label] = [Parse(label, "succession", "", *span) for span in sorted(spans)]
+    scored = _scored(night.events, parses)
+    parses |= scored
+    kinds = sorted(scored, key=lambda name: -len(scored[name]))
+    features = compute(kb, recording, subjects(kb.all(Primitive)))
+    take = Take(night.name, 0, round(night.duration * MICROS), parses, _signals(night, recording), features)
+    tables = [Intervals(*spans, Text.filled(name, len(spans[0]))) for name, spans in take.spans.items()]
+    reported = {labels.EVENT, labels.COUNTED_DESATURATION, *(each.name for each in indices.reported(kb))}
+    return Findings(
+        title=f"Breathing in the night {quote(night.name)}",
+        summary=list(_summary(night)),
+        kb=kb,
+        intervals=Intervals.concat(tables),
+        takes=[take],
+        featured=kinds,
+        states=kinds,
+        rules_file="RULES",
+        caution=CAUTION,
+        notes=night.notes,
+        table=[("index", "an hour", "count", "in"), *_index_rows(night)],
+        fixed=frozenset(reported),
+        given=[Lane("scored events", "pattern", tuple(kinds))] if kinds else [],
+        painted={name: colour(_EVENT_COLOURS[n % len(_EVENT_COLOURS)]) for n, name in enumerate(kinds)},
+    )
+
+
+def _scored(events: Intervals, parses: Mapping[str, Sequence[Parse]]) -> dict[str, list[Parse]]:
+    """Each event, with the match that it was scored from as its one part."""
+    matches = parses.get(labels.EVENT, ())
+    start, end = (np.array([getattr(match, side) for match in matches]) for side in ("start", "end"))
+    scored: dict[str, list[Parse]] = {}
+    for label, rows in events.label.groups():
+        name = f"scored {label}"
+        while name in parses:
+            name += " event"
+        own = np.array(
+            [label in (match.name, *(p.name for _, p in match.parts)) for match in matches], dtype=bool
+        )
+        for first, last in zip(events.start[rows].tolist(), events.end[rows].tolist(), strict=True):
+            around = np.flatnonzero(own & (start <= first) & (end >= last))
+            parts = [(0, matches[number]) for number in around[-1:]]
+            scored.setdefault(name, []).append(Parse(name, "pattern", "", first, last, parts=parts))
+    return scored
+
+
+def _signals(night: NightScore, recording: Recording) -> list[Channel]:
+    signals = {}
+    for role, name in night.channels.items():
+        if name in recording:
+            channel = recording[name]
+            if role == "saturation" and np.any(channel.values > _SATURATION[0]):
+                valid = (channel.values >= _SATURATION[0]) & (channel.values <= _SATURATION[1])
+                channel = replace(channel, values=np.where(valid, channel.values, np.nan))
+            signals[name] = channel
+    stages = [] if night.hypnogram is None else [_hypnogram(night.hypnogram, night.duration)]
+    return [*signals.values(), *(channel for channel in stages if channel.categories)]
+
+
+def _hypnogram(table: Intervals, duration: float) -> Channel:
+    present = table.label.present()
+    stages, values = tuple(stage for stage in _STAGES if stage in present), np.full(int(duration) + 1, np.nan)
+    for start, end, stage in table.labelled(*stages).rows():
+        values[max(round(start), 0) : max(round(end), 0)] = stages.index(stage)
+    return Channel("sleep stage", values, 1.0, categories=stages)
+
+
+def _summary(night: NightScore) -> Iterator[str]:
+    events, main = night.events, night.indices[0]
+    kinds = sorted(events.label.groups(), key=lambda kind: -len(kind[1]))
+    listed = series([f"{len(rows):,} {quote(label)}" for label, rows in kinds])
+    total = counted(len(events), "respiratory event") if len(events) else "no respiratory event"
+    yield f"In {lasting(night.duration)} of recording, the rules scored {total}{f': {listed}' * (kinds != [])}."
+    if main.value is None:
+        yield f"The {main.name} cannot be measured from this recording."
+    else:
+        yield f"The {main.name} is {main.value:.1f} an hour of {main.basis}."
+    if len(events):
+        lengths = (events.end - events.start) / MICROS
+        yield f"An event typically lasts {lasting(float(np.median(lengths)))}, the longest {lasting(lengths.max())}."
+    yield f"Channels: {series([f'{quote(name)} for {role}' for role, name in night.channels.items()])}."
+
+
+def _index_rows(night: NightScore) -> Iterator[tuple[str, ...]]:
+    for index in night.indices:
+        if index.value is None or index.count is None:
+            yield index.name, "not measured", "", ""
+        else:
+            time = f"{index.hours:.2f} hours of {index.basis}"
+            yield index.name, f"{index.value:.1f}", f"{round(index.count, 1):,g}", time

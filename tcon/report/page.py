@@ -1,0 +1,77 @@
+"""The page as one file. Its data and Plotly travel in it compressed, and the browser unpacks them."""
+
+from __future__ import annotations
+
+import base64
+import json
+import os
+import zlib
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from tcon.io.atomic import replacing
+from tcon.model.errors import TconError
+from tcon.report import payload, signals
+from tcon.report.findings import Findings
+from tcon.report.markup import Markup, tag
+from tcon.report.sections import Sections
+
+LARGEST = 9_600_000
+"""Bytes. Signals get what the rest leaves of this, but no less than `_LEAST_ROOM`."""
+
+_LIBRARY = 2_500_000
+_LEAST_ROOM = 200_000
+_ASSETS = Path(__file__).with_name("assets")
+_SCRIPTS = ("text", "data", "fuzzy", "unfold", "stack", "timeline", "answers", "start")
+_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+
+
+def draft(findings: Findings, most_samples: int = LARGEST) -> bytes:
+    """The page without Plotly, which `write` adds; the same findings give the same bytes."""
+    sections = Sections(findings)
+    body = sections.body()
+    data = _packed("data", _json({**payload.timeline(findings), "plots": sections.plots}))
+    code = "\n".join((_ASSETS / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", findings.title),
+        tag("style", Markup((_ASSETS / "page.css").read_text(encoding="utf-8"))),
+    )
+    script = tag("script", Markup(f'"use strict";\n{code}'))
+    text = f'<!DOCTYPE html>\n<html lang="en">{head}\n<body>{body}\n{script}\n'.encode(errors="replace")
+    room = max((LARGEST - _LIBRARY - len(text) - len(data)) * 3 // 4, _LEAST_ROOM)
+    described, samples = payload.packed_signals(findings.takes, min(room, most_samples))
+    about = _packed("signals", _json({"block": signals.BLOCK, "signals": described}))
+    return text + data + about + _packed("samples", samples, zlib.Z_RLE)
+
+
+def write(path: str | os.PathLike[str], page: bytes) -> None:
+    """Complete a `draft`, and save it."""
+    with replacing(path) as stream:
+        stream.writelines([page, library(), b"</body></html>\n"])
+
+
+@cache
+def library() -> bytes:
+    """Plotly's script, taken from its Python package, which need not be imported for that."""
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise TconError("the report needs the package plotly; install tcon again")
+    script = Path(package.origin).with_name("package_data") / "plotly.min.js"
+    return b"<!-- plotly.js, by Plotly, Inc., under the MIT licence -->\n" + _packed(
+        "plotly", script.read_bytes()
+    )
+
+
+def _json(data: object) -> bytes:
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
+
+
+def _packed(name: str, content: bytes, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> bytes:
+    packer = zlib.compressobj(1, strategy=strategy)
+    text = base64.b64encode(packer.compress(content) + packer.flush())
+    return b'<script type="application/octet-stream" id="packed-%b">%b</script>\n' % (name.encode(), text)

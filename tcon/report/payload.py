@@ -1,0 +1,136 @@
+"""The timeline's data, as the page carries it: intervals as JSON, and signals as bytes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from tcon.features.successions import classify
+from tcon.logic.matching import Parse
+from tcon.model.recording import Channel
+from tcon.model.rules import MICROS, Condition, Primitive
+from tcon.report import signals
+from tcon.report.findings import Findings, Take
+from tcon.report.forms import Form, fuzzy_forms, rule_form
+from tcon.report.style import numbers
+
+_MOST_FEATURES, _MOST_ATTRIBUTES = 40, 80
+_LEADING = 12
+_LESSER = 0.2
+"""Features, and signals after the leading ones, keep this share of the detail where room is short."""
+
+
+def timeline(findings: Findings) -> Form:
+    """Every name, the lanes, and each recording's intervals."""
+    kb, names = findings.kb, findings.names
+    return {
+        "names": [
+            {
+                "name": name,
+                "words": findings.words(name),
+                "level": findings.level(name),
+                "kind": kb.rules[name].kind if name in kb.rules else "",
+                "colour": findings.colours[name],
+                "fuzzy": fuzzy_forms(kb, name),
+                **(rule_form(kb.rules[name]) if name in kb.rules else {}),
+            }
+            for name in names
+        ],
+        "lanes": [asdict(lane) for lane in findings.lanes],
+        "takes": [
+            {"name": take.name, "start": take.start, "end": take.end, "tracks": list(_tracks(findings, take))}
+            for take in findings.takes
+        ],
+    }
+
+
+def packed_signals(takes: Sequence[Take], room: int) -> tuple[list[Form], bytes]:
+    """A description of each signal and feature, and their samples end to end in about `room` bytes at most."""
+    shown = [(number, *each) for number, take in enumerate(takes) for each in _shown(take)]
+    weights = [weight for *_, weight in shown]
+    values = int(room / (1 + 16 / signals.BLOCK))
+    sizes = signals.sizes([len(channel.values) for _, channel, *_ in shown], weights, values)
+    described, pieces = [], []
+    for (number, channel, is_feature, _), size in zip(shown, sizes, strict=True):
+        kept = signals.thinned(channel.values, size)
+        pieces.append(signals.quantised(kept))
+        about = {key: getattr(channel, key) for key in ("name", "unit", "rate", "categories")}
+        described.append({**about, "take": number, "feature": is_feature, "size": size, "count": len(kept)})
+    return described, b"".join(pieces)
+
+
+def _shown(take: Take) -> Iterator[tuple[Channel, bool, float]]:
+    """Each signal up to the end of the take, whether it is a feature, and its claim to detail."""
+    raw = {channel.name: channel.values for channel in take.signals}
+    features = [c for c in take.features.values() if raw.get(c.name) is not c.values][:_MOST_FEATURES]
+    for number, channel in enumerate([*take.signals, *features]):
+        cut = replace(channel, values=channel.values[: int(take.end / MICROS * channel.rate) + 1])
+        is_feature = number >= len(take.signals)
+        if len(cut.values):
+            yield cut, is_feature, _LESSER if is_feature or number >= _LEADING else 1.0
+
+
+def _tracks(findings: Findings, take: Take) -> Iterator[Form]:
+    """Intervals are numbered through all tracks. Starts and parts are given as differences, which repeat."""
+    order = [parse for name in take.spans for parse in take.parses[name]]
+    ids = {parse: number for number, parse in enumerate(order)}
+    for name, (start, end) in take.spans.items():
+        parses, rule = take.parses[name], findings.kb.rules.get(name)
+        parts = [part for parse in parses for part in parse.parts]
+        track = {
+            "name": name,
+            "starts": np.diff(start, prepend=0).tolist(),
+            "lengths": (end - start).tolist(),
+            "counts": [len(parse.parts) for parse in parses] if parts else [],
+            "slots": [slot for slot, _ in parts],
+            "parts": _by_slot(parts, ids),
+            "attributes": list(_attributes(parses)),
+        }
+        if isinstance(rule, Primitive) and take.features:
+            track["seen"] = [_seen(rule, condition, take) for condition in rule.conditions]
+        yield track
+
+
+def _by_slot(parts: list[tuple[int, Parse]], ids: dict[Parse, int]) -> list[int]:
+    """Each part's number, less that of the last part in the same slot."""
+    last: dict[int, int] = {}
+    changes = []
+    for slot, part in parts:
+        changes.append(ids[part] - last.get(slot, 0))
+        last[slot] = ids[part]
+    return changes
+
+
+def _attributes(parses: Sequence[Parse]) -> Iterator[tuple[str, list[Any]]]:
+    for key in list(dict.fromkeys(key for parse in parses for key in parse.attributes))[:_MOST_ATTRIBUTES]:
+        cells = [parse.attributes.get(key) for parse in parses]
+        if any(isinstance(cell, str) for cell in cells):
+            yield key, [cell[:80] if isinstance(cell, str) else None for cell in cells]
+        else:
+            yield key, numbers(np.array(cells, dtype=np.float64), 6)
+
+
+def _seen(rule: Primitive, condition: Condition, take: Take) -> Form:
+    """In each succession: the lowest and the highest value, and the percent of samples that meet the condition."""
+    start, end = take.spans[rule.name]
+
+    def reduced(function: np.ufunc, values: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+        first = np.minimum(((start + 0.5) * rate / MICROS).astype(np.intp), len(values) - 1)
+        stop = np.clip(((end - 1) * rate / MICROS).astype(np.intp) + 1, first + 1, len(values))
+        edges = np.column_stack([first, stop]).ravel()
+        return function.reduceat(np.append(values, 0), edges)[::2], stop - first
+
+    channel = take.features[condition.subject]
+    labels, rate = classify([replace(rule, conditions=(condition,))], take.features)
+    meeting, count = reduced(np.add, labels == 0, rate)
+    low, high = (reduced(function, channel.values, channel.rate)[0] for function in (np.fmin, np.fmax))
+    return {
+        "low": numbers(low),
+        "high": numbers(high),
+        "percent": (100 * meeting // count).tolist(),
+        "unit": channel.unit,
+        "categories": channel.categories,
+    }

@@ -1,0 +1,183 @@
+"""The page's text, section by section. It reads well without scripts; they fill in the plots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tcon.io.context import counted
+from tcon.language.literals import quote
+from tcon.model.rules import MICROS, Sequence
+from tcon.report import automaton, questionnaire
+from tcon.report.findings import Findings
+from tcon.report.markup import Content, Markup, tag
+from tcon.report.style import Plot
+from tcon.report.typical import Typical
+from tcon.report.words import lasting, moment, percent
+
+_MOST_MAPS, _MOST_RANGES = 6, 48
+
+_TIMELINE_HELP = (
+    "Drag across the plot to zoom in, and double-click to see everything. Choose a rule to mark its "
+    "matches, and click a bar to unfold it to its conditions."
+)
+
+
+class Sections:
+    """Writes the sections, and collects the plots that they leave room for."""
+
+    def __init__(self, findings: Findings) -> None:
+        self.findings = findings
+        self.plots: list[Plot] = []
+
+    def body(self) -> Markup:
+        """The opening, then each section that has something to show."""
+        parts = {
+            "typical": ("Typical occurrences", self._typical()),
+            "timeline": ("Timeline", self._timeline()),
+            "states": ("States", self._states()),
+            "order": ("Order", self._order()),
+            "rules": ("Rules and questionnaire", questionnaire.section(self.findings, self.figure)),
+        }
+        shown = {key: (title, found) for key, (title, part) in parts.items() if (found := list(part))}
+        links = [tag("a", title, href=f"#{key}") for key, (title, _) in shown.items()]
+        sections = [
+            tag("section", tag("h2", title), content, id=key) for key, (title, content) in shown.items()
+        ]
+        return tag("main", tag("header", self._opening(), tag("nav", links)), sections)
+
+    def figure(self, plot: Plot, about: str) -> Markup:
+        """Room for a plot."""
+        self.plots.append(plot)
+        size = f"height:{plot['layout']['height']:.0f}px"
+        return tag("div.plot", data_plot=len(self.plots) - 1, style=size, role="img", aria_label=about)
+
+    def _opening(self) -> Iterator[Content]:
+        findings = self.findings
+        yield tag("h1", findings.title)
+        if findings.caution:
+            yield tag("p.caution", findings.caution)
+        yield tag("div", [tag("p", sentence) for sentence in findings.summary], id="summary")
+        if findings.table:
+            header, *rows = findings.table
+            cells = [tag("tr", [tag("td", cell) for cell in row]) for row in rows]
+            yield tag("table", tag("tr", [tag("th", cell) for cell in header]), cells)
+        if findings.notes:
+            yield tag("ul.notes", [tag("li", note) for note in findings.notes])
+        yield tag("noscript", tag("p.caution", "The plots and the questionnaire need JavaScript."))
+        yield tag("p.caution", id="trouble", hidden="")
+
+    def _typical(self) -> Iterator[Content]:
+        findings = self.findings
+        for name in findings.featured:
+            if (typical := Typical.of(findings, name)) is None:
+                continue
+            parse, take, steps = typical.parse, typical.take, typical.steps
+            where = f" in {quote(take.name)}" if len(findings.takes) > 1 else ""
+            said = (
+                f"One of {counted(len(findings.lengths(name)), 'occurrence')}: "
+                f"{lasting((parse.end - parse.start) / MICROS)} from {moment(parse.start / MICROS)} sec{where}. "
+            )
+            place = {"data_take": findings.takes.index(take), "data_row": take.parses[name].index(parse)}
+            listed = [tag("li", questionnaire.named(findings, step.name)) for step in steps]
+            yield tag(
+                "figure.card",
+                tag("h3", questionnaire.named(findings, name)),
+                tag("p.hint", said, tag("button", "Unfold in the timeline", data_show=name, **place)),
+                tag("ol.steps", listed) if len(steps) > 1 else None,
+                self.figure(typical.plot(), f"a typical {name}"),
+            )
+
+    def _timeline(self) -> Iterator[Content]:
+        if not self.findings.takes:
+            return
+
+        def button(key: str, text: str, about: str) -> Markup:
+            return tag("button", text, id=key, title=about, aria_label=about)
+
+        yield tag("p.hint", _TIMELINE_HELP)
+        yield tag(
+            "div.toolbar",
+            tag(
+                "label",
+                "Recording ",
+                tag("select", id="take"),
+                hidden=None if self.findings.takes[1:] else "",
+            ),
+            tag("label", "Rule ", tag("select", id="rule")),
+            tag("span", button("previous", "◀", "previous match"), button("next", "▶", "next match")),
+            tag("span.hint", id="count", aria_live="polite"),
+            tag(
+                "span.far",
+                button("zoom-in", "+", "zoom in"),
+                button("zoom-out", "−", "zoom out"),
+                button("zoom-all", "All", "show everything"),
+            ),
+            tag("details.menu", tag("summary", "Rows"), tag("div", id="rows")),
+        )
+        slider = tag(
+            "input", type="range", id="position", min=0, max=1, step="any", aria_label="position in time"
+        )
+        chart = tag("div", tag("div", id="chart", tabindex=0), slider, tag("p.hint", id="pointer"))
+        yield tag("div.linked", chart, tag("aside", id="unfolded"))
+
+    def _states(self) -> Iterator[Content]:
+        aspects = [aspect for aspect in self.findings.aspects if aspect.graded]
+        if not aspects:
+            return
+        from tcon.report import maps, states
+
+        yield tag(
+            "p.hint",
+            "Each histogram shows a feature's values, coloured by the primitive pattern that takes the sample "
+            "(grey: none). The bars below it are the ranges that the rules set. Good limits lie where the "
+            "colours change. A U-matrix lays alike samples side by side: pale valleys are clusters, dark ridges "
+            "part them, and opposite edges meet.",
+        )
+        colours, mapped = self.findings.colours, [a for a in aspects if maps.can_map(a)][:_MOST_MAPS]
+        for aspect in aspects:
+            content: list[Content] = [tag("h3", f"Aspect {quote(aspect.name)}")]
+            content.append(
+                tag(
+                    "ul.legend", [tag("li", questionnaire.named(self.findings, r.name)) for r in aspect.rules]
+                )
+            )
+            if aspect in mapped:
+                said = "The rules describe the clusters of this U-matrix."
+                if not maps.was_mined(aspect):
+                    said = "The rules did not come from this U-matrix; it shows where their samples lie."
+                elif aspect.found and aspect.found.settings.method == "phases":
+                    said = "The samples go round a cycle on this U-matrix, and the rules describe its phases."
+                if maps.was_mined(aspect) and aspect.found and aspect.found.agreement is not None:
+                    said += f" They agree with it on {percent(aspect.found.agreement)} of the samples."
+                drawn = self.figure(maps.u_matrix(aspect, colours), f"U-matrix of {aspect.name}")
+                content.append(tag("figure.map", drawn, tag("figcaption.hint", said)))
+            features = aspect.graded[: max(_MOST_RANGES // len(aspects), 1)]
+            plots = [
+                self.figure(states.ranges(aspect, name, colours), f"ranges of {name}") for name in features
+            ]
+            more = len(aspect.graded) - len(features)
+            rest = tag("p.hint", f"{counted(more, 'more feature')} not drawn.") if more else None
+            yield tag("div.card" + ".wide" * (len(features) > 1), content, tag("div.grid", plots), rest)
+
+    def _order(self) -> Iterator[Content]:
+        if (ring := automaton.automaton(self.findings)) is not None:
+            said = (
+                "Each arrow gives the chance that its target is the next to start. "
+                f"Chances under {automaton.LEAST_SHOWN:.0%} are left out."
+            )
+            drawn = self.figure(ring, "transition automaton")
+            yield tag("figure.card", tag("h3", "Transition automaton"), tag("p.hint", said), drawn)
+        if self.findings.clustering is None or not self.findings.kb.all(Sequence):
+            return
+        from tcon.report.dendrogram import dendrogram
+
+        said, tree = "There is only one sequence, so there is nothing to cluster.", dendrogram(self.findings)
+        if tree is not None:
+            said = (
+                "Sequences that differ by few and brief events make one temporal pattern, "
+                "as do those that match in the same places."
+            )
+        drawn_tree = tree and self.figure(tree, "dendrogram of sequences")
+        yield tag(
+            "figure.card", tag("h3", "Dendrogram of sequences"), tag("p.hint", said), drawn_tree or None
+        )
