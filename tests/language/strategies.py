@@ -114,7 +114,8 @@ SLOTS = {
 @st.composite
 def operations(draw):
     kind = draw(st.sampled_from(list(PHRASES)))
-    ascending = iter(sorted(draw(several(st.floats(0.001, 100), 4, 4, unique=True))))
+    count = sum(slot not in SLOTS for slot in slots(kind))
+    ascending = iter(sorted(draw(several(st.floats(0.001, 100), count, count, unique=True))))
     arguments = tuple(draw(SLOTS[slot]) if slot in SLOTS else next(ascending) for slot in slots(kind))
     operation = model.Operation(kind, arguments)
     return model.Operation("rectify") if problem(operation) else operation

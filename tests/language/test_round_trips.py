@@ -7,12 +7,15 @@ from hypothesis import given, settings
 
 from tcon.language import checks
 from tcon.language.parser import parse
-from tcon.language.printer import render
+from tcon.language.printer import WIDTH, render
 from tcon.language.tokens import scan
 from tcon.logic.json_reader import from_json
 from tcon.logic.json_writer import to_json
 from tcon.logic.reader import from_prolog
 from tcon.logic.writer import clauses
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.operations import PHRASES, slots
+from tcon.model.rules import Duration, Feature, Operation
 from tests.conftest import ROOT
 from tests.language.strategies import knowledge_bases
 from tests.oracle.generators import case
@@ -52,3 +55,17 @@ def test_comments_anywhere_keep_their_order_and_settle_after_one_formatting():
         assert re.findall(r"# \d+", once) == re.findall(r"# \d+", text)
         assert render(parse(once)) == once
         assert render(from_prolog(clauses(parse(text)))) == once
+
+
+def test_every_operation_survives():
+    values = {
+        "time": Duration(1500, "ms"),
+        "name": "a",
+        "text": "b",
+        "names": ("c", "d"),
+        "numbers": (0.1, -2.0) * 30,
+    }
+    operations = (Operation(kind, tuple(values.get(slot, 2.5) for slot in slots(kind))) for kind in PHRASES)
+    kb = KnowledgeBase((Feature("f", "x", tuple(operations)),))
+    assert_round_trips(kb)
+    assert max(map(len, render(kb).splitlines())) <= WIDTH
