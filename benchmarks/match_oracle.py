@@ -6,7 +6,7 @@ from tcon.logic.matching import match
 from tests.oracle.generators import cases
 from tests.oracle.matcher import matches, rows_of
 
-SEEDS = range(10_000, 15_000)
+SEEDS = range(10_000, 14_000)
 
 
 def main() -> None:

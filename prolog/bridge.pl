@@ -34,7 +34,10 @@ start_job(Name, Service, Input, Output) :-
 %   Stop the job if it still runs. No catch/3 in it can prevent that.
 
 stop_job(Name) :-
-    catch(thread_signal(Name, ( nb_current('$tcon_working', true) -> abort ; true )), error(_, _), true).
+    catch(thread_signal(Name, ( nb_current('$tcon_working', true) -> abort ; true )), error(_, _), true),
+    % Prolog does not count the modules of finished jobs as a reason to collect.
+    flag(tcon_jobs, Count, Count+1),
+    ( Count mod 64 =:= 63 -> garbage_collect_clauses ; true ).
 
 job(Name, Service, In, Out) :-
     assertz(user:thread_message_hook(abnormal_thread_completion(_, _), _, _)),

@@ -29,7 +29,9 @@ object with the key `warning` or `unknown`.
 serve_answers(Module, In, Out) :-
     received(In, ask(Text, Files)),
     assertz(in_job),
-    offer_queries(Files, Module),
+    module_property(tcon, file(Runtime)),
+    use_module(Module:Runtime),
+    @(declare_rules, Module),
     asserta((user:thread_message_hook(Term, Kind, Lines) :- tcon_serve_answers:told(Kind, Term, Lines, Module, Out))),
     '$set_source_module'(Module),
     '$set_typein_module'(Module),
@@ -41,16 +43,6 @@ serve_answers(Module, In, Out) :-
           Error,
           ( problem(Error, Module, Problem), throw(Problem) )),
     reply(Out, done).
-
-% Programs may add to the rules and override a query. Prolog never frees what that takes to declare.
-offer_queries([], Module) :-
-    !,
-    module_property(tcon, exports(Predicates)),
-    forall(member(Predicate, Predicates), Module:import(tcon:Predicate)).
-offer_queries(_, Module) :-
-    module_property(tcon, file(Runtime)),
-    use_module(Module:Runtime),
-    @(declare_rules, Module).
 
 answer_all(Module, Text, In, Out) :-
     goal(Module, Text, Goal, Bindings),

@@ -147,14 +147,18 @@ def table_of(
             for number, variable in enumerate(variables, 1):
                 column = np.full(len(table) if is_input else len(codes), np.nan)
                 column[places] = values[:, number]
-                (own if is_input else columns)[variable] = column
+                (own if is_input else columns)["level_" if variable == "level" else variable] = column
     recording = Text(recordings, ("",) if table.recording is None else table.recording.values)
     matches = Intervals(start, end, Text(codes, tuple(names)), None, recording, columns)
     ranks = codes
     if successions is not None:
-        level = {"level": Text.filled(SUCCESSION, len(table))}
-        inputs = replace(table, attributes={**level, **table.attributes, **own, **level})[:successions]
-        above = np.array([level != SUCCESSION for level in levels], dtype=bool)[codes]
+        level: dict[str, Column] = {"level": Text.filled(SUCCESSION, len(table))}
+        given = dict(table.attributes)
+        theirs = given.pop("level", None)
+        if theirs is not None and not (isinstance(theirs, Text) and set(theirs.values) <= {"", *LEVELS}):
+            given["level_"] = theirs
+        inputs = replace(table, attributes=level | given | own)[:successions]
+        above = np.array([each != SUCCESSION for each in levels], dtype=bool)[codes]
         matches = Intervals.concat([inputs, matches[above]])
         ranks = np.concatenate([np.full(successions, -1, dtype=np.int32), codes[above]])
     return _ordered(matches, ranks)

@@ -95,6 +95,16 @@ def test_infinite_attributes_have_degrees():
     assert matching.match(kb, table, levels="succession").attributes["out"].tolist() == [1, 0]
 
 
+def test_a_variable_or_column_named_level_is_kept_beside_the_level():
+    kb = parse("""
+        An event is a 'e' if 'a'.
+        A fuzzy variable is a 'level' of 'e' measuring 'duration' where 'long' rises from 1 to 2.""")
+    table = Intervals.of([(0, 3, "a")], level=np.array([7.0]))
+    found = matching.match(kb, table, levels=("succession", "event"))
+    assert found.attributes["level"].tolist() == ["succession", "event"]
+    assert found.attributes["level_"].tolist() == [7, 3]
+
+
 def test_more_parses_than_the_limit_are_refused_by_name():
     kb = parse(
         "A sequence is a 'many' if 'a' followed after [0 sec, 99 sec] by 'b' repeated 1 or more times."

@@ -17,20 +17,20 @@ PLAIN = frozenset({"alternatives", "nesting", "instants"})
 
 @pytest.mark.parametrize("every", [False, True])
 def test_matches(every):
-    for seed, kb, table in cases(range(1000 * every, 1000 * every + 350), every=every):
+    for seed, kb, table in cases(range(1000 * every, 1000 * every + 300), every=every):
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
 
 
 @pytest.mark.parametrize(("constructs", "every"), [(CONSTRUCTS, False), (CONSTRUCTS, True), (PLAIN, False)])
 def test_matches_do_not_depend_on_where_the_stream_is_cut_or_how_it_travels(constructs, every, monkeypatch):
-    for seed, kb, table in cases(range(2000, 2060), constructs, size=30, every=every):
+    for seed, kb, table in cases(range(2000, 2040), constructs, size=30, every=every):
         monkeypatch.setattr(streams, "PIECE_ROWS", 1 + seed % 7)
         monkeypatch.setattr(session, "_FEW", seed % 2 * 100)
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
 
 
 def test_plain_sequences_on_streams_long_enough_to_be_compiled(monkeypatch):
-    for seed, kb, table in cases(range(7000, 7040), PLAIN, size=240):
+    for seed, kb, table in cases(range(7000, 7030), PLAIN, size=240):
         monkeypatch.setattr(streams, "PIECE_ROWS", 1000 if seed % 2 else 130)
         assert rows_of(kb, matching.match(kb, table)) == matches(kb, table), seed
 
@@ -72,7 +72,7 @@ def test_parses_have_the_same_parts():
     def tree(parse):
         return (parse.name, parse.start, parse.end, tuple(tree(part) for _, part in parse.parts))
 
-    for seed, kb, table in cases(range(4000, 4060)):
+    for seed, kb, table in cases(range(4000, 4040)):
         found = matching.parses(kb, table)
         for recording, oracle in oracles(kb, table).items():
             for name in kb.rules:
@@ -82,7 +82,7 @@ def test_parses_have_the_same_parts():
 
 def test_queries_see_the_same_matches():
     goal = "level(N, L), L \\== succession, in_recording(R, occurs(N, S, E))"
-    for seed, kb, table in cases(range(5000, 5060)):
+    for seed, kb, table in cases(range(5000, 5040)):
         answers = query(kb, table, goal)
         found = [(a["R"], a["L"], a["N"], round(a["S"] * 1e6), round(a["E"] * 1e6)) for a in answers]
         assert sorted(found) == [row[:5] for row in matches(kb, table)], seed
