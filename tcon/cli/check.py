@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
-import sys
 from collections import Counter
 
 from tcon import rulefiles
@@ -29,8 +27,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """List the problems on standard output, and count them on standard error."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may hold letters that the terminal lacks
-        sys.stdout.reconfigure(errors="backslashreplace")
     reading, _ = rulefiles.read(args.rules)
     data, unreadable = None, None
     try:
