@@ -45,3 +45,12 @@ def mackey_glass(count: int, seed: int) -> tuple[Floats, Floats]:
         inflow = share * 0.2 * near / (1 + near**10) + (1 - share) * 0.2 * far / (1 + far**10)
         past.append(past[-1] + step * (inflow - 0.1 * past[-1]))
     return np.array(past[::-fine][:count][::-1]), np.column_stack([first, 1 - first])[300:]
+
+
+def resonances(count: int, seed: int, hertz: Floats, stay: int) -> tuple[Floats, NDArray[np.intp]]:
+    """Noise of one variance that rings at each of `hertz` (in cycles a sample) in turn; and the mode of each sample."""
+    from scipy.signal import lfilter
+
+    noise, modes = np.random.default_rng(seed).normal(size=count), np.arange(count) // stay % len(hertz)
+    rung = np.array([lfilter([1], [1, -1.8 * np.cos(2 * np.pi * each), 0.81], noise) for each in hertz])
+    return (rung / rung.std(axis=1, keepdims=True))[modes, np.arange(count)], modes

@@ -12,6 +12,9 @@ from tcon.features.windows import Floats, Indices
 TAILS = 6.0
 """The degrees of freedom of the errors' Student distribution, which keeps an artefact from outvoting its neighbours."""
 
+_SPIKE, _SPIKE_SPAN = 8, 129
+"""A spike lies this many times further from its neighbours than the mean step among so many samples."""
+
 _WILD = 1e6
 """Values are clipped to this many spreads from the mean, so that squares stay finite."""
 
@@ -74,6 +77,21 @@ class Experts:
     errors: Floats
     frame: int
     switch: float
+
+
+def without_spikes(table: Floats) -> Floats:
+    """A table of channels in which glitches of one or two samples are missing, since no expert could predict them."""
+    from scipy.ndimage import median_filter
+
+    table = np.where(np.isfinite(table), table, np.nan)
+    for column in table.T:
+        known = np.flatnonzero(~np.isnan(column))
+        if len(known) > _SPIKE_SPAN:
+            values = column[known]
+            steps = np.abs(np.diff(values, prepend=values[0]))
+            usual = np.convolve(steps, np.full(_SPIKE_SPAN, 1 / _SPIKE_SPAN), "same")
+            column[known[np.abs(values - median_filter(values, 5, mode="nearest")) > _SPIKE * usual]] = np.nan
+    return table
 
 
 def residuals(design: Floats, targets: Floats, weights: Floats) -> Floats:

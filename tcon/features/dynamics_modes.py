@@ -11,7 +11,7 @@ from tcon.features.dynamics_paths import LEVELS, Path, States
 from tcon.features.windows import Floats, Indices
 from tcon.model.progress import track
 
-SWITCH_FRAMES = 1024
+SWITCH_FRAMES = 512
 """So many frames in a mixture cost as much as a switch: of two equal explanations, the pure mode wins."""
 
 _SHORTEST_DRIFT = 8

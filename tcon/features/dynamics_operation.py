@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tcon.features.dynamics import Basis, Experts
+from tcon.features.dynamics import Basis, Experts, without_spikes
 from tcon.features.dynamics_modes import codes, follow
 from tcon.features.windows import Floats, Indices
 from tcon.model.errors import InputError
@@ -40,13 +40,14 @@ def joint_modes(values: Floats, rate: float, others: Sequence[Floats], *argument
     experts, table = experts_of(arguments, ()), np.column_stack([values, *others])
     if not len(table):
         return values
-    path = follow(experts, at_rate(table, rate, experts.rate))
+    path = follow(experts, prepared(table, rate, experts.rate))
     found = codes(path, experts)[frames_of(len(table), rate, experts)]
     return np.where(np.isfinite(table).all(axis=1), found, np.nan)
 
 
-def at_rate(table: Floats, rate: float, wanted: float) -> Floats:
-    """A table of channels at the experts' rate, by linear interpolation."""
+def prepared(table: Floats, rate: float, wanted: float) -> Floats:
+    """A table of channels as experts see it: without spikes, and interpolated to their rate."""
+    table = without_spikes(table)
     if (step := stride(rate, wanted)) == 1:
         return table
     times = np.arange(int((len(table) - 1) / step) + 1) * step

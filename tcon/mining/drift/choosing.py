@@ -15,8 +15,8 @@ from tcon.model.progress import track
 
 EXPERTS = 8
 
-_BASES = ((1, 24), (2, 24), (4, 24), (6, 40), (6, 6))
-"""The embedding dimensions and numbers of centres that are tried."""
+_BASES = ((1, 24), (2, 24), (4, 24), (6, 40), (2, 1), (6, 6))
+"""The embedding dimensions and numbers of centres that are tried. With one centre an expert is linear."""
 
 _ALIKE = 0.9
 """The delay is the first lag at which a signal's autocorrelation falls under this."""
@@ -51,13 +51,18 @@ def choose_delay(table: Floats) -> int:
 
 
 def choose_basis(table: Floats, dimension: int | None, delay: int, frame: int, seed: int) -> Basis | None:
-    """The basis with which experts predict best; None if too few rows are complete for any."""
+    """The basis with which experts predict well and one predictor does not; None if too few rows are complete.
+
+    A rich basis may let one predictor tell the mode from its inputs, and leave nothing to compete for.
+    """
     widest = max(MOST_INPUTS // 4 // table.shape[1], 1)
     shapes = dict.fromkeys((dimension or min(depth, widest), centres) for depth, centres in _BASES)
     best: tuple[float, Basis | None] = np.inf, None
     for depth, centres in track(list(shapes), "Choosing the embedding"):
         if (basis := make_basis(table, depth, delay, centres, seed)) is not None:
-            cost = _trial(Lessons(table, basis, frame), seed)[0]
+            lessons = Lessons(table, basis, frame)
+            cost, gain = _trial(lessons, seed)
+            cost += lessons.chance / max(lessons.evidence.sum(), 1) - max(gain, 0)
             best = min(best, (cost, basis), key=lambda tried: tried[0])
     return best[1]
 

@@ -7,8 +7,8 @@ import numpy as np
 from tcon.features.windows import Floats
 from tcon.mining.drift.lessons import FRAMES_IN_MEMORY, Lessons, Team
 
-_FIRST_HARDNESS = 0.3
-"""In nats: how much a typical window's cost differs between experts when the competition begins."""
+_FIRST_HARDNESS, _LAST_HARDNESS = 0.3, 100
+"""In nats: how much a typical window's cost differs between experts as the competition begins and ends."""
 
 
 def compete(
@@ -23,7 +23,7 @@ def compete(
     single = lessons.single(taught)
     team = single[np.zeros(count, dtype=np.intp)]
     squares = lessons.squares(team)
-    for step, hardness in enumerate(np.geomspace(_FIRST_HARDNESS, 30, steps)):
+    for step, hardness in enumerate(np.geomspace(_FIRST_HARDNESS, _LAST_HARDNESS, steps)):
         costs = remembered(lessons.costs(team, squares) * taught[:, None])
         spread = float(np.median(costs.std(axis=1)))
         # Equal experts would stay equal, so chance has a say, which fades.

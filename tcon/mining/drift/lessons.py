@@ -21,8 +21,8 @@ _STRETCH = 5 * FRAMES_IN_MEMORY
 _RIDGE = 1e-3
 """How hard an expert is drawn toward the predictor of all the data, in samples."""
 
-_LEAST_ERROR = 1e-3
-"""In spreads. Without a floor, a flat stretch would be infinitely likely."""
+_LEAST_ERROR = 0.03
+"""As a share of the signal's usual step. Without a floor, a flat stretch would be infinitely likely."""
 
 _GOOD_ENOUGH = 0.15
 """Errors under this share of a single predictor's are all alike, so mere polish does not make a mode."""
@@ -67,13 +67,19 @@ class Lessons:
         """What a cost here is multiplied by for frames with all their rows."""
         self._grams = (self.design.swapaxes(1, 2) @ self.design).reshape(len(starts), -1)
         self._moments = (self.design.swapaxes(1, 2) @ self.targets).reshape(len(starts), -1)
-        self._floor = np.full(table.shape[1], _LEAST_ERROR)
+        steps = self.targets - self.design[:, :, len(basis.widths) :][:, :, : table.shape[1]]
+        self._floor = _LEAST_ERROR * np.abs(steps).sum(axis=(0, 1)) / max(known.sum(), 1) + 1e-5
         self.alone = self.single(np.ones(len(self)))
         """One expert for all the data."""
         self._floor = np.maximum(self._floor, _GOOD_ENOUGH * self.alone.errors[0])
 
     def __len__(self) -> int:
         return len(self.counts)
+
+    @property
+    def chance(self) -> float:
+        """What one more expert must gain, in nats, by the Bayesian information criterion."""
+        return self.basis.size * self.targets.shape[2] * float(np.log(self.evidence.sum() + 2)) / 2
 
     def single(self, taught: Floats) -> Team:
         """One expert for the frames that are `taught`."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from tcon.features.dynamics import Experts
 from tcon.features.dynamics_modes import all_codes, codes, follow, frame_products, label_of
-from tcon.features.dynamics_operation import at_rate, frames_of, stride
+from tcon.features.dynamics_operation import frames_of, prepared, stride
 from tcon.features.labels import MISSING
 from tcon.features.successions import intervals_of
 from tcon.features.windows import Floats, Indices
@@ -49,7 +49,7 @@ def segment(recording: Recording, *, experts: Experts | None = None, **training:
         raise InputError(f"the experts are trained already, so '{next(iter(training))}' cannot be set")
     recording = replace(recording, channels=tuple(recording[name] for name in experts.channels))
     samples, rate = table_of(recording, experts.channels)
-    table = at_rate(samples, rate, experts.rate)
+    table = prepared(samples, rate, experts.rate)
     with one_thread():
         _check_fit(experts, table)
         drifting, switching = follow(experts, table), follow(experts, table, levels=0)

@@ -10,12 +10,12 @@ import numpy as np
 
 from tcon.features.compute import matrix
 from tcon.features.dynamics import Experts
-from tcon.features.dynamics_operation import at_rate
+from tcon.features.dynamics_operation import prepared
 from tcon.features.windows import Floats
 from tcon.mining.drift.choosing import EXPERTS, choose_basis, choose_delay, choose_frame, rounded
 from tcon.mining.drift.competition import compete
 from tcon.mining.drift.lessons import FRAMES_IN_MEMORY, Lessons
-from tcon.mining.drift.pruning import pruned, refined, switch_cost
+from tcon.mining.drift.pruning import Pruning
 from tcon.mining.som import one_thread
 from tcon.model.errors import InputError, warn
 from tcon.model.experts import MOST_CHANNELS, MOST_INPUTS, MOST_MODES, MOST_SAMPLES
@@ -27,7 +27,7 @@ FEWEST_SAMPLES = 100
 _STARTS = 3
 _STEPS = 40
 
-_FINER = 4
+_FINER = 8
 """A segmentation has this many frames for each one that experts learn from."""
 
 _EASIER = 0.5
@@ -52,7 +52,7 @@ def train(
     channels = sorted(channels, key=lambda name: -recordings[0][name].rate)
     given = [table_of(recording, channels) for recording in recordings]
     rate = min(own for _, own in given)
-    tables = [at_rate(table, own, rate) for table, own in given]
+    tables = [prepared(table, own, rate) for table, own in given]
     if (count := sum(int(np.isfinite(table).all(axis=1).sum()) for table in tables)) < FEWEST_SAMPLES:
         raise InputError(f"too short to embed: it has {count} complete samples, and needs {FEWEST_SAMPLES}")
     require_movement(tables, channels)
@@ -74,9 +74,8 @@ def train(
         lessons = Lessons(table, basis, frame or choose_frame(table, basis, seed))
         random, count = np.random.default_rng(seed), max(modes or 0, EXPERTS)
         teams = [compete(lessons, count, random, _STEPS) for _ in track(range(_STARTS), "Training experts")]
-        switch = max(switch_cost(lessons, team) for team in teams)
-        best = min((refined(lessons, team, switch, 1) for team in teams), key=lambda fit: fit.path.cost)
-        fit = refined(lessons, pruned(lessons, best.team, switch, modes).team, switch, 4)
+        pruning = Pruning(lessons, teams)
+        fit = pruning.best(modes)
     team = fit.team[np.array(list(dict.fromkeys([*fit.path.leader.tolist(), *range(len(fit.team))])))]
     return Experts(
         channels=tuple(channels),
@@ -86,7 +85,7 @@ def train(
         weights=rounded(team.weights),
         errors=rounded(team.errors, 3),
         frame=max(lessons.frame // _FINER, 1),
-        switch=float(f"{_EASIER * switch * lessons.scale:.3g}"),
+        switch=float(f"{_EASIER * pruning.switch * lessons.scale:.3g}"),
     )
 
 
