@@ -85,7 +85,8 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         """Grow and prune the tree on `X` of shape (n_samples, n_features), with classes `y`.
 
         With `groups`, each example's recording, pruning also weighs the error of each recording's index,
-        if there are several: its examples outside the first class, over the sum of their `durations` (1 each by default).
+        if there are several. An index is the examples outside the first class, over the sum of their
+        `durations` (1 each by default).
         """
         self._check_parameters()
         with _named_causes(X):
