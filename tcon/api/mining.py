@@ -12,6 +12,7 @@ from tcon.api import folders, presets
 from tcon.api.bars import progress_bars
 from tcon.api.configuring import Config, reading_of, settled
 from tcon.api.data import checked, sources_of
+from tcon.api.reporting import Reported
 from tcon.api.rules import File, Rules
 from tcon.io.atomic import replacing
 from tcon.io.frames import to_frame
@@ -19,6 +20,8 @@ from tcon.io.writing import write_intervals
 from tcon.logic import engine
 from tcon.mining.pipeline import Mined
 from tcon.mining.settings_file import dump_settings
+from tcon.report.findings import Findings
+from tcon.report.mined import findings_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +60,7 @@ def mine(
         return MinedRules(presets.mine(sources_of(data, reading_of(settings)), settings, kept, keep))
 
 
-class MinedRules(Rules):
+class MinedRules(Rules, Reported):
     """Rules, with what they were mined from and the choices that led to them."""
 
     def __init__(self, mined: Mined) -> None:
@@ -83,6 +86,9 @@ class MinedRules(Rules):
         folders.write(Path(path), self._mined)
         with replacing(Path(path) / folders.MATCHES) as stream:
             write_intervals(self._mined.matches, stream)
+
+    def _find(self) -> Findings:
+        return findings_of(self._mined)
 
     def _own_sources(self) -> list[Any]:
         return list(self._mined.sources)

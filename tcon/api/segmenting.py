@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, Any
 from tcon.api import segment_folder
 from tcon.api.bars import progress_bars
 from tcon.api.data import recording_of
+from tcon.api.reporting import Reported
 from tcon.api.rules import File, Rules
 from tcon.io.frames import to_frame
 from tcon.mining.drift import segmenting, storage
 from tcon.mining.drift.statements import statements_of
 from tcon.model.knowledge import KnowledgeBase
+from tcon.report.findings import Findings
+from tcon.report.segmented import findings_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +60,7 @@ def segment(
     return Segmentation(found)
 
 
-class Segmentation:
+class Segmentation(Reported):
     """A recording's modes and drifts, and the experts that tell them apart."""
 
     def __init__(self, found: segmenting.Segmentation) -> None:
@@ -91,3 +94,6 @@ class Segmentation:
         if not force:
             segment_folder.require_unedited(Path(folder), "choose another folder, or pass force=True")
         segment_folder.write(Path(folder), self._found)
+
+    def _find(self) -> Findings:
+        return findings_of(self._found)

@@ -10,23 +10,27 @@ from typing import TYPE_CHECKING, Any
 
 from tcon.api.bars import progress_bars
 from tcon.api.data import checked, intervals_of, recording_of
+from tcon.api.reporting import Reported
 from tcon.api.rules import File, Rules
 from tcon.io.frames import to_frame
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
+from tcon.model.knowledge import KnowledgeBase
 from tcon.model.progress import track
 from tcon.model.recording import Recording
+from tcon.report.findings import Findings
+from tcon.report.night import findings_of
 from tcon.sleep import hypnogram as staging
 from tcon.sleep import nights, scoring
 from tcon.sleep.channels import NONE, ROLES
-from tcon.sleep.result import CAUTION
+from tcon.sleep.result import CAUTION, NightScore
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
-class SleepScore:
+class SleepScore(Reported):
     """One scored night. For research, not diagnosis.
 
     Attributes:
@@ -41,9 +45,13 @@ class SleepScore:
     indices: pd.DataFrame
     channels: Mapping[str, str]
     notes: tuple[str, ...]
+    _origin: tuple[NightScore, Recording, KnowledgeBase]
 
     def __repr__(self) -> str:
         return "\n".join([f"{len(self.events)} events", str(self.indices), *self.notes])
+
+    def _find(self) -> Findings:
+        return findings_of(*self._origin)
 
 
 def sleep_score(
@@ -62,13 +70,13 @@ def sleep_score(
 
     roles, reading = _parted(options)
     recording, stages = _night(night, hypnogram, reading)
-    kb = rules._kb if isinstance(rules, Rules) else rules
+    kb = scoring.load_rules(rules._kb if isinstance(rules, Rules) else rules)
     found = scoring.score(recording, kb, hypnogram=stages, channels=roles)
     rows = [(index.name, index.value, index.count, index.hours, index.basis) for index in found.indices]
     indices = pd.DataFrame(rows, columns=["index", "value", "count", "hours", "basis"]).set_index("index")
     events = to_frame(replace(found.events, recording=None))
     numeric = indices.astype({"value": float, "count": float})
-    return SleepScore(events, numeric, dict(found.channels), (*found.notes, CAUTION))
+    return SleepScore(events, numeric, dict(found.channels), (*found.notes, CAUTION), (found, recording, kb))
 
 
 def sleep_train(

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tcon.features.windows import Floats
 from tcon.report.findings import Findings
-from tcon.report.style import GREY, INK, Plot, axis, faded, note, plain, plot, wrapped
+from tcon.report.style import GREY, INK, Floats, Plot, axis, faded, note, plain, plot, wrapped
 
 LEAST_SHOWN = 0.1
 PAUSE = "a long pause"
@@ -17,7 +16,7 @@ _MOST_STATES = 12
 _LONG = 3.0
 """A pause is long if it lasts this many times the median time from one start to the next."""
 
-_NODE = 0.11
+_NODE = 0.1
 
 
 def transitions(findings: Findings) -> tuple[list[str], Floats]:
@@ -42,17 +41,20 @@ def automaton(findings: Findings) -> Plot | None:
     if not counts.any():
         return None
     chances = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    if chances[:, -1].max() < LEAST_SHOWN:
+        chances[-1] = 0
     ring = [0]
-    while left := [n for n in range(len(names) - (not counts[-1].any())) if n not in ring]:
+    while left := [n for n in range(len(names) - (not chances[-1].any())) if n not in ring]:
         ring.append(max(left, key=lambda n: chances[ring[-1], n]))
     places = {state: -np.exp(-2j * np.pi * turn / len(ring)) for turn, state in enumerate(ring)}
     tones = [*(findings.colours[name] for name in names[:-1]), GREY]
-    traces, notes = [], []
+    traces: list[Plot] = []
+    notes = []
     for one, other in np.argwhere(chances >= LEAST_SHOWN).tolist():
         path = _path(places[one], places[other])
         said = f"{names[one]}, then {names[other]}: {counts[one, other]:,.0f} times"
         traces += _arrow(path, chances[one, other], INK if tones[one] == GREY else tones[one])
-        middle = path[len(path) * 2 // 5]
+        middle = path[len(path) // (2 if one == other else 4)]
         look = {"bgcolor": "rgba(255,255,255,0.85)", "hovertext": plain(said), "font": {"size": 11}}
         notes.append(note(f"{chances[one, other]:.0%}", *_point(middle), **look))
     for state, place in places.items():
@@ -62,12 +64,12 @@ def automaton(findings: Findings) -> Plot | None:
         traces.append({"x": [x], "y": [y], "mode": "markers", "marker": marker, "hoverinfo": "skip"})
         side = "center" if abs(x) < 0.2 else "left" if x > 0 else "right"
         level = "middle" if abs(y) < 0.6 else "bottom" if y > 0 else "top"
-        out = _point(place * (1.42 if chances[state, state] >= LEAST_SHOWN else 1.12))
+        out = _point(place * (1.5 if chances[state, state] >= LEAST_SHOWN else 1.14))
         notes.append(note(f"<b>{wrapped(name, 22, 3)}</b>{words}", *out, xanchor=side, yanchor=level))
-    reach = 0.7 if len(ring) < 3 else 1.75
+    reach = 0.6 if len(ring) < 3 else 1.7 if chances.diagonal().max() >= LEAST_SHOWN else 1.5
     return plot(
         traces,
-        reach * (230 if len(ring) < 7 else 330),
+        reach * (250 if len(ring) < 4 else 330 if len(ring) < 8 else 420),
         (4, 4, 4, 4),
         xaxis=axis(visible=False, range=[-2.7, 2.7]),
         yaxis=axis(visible=False, range=[-reach, reach], scaleanchor="x"),

@@ -40,7 +40,7 @@ def histogram(findings: Findings, name: str) -> Plot | None:
         "line": {"color": tone, "width": 1},
         "hovertemplate": "%{y}<extra></extra>",
     }
-    dashed = {"mode": "lines", "line": {"color": INK, "width": 1, "dash": "dash"}, "hoverinfo": "x"}
+    dashed: Plot = {"mode": "lines", "line": {"color": INK, "width": 1, "dash": "dash"}, "hoverinfo": "x"}
     lines = [{"x": [limit, limit], "y": [0, max(counts)], **dashed} for limit in limits]
     along = {"type": "log", "dtick": 1} if logarithmic else {"rangemode": "tozero"}
     whole = {"dtick": 1} if max(counts) < 4 else {"nticks": 4}

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,10 +15,9 @@ from tcon.model.intervals import Intervals, Times
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel
 from tcon.model.rules import LEVELS, MICROS, TACETS, Comparison, Event, Primitive
-from tcon.report.style import GREY, colour
+from tcon.report.style import GREY, Floats, colour
 
 if TYPE_CHECKING:
-    from tcon.features.windows import Floats
     from tcon.mining.settings import PatternSettings
     from tcon.report.states import Sampled
 
@@ -27,8 +26,8 @@ if TYPE_CHECKING:
 class Take:
     """One recording as the timeline shows it, from `start` to `end` in microseconds.
 
-    `signals` are in order of interest. `features` are what the primitive patterns test, by name, and
-    `parses` the intervals of each name by start.
+    `parses` are the intervals of each name by start, and `signals` are in order of interest. `features`
+    are what the primitive patterns test, by name. `curves` are results that are drawn below the signals.
     """
 
     name: str
@@ -37,6 +36,7 @@ class Take:
     parses: Mapping[str, Sequence[Parse]]
     signals: Sequence[Channel] = ()
     features: Mapping[str, Channel] = field(default_factory=dict)
+    curves: Sequence[Channel] = ()
 
     @cached_property
     def spans(self) -> dict[str, tuple[Times, Times]]:
@@ -111,10 +111,10 @@ class Findings:
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        """Names of one level differ in colour as far as possible; an event of one state has that state's."""
-        colours, turns = {TACETS: GREY, **self.painted}, Counter[str]()
+        """Names near each other differ in colour; an event of one state has that state's."""
+        colours, turns = {TACETS: GREY, **self.painted}, count()
         for name in [*(name for lane in self.lanes for name in lane.names), *self.names]:
-            rule, level = self.kb.rules.get(name), self.level(name)
+            rule = self.kb.rules.get(name)
             if name in colours:
                 continue
             if isinstance(rule, Primitive) and [c.test for c in rule.conditions] == [Comparison("=", 0)]:
@@ -122,8 +122,7 @@ class Findings:
             elif self._plain_events and isinstance(rule, Event):
                 colours[name] = colours.get(rule.parts[0][0].name, GREY)
             else:
-                colours[name] = colour(turns[level] + 3 * max(LEVELS.index(level) - 1, 0))
-                turns[level] += 1
+                colours[name] = colour(next(turns))
         return colours
 
     def level(self, name: str) -> str:

@@ -7,29 +7,39 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from tcon.features.successions import classify
-from tcon.features.windows import Floats, Indices
 from tcon.mining import som
 from tcon.report.states import Sampled
-from tcon.report.style import Plot, axis, faded, note, plain, plot
+from tcon.report.style import Floats, Indices, Plot, axis, faded, note, plain, plot
+from tcon.report.words import percent
 
 _SHAPE, _ROWS, _EPOCHS = (24, 40), 2000, 10
 _FEWEST_ROWS = 50
 _LANDSCAPE = [[0, "#ffffff"], [0.35, "#d9d4c7"], [0.7, "#857a68"], [1, "#2b2620"]]
 
 
-def was_mined(aspect: Sampled) -> bool:
+def _was_mined(aspect: Sampled) -> bool:
     """Whether the aspect's rules describe the clusters of a map."""
     return aspect.found is not None and aspect.found.map is not None
 
 
 def can_map(aspect: Sampled) -> bool:
     """Whether there is a map, or else enough features and rows to train one."""
-    return was_mined(aspect) or (len(aspect.graded) > 1 and len(aspect.owners) >= _FEWEST_ROWS)
+    return _was_mined(aspect) or (len(aspect.graded) > 1 and len(aspect.owners) >= _FEWEST_ROWS)
+
+
+def caption(aspect: Sampled) -> str:
+    """What the map has to do with the rules."""
+    if aspect.found is None or aspect.found.map is None:
+        return "The rules did not come from this U-matrix; it shows where their samples lie."
+    said = "The rules describe the clusters of this U-matrix"
+    if aspect.found.settings.method == "phases":
+        said = "The samples go round a cycle on this U-matrix. The rules describe its phases"
+    return f"{said}, and agree with it on {percent(aspect.found.agreement or 0)} of the samples."
 
 
 def u_matrix(aspect: Sampled, colours: Mapping[str, str]) -> Plot:
     """The map that mining used; or else a small one, on which each rule's samples make its region."""
-    heights, regions = _mined(aspect) if was_mined(aspect) else _trained(aspect)
+    heights, regions = _mined(aspect) if _was_mined(aspect) else _trained(aspect)
     scaled = np.clip(heights / (np.quantile(heights, 0.99) or 1.0), 0, 1)
     key = {"thickness": 10, "len": 0.7, "tickvals": [0, 1], "ticktext": ["alike", "far apart"]}
     landscape = {"z": scaled.round(2).tolist(), "zmin": 0, "zmax": 1, "colorscale": _LANDSCAPE}

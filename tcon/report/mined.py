@@ -56,7 +56,7 @@ def findings_of(mined: Mined) -> Findings:
         intervals=intervals,
         takes=takes,
         featured=next(filter(None, levels), [])[:_FEATURED],
-        states=[rule.name for rule in kb.all(Event) or kb.all(Primitive)],
+        states=[rule.name for rule in [*kb.all(Event)] or [*kb.all(Primitive)]],
         rules_file="rules.tcon",
         caution=CAUTION if mined.settings.preset == "sleep" else "",
         notes=list(_notes(takes, recordings, len(names), cut)),
@@ -73,7 +73,8 @@ def _extent(
     costs = np.array([6 + 3 * len(getattr(rule, "conditions", ())) for rule in rules], dtype=np.int64)
     costs += len(intervals.attributes)
     samples = {r.name: sum(len(channel.values) for channel in r.channels) for r in recordings}
-    tables, ends, room, held = dict(intervals.by_recording()), {}, MOST_NUMBERS, 0
+    tables, room, held = dict(intervals.by_recording()), MOST_NUMBERS, 0
+    ends: dict[str, int | None] = {}
     for name in names[:_MOST_RECORDINGS]:
         rows = tables.get(name, intervals[:0])
         cost, held = int(costs[rows.label.codes].sum()), held + samples.get(name, 0)
@@ -83,7 +84,7 @@ def _extent(
             rows = rows.sorted()
             return {name: int(rows.start[np.searchsorted(costs[rows.label.codes].cumsum(), room)])}, True
         ends[name], room = None, room - cost
-    return dict.fromkeys(ends), False
+    return ends, False
 
 
 def _of_recordings(mined: Mined, recordings: list[Recording], ends: dict[str, int | None]) -> Iterator[Take]:

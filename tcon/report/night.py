@@ -46,6 +46,7 @@ def findings_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> F
         if label not in parses:
             spans = zip(night.streams.start[rows].tolist(), night.streams.end[rows].tolist(), strict=True)
             parses[label] = [Parse(label, "succession", "", *span) for span in sorted(spans)]
+    parses = {name: parses[name] for name in (*labels.SENSORS, *parses) if name in parses}
     scored = _scored(night.events, parses)
     parses |= scored
     kinds = sorted(scored, key=lambda name: -len(scored[name]))

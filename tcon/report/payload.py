@@ -50,27 +50,26 @@ def timeline(findings: Findings) -> Form:
 def packed_signals(takes: Sequence[Take], room: int) -> tuple[list[Form], bytes]:
     """A description of each signal and feature, and their samples end to end in about `room` bytes at most."""
     shown = [(number, *each) for number, take in enumerate(takes) for each in _shown(take)]
-    weights = [weight for *_, weight in shown]
-    values = int(room / (1 + 16 / signals.BLOCK))
-    sizes = signals.sizes([len(channel.values) for _, channel, *_ in shown], weights, values)
+    lengths, weights = [len(channel.values) for _, channel, *_ in shown], [weight for *_, weight in shown]
+    sizes = signals.sizes(lengths, weights, int(room / (1 + 16 / signals.BLOCK)))
     described, pieces = [], []
-    for (number, channel, is_feature, _), size in zip(shown, sizes, strict=True):
+    for (number, channel, kind, _), size in zip(shown, sizes, strict=True):
         kept = signals.thinned(channel.values, size)
         pieces.append(signals.quantised(kept))
         about = {key: getattr(channel, key) for key in ("name", "unit", "rate", "categories")}
-        described.append({**about, "take": number, "feature": is_feature, "size": size, "count": len(kept)})
+        described.append({**about, "take": number, "kind": kind, "size": size, "count": len(kept)})
     return described, b"".join(pieces)
 
 
-def _shown(take: Take) -> Iterator[tuple[Channel, bool, float]]:
-    """Each signal up to the end of the take, whether it is a feature, and its claim to detail."""
+def _shown(take: Take) -> Iterator[tuple[Channel, str, float]]:
+    """Each series up to the end of the take, its kind, and its claim to detail."""
     raw = {channel.name: channel.values for channel in take.signals}
     features = [c for c in take.features.values() if raw.get(c.name) is not c.values][:_MOST_FEATURES]
-    for number, channel in enumerate([*take.signals, *features]):
-        cut = replace(channel, values=channel.values[: int(take.end / MICROS * channel.rate) + 1])
-        is_feature = number >= len(take.signals)
-        if len(cut.values):
-            yield cut, is_feature, _LESSER if is_feature or number >= _LEADING else 1.0
+    for kind, channels in (("signal", take.signals), ("curve", take.curves), ("feature", features)):
+        for number, channel in enumerate(channels):
+            cut = replace(channel, values=channel.values[: int(take.end / MICROS * channel.rate) + 1])
+            if len(cut.values):
+                yield cut, kind, _LESSER if kind == "feature" or number >= _LEADING else 1.0
 
 
 def _tracks(findings: Findings, take: Take) -> Iterator[Form]:

@@ -76,7 +76,14 @@ def _timeline(
     if not start < end:
         raise InputError(f"start and end must enclose some of the time from {first:g} to {last:g} sec")
     stack = Stack(
-        findings, take, start, end, take.signals[:_SIGNALS], findings.lanes, marked=name, detail=_COLUMNS
+        findings,
+        take,
+        start,
+        end,
+        [*take.signals[:_SIGNALS], *take.curves],
+        findings.lanes,
+        marked=name,
+        detail=_COLUMNS,
     )
     return stack.plot()
 

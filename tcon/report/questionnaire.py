@@ -9,7 +9,7 @@ import numpy as np
 from tcon.io.context import counted
 from tcon.language.literals import quote
 from tcon.language.printer import statement_text
-from tcon.model.rules import LEVELS, Event, Rule
+from tcon.model.rules import LEVELS, Event, Primitive, Rule
 from tcon.report import answers
 from tcon.report.durations import histogram
 from tcon.report.findings import Findings
@@ -34,7 +34,8 @@ def named(findings: Findings, name: str) -> Content:
 def section(findings: Findings, figure: Figure) -> Iterator[Content]:
     """A card for each rule, the highest level first; then the statements that are no rules."""
     kb = findings.kb
-    if not kb.rules:
+    asked = {n: r for n, r in kb.rules.items() if not isinstance(r, Primitive) or len(findings.lengths(n))}
+    if not asked:
         return
     command = f"tcon review {findings.rules_file} {answers.FILE}"
     yield tag(
@@ -42,7 +43,11 @@ def section(findings: Findings, figure: Figure) -> Iterator[Content]:
         "Name each rule in the words of your field, and say whether it is right. Answer as many as you like, "
         "and save. Then ",
         tag("code", command),
-        " applies the names and tallies the answers. In a histogram, dashed lines are the rule's bounds.",
+        " applies the names and tallies the answers. ",
+        "RULES is the file that scored this night; tcon sleep rules prints the built-in ones. "
+        if findings.rules_file == "RULES"
+        else None,
+        "In a histogram, dashed lines are the rule's bounds.",
     )
     yield tag(
         "div.toolbar.sticky",
@@ -60,7 +65,7 @@ def section(findings: Findings, figure: Figure) -> Iterator[Content]:
         data_file=answers.FILE,
     )
     marks = fingerprints(kb)
-    rules = sorted(kb.rules.values(), key=lambda rule: -LEVELS.index(rule.level))
+    rules = sorted(asked.values(), key=lambda rule: -LEVELS.index(rule.level))
     for number, rule in enumerate(rules):
         if not number or rule.kind != rules[number - 1].kind:
             yield tag("h3.level", f"{rule.kind.capitalize()}s")
@@ -73,23 +78,27 @@ def section(findings: Findings, figure: Figure) -> Iterator[Content]:
             data_rule=rule.name,
             data_fingerprint=marks[rule.name],
         )
-    if others := [statement_text(each) for each in kb.statements if not isinstance(each, Rule)]:
+    if others := [
+        statement_text(each) for each in kb.statements if not (isinstance(each, Rule) and each.name in asked)
+    ]:
         text = "\n\n".join(_shortened(each) for each in others)
-        about = tag("summary", "The rest of the rule file: comments, features, aspects and fuzzy rules")
+        about = tag(
+            "summary", "The rest of the rule file: features, aspects, fuzzy rules, states that never hold"
+        )
         yield tag("details.card", about, tag("pre", text))
 
 
 def _statement(findings: Findings, rule: Rule) -> Iterator[Content]:
     lengths = findings.lengths(rule.name)
     yield tag("h4", named(findings, rule.name))
-    yield tag("pre", _shortened(statement_text(rule)))
+    yield tag("pre", [tag("span", line) for line in _shortened(statement_text(rule)).splitlines(True)])
     if not len(lengths):
         yield tag("p.hint", "It never matches here.")
         return
     low, usual, high = (lasting(float(x)) for x in np.percentile(lengths, [0, 50, 100]))
     said = f"It lasts {usual}. " if low == high else f"It lasts from {low} to {high}, typically {usual}. "
     button = tag("button", "Mark in the timeline", data_show=rule.name)
-    yield tag("p.hint", f"Seen {counted(len(lengths), 'time')}. {said}", button)
+    yield tag("p.hint", None if rule.evidence else f"Seen {counted(len(lengths), 'time')}. ", said, button)
 
 
 def _questions(findings: Findings, rule: Rule) -> Iterator[Content]:

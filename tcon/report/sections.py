@@ -12,7 +12,7 @@ from tcon.report.findings import Findings
 from tcon.report.markup import Content, Markup, tag
 from tcon.report.style import Plot
 from tcon.report.typical import Typical
-from tcon.report.words import lasting, moment, percent
+from tcon.report.words import lasting, moment
 
 _MOST_MAPS, _MOST_RANGES = 6, 48
 
@@ -68,23 +68,25 @@ class Sections:
 
     def _typical(self) -> Iterator[Content]:
         findings = self.findings
+        halved = len(findings.featured) > 2
         for name in findings.featured:
             if (typical := Typical.of(findings, name)) is None:
                 continue
             parse, take, steps = typical.parse, typical.take, typical.steps
             where = f" in {quote(take.name)}" if len(findings.takes) > 1 else ""
+            count = len(findings.lengths(name))
             said = (
-                f"One of {counted(len(findings.lengths(name)), 'occurrence')}: "
+                f"{f'One of {count:,} occurrences' if count > 1 else 'The only occurrence'}: "
                 f"{lasting((parse.end - parse.start) / MICROS)} from {moment(parse.start / MICROS)} sec{where}. "
             )
             place = {"data_take": findings.takes.index(take), "data_row": take.parses[name].index(parse)}
             listed = [tag("li", questionnaire.named(findings, step.name)) for step in steps]
             yield tag(
-                "figure.card",
+                "figure.card" + ".half" * halved,
                 tag("h3", questionnaire.named(findings, name)),
                 tag("p.hint", said, tag("button", "Unfold in the timeline", data_show=name, **place)),
                 tag("ol.steps", listed) if len(steps) > 1 else None,
-                self.figure(typical.plot(), f"a typical {name}"),
+                self.figure(typical.plot(440 if halved else 1000), f"a typical {name}"),
             )
 
     def _timeline(self) -> Iterator[Content]:
@@ -135,29 +137,18 @@ class Sections:
         )
         colours, mapped = self.findings.colours, [a for a in aspects if maps.can_map(a)][:_MOST_MAPS]
         for aspect in aspects:
-            content: list[Content] = [tag("h3", f"Aspect {quote(aspect.name)}")]
-            content.append(
-                tag(
-                    "ul.legend", [tag("li", questionnaire.named(self.findings, r.name)) for r in aspect.rules]
-                )
-            )
+            names = [tag("li", questionnaire.named(self.findings, rule.name)) for rule in aspect.rules]
+            key = tag("ul.legend", names)
             if aspect in mapped:
-                said = "The rules describe the clusters of this U-matrix."
-                if not maps.was_mined(aspect):
-                    said = "The rules did not come from this U-matrix; it shows where their samples lie."
-                elif aspect.found and aspect.found.settings.method == "phases":
-                    said = "The samples go round a cycle on this U-matrix, and the rules describe its phases."
-                if maps.was_mined(aspect) and aspect.found and aspect.found.agreement is not None:
-                    said += f" They agree with it on {percent(aspect.found.agreement)} of the samples."
                 drawn = self.figure(maps.u_matrix(aspect, colours), f"U-matrix of {aspect.name}")
-                content.append(tag("figure.map", drawn, tag("figcaption.hint", said)))
+                key = tag("figure.map", drawn, tag("figcaption", key, tag("p.hint", maps.caption(aspect))))
             features = aspect.graded[: max(_MOST_RANGES // len(aspects), 1)]
-            plots = [
-                self.figure(states.ranges(aspect, name, colours), f"ranges of {name}") for name in features
-            ]
+            plots = [self.figure(states.ranges(aspect, f, colours), f"ranges of {f}") for f in features]
             more = len(aspect.graded) - len(features)
             rest = tag("p.hint", f"{counted(more, 'more feature')} not drawn.") if more else None
-            yield tag("div.card" + ".wide" * (len(features) > 1), content, tag("div.grid", plots), rest)
+            title = tag("h3", f"Aspect {quote(aspect.name)}")
+            wide = len(features) > 1 or aspect in mapped
+            yield tag("div.card" + ".wide" * wide, title, key, tag("div.grid", plots), rest)
 
     def _order(self) -> Iterator[Content]:
         if (ring := automaton.automaton(self.findings)) is not None:

@@ -20,7 +20,7 @@ from tcon.report.findings import Findings, Lane, Take
 from tcon.report.style import colour
 from tcon.report.words import lasting, percent, series
 
-_MOST_SIGNALS, _FEATURED = 32, 9
+_MOST_SIGNALS = 32
 
 
 def findings_of(found: Segmentation) -> Findings:
@@ -50,15 +50,17 @@ def findings_of(found: Segmentation) -> Findings:
         span = round(start * MICROS), round(end * MICROS)
         parses.setdefault(label, []).append(Parse(label, "succession", "", *span, attributes=dict(means)))
     present = [name for name in kb.rules if name in parses]
-    signals = [*recording.channels[:_MOST_SIGNALS], *shares]
-    tones = {name: colour(n) for n, name in enumerate([*modes, *(n for n in present if n not in modes)])}
+    length, signals = round(recording.duration * MICROS), recording.channels[:_MOST_SIGNALS]
+    drifts = [name for name in present if name not in modes]
+    tones = {name: colour(number) for number, name in enumerate([*modes, *drifts])}
     return Findings(
         title=f"Modes and drifts of {quote(recording.name)}",
         summary=list(_summary(found)),
         kb=kb,
         intervals=found.segments,
-        takes=[Take(recording.name, 0, round(recording.duration * MICROS), parses, signals)],
-        featured=sorted(present, key=lambda name: name not in modes)[:_FEATURED],
+        takes=[Take(recording.name, 0, length, parses, signals, curves=shares)],
+        featured=[name for name in present if name in modes]
+        + sorted(drifts, key=lambda d: -len(parses[d]))[:1],
         states=present,
         rules_file="modes.tcon",
         given=[
@@ -80,6 +82,9 @@ def _summary(found: Segmentation) -> Iterator[str]:
     drifts = lengths[~table.label.isin(*modes)]
     if len(drifts):
         usual, share = lasting(float(np.median(drifts))), percent(drifts.sum() / total)
-        yield f"One mode gives way gradually to another in {counted(len(drifts), 'drift')}, typically of {usual}: {share} of the time."
+        yield (
+            f"One mode gives way gradually to another in {counted(len(drifts), 'drift')}, "
+            f"typically of {usual}: {share} of the time."
+        )
     elif len(table) > 1:
         yield "Every change of mode is an abrupt switch; there is no drift."

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tcon.features.windows import Floats
+from tcon.report.style import Floats
 
 BLOCK = 256
 """Samples that share a scale. A spike costs only its own block any detail."""
@@ -68,12 +68,13 @@ def quantised(values: Floats) -> bytes:
     return np.concatenate([low, step]).astype("<f8").tobytes() + changes.tobytes()
 
 
-def usual_range(values: Floats) -> tuple[float, float]:
-    """The range to draw: all the values, unless a few lie far out and would flatten the rest."""
+def usual_range(values: Floats, share: float) -> tuple[float, float]:
+    """The range to draw: all the values, unless a `share` of them lie far out and would flatten the rest."""
     known = np.sort(values[np.isfinite(values)]).astype(np.float64)
     if not len(known):
         return 0.0, 0.0
-    low, high = known[len(known) // 100], known[-1 - len(known) // 100]
+    few = int(share * len(known))
+    low, high = known[few], known[-1 - few]
     reach = (high - low) or np.inf
     return float(max(known[0], low - reach)), float(min(known[-1], high + reach))
 

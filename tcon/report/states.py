@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tcon.features.operations import held
 from tcon.features.successions import classify, subjects
-from tcon.features.windows import Floats, Indices
 from tcon.language.printer import condition_text
 from tcon.model.recording import Channel
 from tcon.model.rules import TACETS, Condition, Primitive, Range
-from tcon.report.style import GREY, Plot, axis, faded, numbers, plain, plot
+from tcon.report.style import GREY, Floats, Indices, Plot, axis, faded, numbers, plain, plot
 
 if TYPE_CHECKING:
     from tcon.mining.primitives import FoundAspect
@@ -47,7 +45,7 @@ class Sampled:
             rate = max(channels[each].rate for each in names)
             count = max(round(channels[each].duration * rate) for each in names)
             rows = np.sort(rng.choice(count, min(count, _ROWS // len(features) + 1), replace=False))
-            tables.append([_at(channels[each], rate, count, rows, features[0][each]) for each in names])
+            tables.append([_at(channels[each], rate, rows, features[0][each]) for each in names])
         table = np.concatenate(tables, axis=1)
         table = table[:, np.isfinite(table).all(axis=0)]
         like = (features[0][each] for each in names)
@@ -131,9 +129,10 @@ def _limits(condition: Condition) -> tuple[float, float] | None:
     return -np.inf if "<" in test.operator else test.value, np.inf if ">" in test.operator else test.value
 
 
-def _at(channel: Channel, rate: float, count: int, rows: Indices, like: Channel) -> Floats:
+def _at(channel: Channel, rate: float, rows: Indices, like: Channel) -> Floats:
     """Some rows of a channel at another rate, with its categories numbered as those of `like`."""
-    values = held(channel.values, channel.rate, rate, count)[rows].astype(np.float64)
+    own = (rows * (channel.rate / rate) + 1e-6).astype(np.intp)
+    values = np.where(own < len(channel.values), channel.values.take(own, mode="clip"), np.nan)
     if channel.categories == like.categories or not channel.categories:
         return values
     codes = [like.categories.index(c) if c in like.categories else np.nan for c in channel.categories]

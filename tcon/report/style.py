@@ -7,11 +7,13 @@ import textwrap
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 Plot = dict[str, Any]
+Floats = NDArray[np.floating]
+Indices = NDArray[np.intp]
 
-INK, GREY, RULE = "#26303b", "#d5d9de", "#e8ebee"
+INK, GREY, RULE = "#26303b", "#bcc3cb", "#e8ebee"
 
 _COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"),
@@ -36,6 +38,12 @@ def plain(text: str, longest: int = 200) -> str:
     return html.escape(text, quote=False).replace("$", "&#36;")
 
 
+def squeezed(name: str, longest: int) -> str:
+    """As `plain`, but cut in the middle, for long names tend to differ in their ends."""
+    half = longest // 2
+    return plain(name if len(name) <= longest else f"{name[: half - 2]}…{name[-half:]}")
+
+
 def wrapped(text: str, width: int, lines: int) -> str:
     """As `plain`, on a few short lines."""
     return "<br>".join(map(plain, textwrap.wrap(text, width, max_lines=lines, placeholder=" …")))
@@ -51,7 +59,7 @@ def numbers(values: ArrayLike, digits: int = 4) -> list[Any]:
     return rounded.tolist() if finite.all() else np.where(finite, rounded, np.array(None)).tolist()
 
 
-def axis(title: str = "", **settings: Any) -> Plot:
+def axis(title: str = "", /, **settings: Any) -> Plot:
     """A quiet axis."""
     named = {"title": {"text": plain(title, 60), "standoff": 6}} if title else {}
     return {"zeroline": False, "gridcolor": RULE, "linecolor": GREY, **named, **settings}
@@ -74,6 +82,6 @@ def plot(traces: list[Plot], height: float, margin: tuple[int, int, int, int], *
     }
 
 
-def note(text: str, x: float, y: float, **settings: Any) -> Plot:
+def note(text: str, x: float, y: float, /, **settings: Any) -> Plot:
     """An annotation without an arrow; `text` is already `plain`."""
     return {"text": text, "x": x, "y": y, "showarrow": False, **settings}

@@ -51,7 +51,7 @@ class Typical:
         """The intervals that fill its steps."""
         return steps_of(self.parse)[:_STEPS]
 
-    def plot(self) -> Plot:
+    def plot(self, width: int = 900) -> Plot:
         """The signals and lanes that it rests on, with some time on either side."""
         below, waiting = {}, [self.parse]
         while waiting:
@@ -75,7 +75,7 @@ class Typical:
             names,
         )
         bands = [(step.start / MICROS, step.end / MICROS, step.name) for step in self.steps]
-        return replace(stack, bands=bands).plot()
+        return replace(stack, bands=bands, width=width).plot()
 
     def _signals(self, names: set[str]) -> list[Channel]:
         """Those that its primitive patterns test most; where there are only a few signals, all."""

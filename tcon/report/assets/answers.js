@@ -62,10 +62,10 @@ class Questionnaire {
   changed(remark = "") {
     const answers = this.answers;
     const given = new Map(answers.rules.filter((each) => each.name).map((each) => [each.rule, each.name]));
-    const finally_ = [...new Set(["tacets", ...this.names])].map((name) => given.get(name) ?? name);
+    const resulting = [...new Set(["tacets", ...this.names])].map((name) => given.get(name) ?? name);
     for (const card of this.cards) {
       const name = given.get(card.dataset.rule);
-      const taken = finally_.indexOf(name) !== finally_.lastIndexOf(name);
+      const taken = resulting.indexOf(name) !== resulting.lastIndexOf(name);
       card.querySelector("input[name=name]")?.setCustomValidity(taken ? "Another rule or label has this name." : "");
     }
     const verdicts = answers.rules.map((each) => each.answers.correct).filter(Boolean);

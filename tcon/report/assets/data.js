@@ -26,7 +26,8 @@ class Signal {
     Object.assign(this, about, { block, buffer, offset });
     this.blocks = Math.ceil(this.count / block);
     this.bytes = 16 * this.blocks + this.count;
-    this.key = `${this.feature ? "feature" : "signal"} ${this.name}`;
+    this.key = `${this.kind} ${this.name}`;
+    this.feature = this.kind === "feature";
   }
 
   get values() {
@@ -107,6 +108,10 @@ class Track {
     return rows;
   }
 
+  span(row) {
+    return `at ${this.take.when(this.start[row])} for ${seconds(this.end[row] - this.start[row])} sec`;
+  }
+
   /** The intervals that a match is made of, each with the `slot` that it fills. */
   partsOf(row) {
     const first = this.firstPart[row];
@@ -114,8 +119,11 @@ class Track {
     return ids.map((id, at) => ({ ...this.take.interval(id), slot: this.slots[first + at] }));
   }
 
+  /** An interval's own value, or that of its first part that has one; else null. */
   attribute(name, row) {
-    return name === "duration" ? (this.end[row] - this.start[row]) / MICROS : this.attributes.get(name)?.[row];
+    if (name === "duration") return (this.end[row] - this.start[row]) / MICROS;
+    if (this.attributes.has(name)) return this.attributes.get(name)[row];
+    return this.partsOf(row).reduce((value, part) => value ?? part.track.attribute(name, part.row), null);
   }
 }
 
@@ -129,6 +137,15 @@ class Take {
       this.tracks.set(track.name, new Track(track, names.get(track.name), this, id));
       id += track.starts.length;
     }
+  }
+
+  /** Whether times are given as h:mm:ss: in a long recording, unless they count from long ago. */
+  get clocked() {
+    return this.end >= 600 && this.end < 1e7;
+  }
+
+  when(micros) {
+    return this.clocked ? clock(micros / MICROS, 0.001).replace(/\.?0*$/, "") : `${seconds(micros)} sec`;
   }
 
   interval(id) {

@@ -33,7 +33,7 @@ function fuzzyLines(interval) {
     const value = interval.track.attribute(variable.name, interval.row);
     const degrees = typeof value === "number" ? variable.sets.map((set) => [set[0], degreeOf(set, value)]) : [];
     const sets = degrees.map(([name, degree]) => `${quoted(name)} ${degreeWords(degree)}`).join(", ");
-    const text = `${quoted(variable.name)} = ${valueWords(value)}${sets && `: ${sets}`}`;
+    const text = `${quoted(variable.name)} ${value === null ? "has" : "="} ${valueWords(value)}${sets && `: ${sets}`}`;
     const rules = fired(variable, interval).map((rule) => {
       const gives = typeof rule.gives === "string" ? `is ${quoted(rule.gives)}` : `= ${rule.gives}`;
       const said = `rule ${quoted(rule.name)} fires at ${figure(rule.strength, 3)}: ${quoted(variable.name)} ${gives}`;

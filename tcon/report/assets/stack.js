@@ -1,19 +1,18 @@
 // The timeline's figure for one stretch of time. The y axis counts pixels, as in stack.py.
 
 const ROW = { signal: 56, lane: 20, gap: 8 };
-const MARGIN = { l: 190, r: 80, t: 6, b: 42 };
+const MARGIN = { l: 215, r: 80, t: 6, b: 42 };
 const [INK, SOFT] = ["#26303b", "#667"];
 const LETTER = 6.2;
-const CLOCK_FROM = 600;
 const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
 
 const faded = (colour, opacity) => colour + Math.round(255 * opacity).toString(16).padStart(2, "0");
 
-/** The range to draw: all the values, unless a few lie far out and would flatten the rest. */
-function usualRange(values) {
+/** The range to draw: all the values, unless a `share` of them lie far out and would flatten the rest. */
+function usualRange(values, share) {
   const known = Float64Array.from(values.filter((value) => !Number.isNaN(value))).sort();
   if (!known.length) return [NaN, NaN];
-  const few = Math.floor(known.length / 100);
+  const few = Math.floor(known.length * share);
   const [low, high] = [known[few], known.at(-1 - few)];
   const reach = high - low || Infinity;
   return [Math.max(known[0], low - reach), Math.min(known.at(-1), high + reach)];
@@ -36,33 +35,33 @@ class Stack {
     const top = this.depth;
     const { x, y } = signal.between(this.start, this.end, this.columns);
     const limits = this.limits.get(signal.key) ?? [];
-    const own = signal.categories.length ? [0, signal.categories.length - 1] : usualRange(y);
+    const own = usualRange(y, signal.categories.length ? 0 : 0.01);
     const [low, high] = [Math.min(own[0], ...limits), Math.max(own[1], ...limits)];
     const share = (value) => (high > low ? Math.min(1, Math.max(0, (value - low) / (high - low))) : value * 0 + 0.5);
     const place = (value) => top + ROW.signal - 5 - share(value) * (ROW.signal - 10);
     const stepped = signal.categories.length || new Set(y).size <= 3;
     const line = { color: signal.feature ? "#6a51a3" : INK, width: 1, shape: stepped ? "hv" : "linear" };
     this.traces.push({ x, y: y.map(place), mode: "lines", line, meta: signal.key });
-    for (const limit of limits) {
-      const dashed = { color: "#d55e00", width: 1, dash: "dash" };
-      this.shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: place(limit), y1: place(limit), line: dashed });
-    }
+    for (const limit of limits) this.addLine(place(limit), { color: "#d55e00", dash: "dash" });
+    if (top) this.addLine(top, { color: "#e8ebee" }, 1.05);
     const scale = high > low ? [signal.words(high), signal.unit, signal.words(low)] : [signal.words(low)];
     this.notes.push({
       text: scale.map((text) => plain(text, 12)).join("<br>"), x: 1, y: top + ROW.signal / 2, xref: "paper",
-      xanchor: "left", align: "left", showarrow: false, font: { size: 10, color: SOFT },
+      xanchor: "left", xshift: 4, align: "left", showarrow: false, font: { size: 10, color: SOFT },
     });
-    this.rows.push({ top, bottom: (this.depth += ROW.signal), title: plain(signal.name, 28), signal });
+    this.rows.push({ top, bottom: (this.depth += ROW.signal), title: squeezed(signal.name, 28), signal });
+  }
+
+  addLine(y, line, right = 1) {
+    this.shapes.push({ type: "line", xref: "paper", x0: 0, x1: right, y0: y, y1: y, line: { width: 1, ...line } });
   }
 
   addLane(lane, opensLevel) {
-    if (opensLevel) {
-      const y = (this.depth += ROW.gap) - ROW.gap / 2;
-      this.shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: "#b9c0c8", width: 1 } });
-    }
+    if (opensLevel) this.addLine((this.depth += ROW.gap) - ROW.gap / 2, { color: "#b9c0c8" });
     const top = this.depth;
     for (const track of lane.names.map((name) => this.take.tracks.get(name)).filter(Boolean)) {
-      const { colour, words } = track.about;
+      const { colour, words: whole } = track.about;
+      const words = whole.startsWith(`${lane.title} `) ? whole.slice(lane.title.length + 1) : whole;
       const { spans, crowded } = this.spansOf(track);
       const line = { color: colour, width: crowded ? 0 : 1 };
       this.traces.push({ ...this.boxes(spans, top + 2, top + ROW.lane - 2), line, fillcolor: faded(colour, crowded ? 0.8 : 0.5) });
@@ -74,7 +73,7 @@ class Stack {
         this.labels.text.push(plain(words, room));
       }
     }
-    const title = lane.names.includes(this.rule) ? `<b>${plain(lane.title, 25)}</b>` : plain(lane.title, 28);
+    const title = lane.names.includes(this.rule) ? `<b>${squeezed(lane.title, 24)}</b>` : squeezed(lane.title, 28);
     this.rows.push({ top, bottom: (this.depth += ROW.lane), title, lane });
   }
 
@@ -122,9 +121,8 @@ class Stack {
     })).filter((frame) => frame.x0 <= frame.x1);
   }
 
-  /** Hours, minutes and seconds for a long recording; times that count from long ago stay seconds. */
   timeAxis() {
-    if (this.take.end < CLOCK_FROM || this.take.end > 1e7) return { title: { text: "time (sec)" }, exponentformat: "none" };
+    if (!this.take.clocked) return { title: { text: "time (sec)" }, exponentformat: "none" };
     const least = 95 * this.pixel;
     const power = 10 ** Math.floor(Math.log10(least));
     const round = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);

@@ -19,6 +19,12 @@ function plain(text, longest = 200) {
   return short.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
+/** As `plain`, but cut in the middle, for long names tend to differ in their ends. */
+function squeezed(name, longest) {
+  const [letters, half] = [[...name], longest / 2];
+  return plain(letters.length > longest ? [...letters.slice(0, half - 2), "…", ...letters.slice(-half)].join("") : name);
+}
+
 const quoted = (name) => `'${name}'`;
 const figure = (value, digits = 4) => String(Number(value.toPrecision(Math.abs(value) < 1e4 ? digits : 9)));
 const seconds = (micros) => String(Number((micros / MICROS).toFixed(Math.abs(micros) < 1e4 ? 6 : 3)));

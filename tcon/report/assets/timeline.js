@@ -11,7 +11,7 @@ class Timeline {
     const lower = data.lanes.filter((lane) => lane.level === "succession");
     lower.slice(Math.max(FIRST_LANES - data.lanes.length + lower.length, FIRST_LANES / 2)).forEach((lane) => this.hidden.add(lane));
     for (const take of data.takes) {
-      take.signals.forEach((signal, at) => (signal.feature || at >= FIRST_SIGNALS) && this.hidden.add(signal.key));
+      take.signals.forEach((signal, at) => (signal.feature || (at >= FIRST_SIGNALS && signal.kind !== "curve")) && this.hidden.add(signal.key));
     }
     this.fillMenus();
     this.open(data.takes[0]);
@@ -186,13 +186,13 @@ class Timeline {
   pointerWords({ time, row, inside, interval }) {
     if (!row || !inside) return row?.lane?.title ?? row?.signal.name ?? "";
     if (interval) {
-      const { about, start, end } = interval.track;
+      const about = interval.track.about;
       const words = about.words === about.name ? "" : ` (${about.words})`;
-      return `${about.name}${words} from ${seconds(start[interval.row])} to ${seconds(end[interval.row])} sec`;
+      return `${about.name}${words} ${interval.track.span(interval.row)}`;
     }
     const signal = row.signal;
     const value = signal ? `${signal.name}: ${signal.words(signal.values[signal.placeOf(time)])} ${signal.unit} at ` : "";
-    return `${value}${seconds(time * MICROS)} sec`;
+    return `${value}${this.take.when(time * MICROS)}`;
   }
 
   clicked(event) {

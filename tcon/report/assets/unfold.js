@@ -15,8 +15,7 @@ class Unfolding {
   /** An interval, with the `tests` that the rule above put to it. What is closed is filled in when opened. */
   interval(interval, tests = []) {
     const { track, row } = interval;
-    const span = ` from ${seconds(track.start[row])} to ${seconds(track.end[row])} sec`;
-    const summary = element("summary", named(track.about), element("span.hint", span));
+    const summary = element("summary", named(track.about), element("span.hint", ` ${track.span(row)}`));
     summary.onmouseenter = () => this.actions.mark(interval);
     summary.onmouseleave = () => this.actions.mark(null);
     const node = element("details.interval", summary);
@@ -37,7 +36,7 @@ class Unfolding {
     const cells = [...track.attributes].filter(([name, values]) => !fuzzy.has(name) && values[row] !== null);
     const said = cells.map(([name, values]) => `${quoted(name)} ${valueWords(values[row])}`).join(", ");
     return [
-      this.lasting(interval, about.bounds) || element("p.hint", `lasts ${this.length(interval)}`),
+      this.lasting(interval, about.bounds),
       said && element("p.hint", said),
       (about.conditions ?? []).map((condition, at) => this.observed(condition, track.seen?.[at], row)),
       fuzzy.size > 0 && element("details", element("summary", `fuzzy variables (${fuzzy.size})`), fuzzyLines(interval)),
@@ -46,12 +45,8 @@ class Unfolding {
     ].flat(2).filter(Boolean);
   }
 
-  length({ track, row }) {
-    return `${seconds(track.end[row] - track.start[row])} sec`;
-  }
-
-  lasting(interval, bounds) {
-    return bounds && holds(`lasts ${this.length(interval)}, within ${bounds}`);
+  lasting({ track, row }, bounds) {
+    return bounds && holds(`lasts ${seconds(track.end[row] - track.start[row])} sec, within ${bounds}`);
   }
 
   /** A primitive pattern's condition, with what the samples showed. */
