@@ -13,9 +13,10 @@ The first request is want(Wanted, Options). Wanted is a list of Name-Variables,
 the fuzzy variables to report. The options are those of plan/5, and parts(Bool).
 The reply lists the plan's sources, and shows how this Prolog packs terms.
 
-Every further request is piece(Recording, Marks, Items, Form), with a mark and a
-list of items for each source. Items may be `packed`; they then follow, and the
-reply is packed too. A recording ends with the piece whose Form is `last`.
+Every further request is piece(Recording, Marks, Items, Attributes, Form), with a
+mark and a list of items for each source. Items may be `packed`; they then follow,
+and the reply is packed too. With detail, Attributes has a list for each item in
+turn; else it is `none`. A recording ends with the piece whose Form is `last`.
 
 There are two replies to a piece. The first has a row for each match of each of
 Wanted: its id and parts if asked for, and its variables; or no rows if there is
@@ -48,9 +49,11 @@ source_value(Source, Value) :-
 % Open is a list of Recording-State.
 pieces(In, Out, Fresh, Report, Open0) :-
     received(In, Request),
-    (   Request = piece(Recording, Marks, Given, Form)
-    ->  ( Given == packed -> received_packed(In, Lists) ; Lists = Given ),
+    (   Request = piece(Recording, Marks, Given, Attributes, Form)
+    ->  ( Given == packed -> received_packed(In, Bare) ; Bare = Given ),
         Fresh = Plan0-Initial,
+        plan_sources(Plan0, Sources),
+        ( Attributes == none -> Lists = Bare ; foldl(detailed, Sources, Bare, Lists, Attributes, []) ),
         ( selectchk(Recording-State0, Open0, Others) -> true ; State0 = Initial, Others = Open0 ),
         copy_term(Plan0, Plan),
         maplist(marked, Lists, Marks, Inputs),
@@ -60,6 +63,15 @@ pieces(In, Out, Fresh, Report, Open0) :-
         pieces(In, Out, Fresh, Report, Open)
     ;   true
     ).
+
+detailed(Source, Bare, Items, Attributes0, Attributes) :-
+    ( Source = tacets(_) -> Name = tacets ; Name = Source ),
+    detailed_items(Bare, Name, Items, Attributes0, Attributes).
+
+detailed_items([], _, [], Attributes, Attributes).
+detailed_items([i(Start, End, _, Id)|Bare], Name, [i(Start, End, _, about(Id, Name, Own, none))|Items],
+               [Own|Attributes0], Attributes) :-
+    detailed_items(Bare, Name, Items, Attributes0, Attributes).
 
 marked(Items, Mark, stream(Items, Mark)).
 

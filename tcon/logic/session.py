@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,10 +12,10 @@ from tcon.language import checks
 from tcon.logic import packing
 from tcon.logic.engine import Job
 from tcon.logic.streams import Rows
-from tcon.logic.terms import atom, compound, datum, listed
-from tcon.logic.writer import clauses
+from tcon.logic.terms import atom, compound, listed
+from tcon.logic.writer import cells_of, clauses
 from tcon.model.fuzzy import FuzzyVariable
-from tcon.model.intervals import Intervals, Text, Times
+from tcon.model.intervals import Intervals, Times
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import DURATION, Comparison, Condition, Other, references
 
@@ -66,7 +65,7 @@ class Session:
             self._job.close()
             raise
         self.sources: list[str | list[str]] = sources
-        self._packs = not self._detail and packing.understood(sample)
+        self._packs = packing.understood(sample)
 
     def __enter__(self) -> Session:
         return self
@@ -94,12 +93,12 @@ class Session:
         if self._packs and len(every) > _FEW:
             lists, data = "packed", b"@" + packing.pack_items(start, end, ids, counts)
         else:
-            abouts = self._abouts(table, every, ids) if self._detail else ids.tolist()
-            items = list(map("i({},{},_,{})".format, start.tolist(), end.tolist(), abouts))
+            items = list(map("i({},{},_,{})".format, start.tolist(), end.tolist(), ids.tolist()))
             edges = np.cumsum([0, *counts]).tolist()
             lists = listed(listed(items[a:b]) for a, b in zip(edges, edges[1:], strict=False))
         form = "last" if last else "more"
-        return f"piece({recording}, {listed(map(str, marks))}, {lists}, {form}).\n".encode() + data
+        cells = listed(self._attributes(table, every)) if self._detail else "none"
+        return f"piece({recording}, {listed(map(str, marks))}, {lists}, {cells}, {form}).\n".encode() + data
 
     def send(self, piece: bytes) -> None:
         """Start on a piece. Its matches must be received before the next is sent."""
@@ -115,24 +114,13 @@ class Session:
         times = np.asarray(times, dtype=np.int64) - packing.TIME_OFFSET
         return Found(counts, [rows for _, rows in summaries], times[0::2], times[1::2])
 
-    def _abouts(self, table: Intervals, rows: Rows, ids: Rows) -> list[str]:
-        labels = _texts(table.label[rows], "{}")
-        columns = []
-        for name in self._tested & table.attributes.keys():
-            key, column = atom(name), table.attributes[name][rows]
-            if isinstance(column, Text):
-                columns.append(_texts(column, key.replace("{", "{{").replace("}", "}}") + "={}", blank=""))
-            else:
-                columns.append(["" if math.isnan(x) else f"{key}= {datum(x)}" for x in column.tolist()])
-        pairs = [",".join(filter(None, cells)) for cells in zip(*columns, strict=True)] or [""] * len(rows)
-        return list(map("about({},{},[{}],none)".format, ids.tolist(), labels, pairs))
-
-
-def _texts(column: Text, form: str, blank: str | None = None) -> list[str]:
-    codes = column.codes.tolist()
-    values = {code: column.values[code] for code in set(codes)}
-    texts = {c: blank if blank is not None and not v else form.format(atom(v)) for c, v in values.items()}
-    return [texts[code] for code in codes]
+    def _attributes(self, table: Intervals, rows: Rows) -> list[str]:
+        """For each row, the list of the attributes that the rules read."""
+        names = self._tested & table.attributes.keys()
+        columns = [cells_of(atom(name), table.attributes[name][rows]) for name in names]
+        return [f"[{','.join(filter(None, row))}]" for row in zip(*columns, strict=True)] or ["[]"] * len(
+            rows
+        )
 
 
 def variables_of(kb: KnowledgeBase, names: Iterable[str]) -> dict[str, list[str]]:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import takewhile
+
+import numpy as np
 
 from tcon.logic.streams import Successions, gaps_of
 from tcon.logic.terms import atom, compound, datum, listed, number, seconds, time
@@ -82,8 +84,8 @@ def stream_facts(stream: Intervals) -> str:
 def interval_facts(intervals: Intervals) -> str:
     """One fact an interval, with its times in seconds."""
     places = (("recording", intervals.recording), ("channel", intervals.channel))
-    columns = [_cells(key, column) for key, column in places if column is not None]
-    columns += [_cells(atom(name), column) for name, column in intervals.attributes.items()]
+    columns = [cells_of(key, column) for key, column in places if column is not None]
+    columns += [cells_of(atom(name), column) for name, column in intervals.attributes.items()]
     labels = [atom(label) for label in intervals.label.values]
     rows = (intervals.label.codes.tolist(), intervals.start.tolist(), intervals.end.tolist(), *columns)
     lines = []
@@ -93,12 +95,17 @@ def interval_facts(intervals: Intervals) -> str:
     return "".join(lines)
 
 
-def _cells(key: str, column: Column) -> list[str]:
+def cells_of(key: str, column: Column) -> list[str]:
     """`key = value` for each row, or "" where there is none."""
+    values: Iterable[str]
     if isinstance(column, Text):
-        pairs = [f"{key} = {atom(value)}" if value else "" for value in column.values]
-        return [pairs[code] for code in column.codes.tolist()]
-    return ["" if math.isnan(value) else f"{key} = {datum(value)}" for value in column.tolist()]
+        used, codes = np.unique(column.codes, return_inverse=True)
+        values = (column.values[code] and atom(column.values[code]) for code in used.tolist())
+    else:
+        numbers, codes = np.unique(column, return_inverse=True)
+        values = ("" if math.isnan(value) else datum(value) for value in numbers.tolist())
+    pairs = [value and f"{key} = {value}" for value in values]
+    return [pairs[code] for code in codes.tolist()]
 
 
 @cache
