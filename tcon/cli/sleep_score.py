@@ -24,6 +24,7 @@ from tcon.sleep.result import CAUTION, NightScore
 if TYPE_CHECKING:
     from tcon.model.knowledge import KnowledgeBase
 
+_WRITTEN = ("events.csv", "events.edf", "indices.csv", "streams.csv", "summary.csv")
 _INDICES = ("recording", "index", "value", "count", "hours", "per hour of")
 
 
@@ -53,6 +54,7 @@ def run(args: argparse.Namespace) -> int:
     kb = load_rules(args.rules)
     study = Study(args, args.files, folder, folder / "summary.csv")
     study.files = _nights(study.files, args.hypnogram)
+    _spare_inputs([*study.files, args.hypnogram], folder)
     work = partial(_score_file, kb, args.hypnogram, chosen_channels(args), reading_options(args))
     rows = []
     with study, Sink(folder / "events.csv") as sink:
@@ -97,6 +99,13 @@ def _nights(files: list[str], hypnogram: str | None) -> list[str]:
     return files
 
 
+def _spare_inputs(files: list[str | None], folder: Path) -> None:
+    written = {(folder / name).resolve() for name in _WRITTEN}
+    for file in files:
+        if file is not None and Path(file).resolve() in written:
+            raise InputError("would be replaced by the results; choose another -o", file)
+
+
 def _hypnogram_files(given: str | None, path: str) -> list[str]:
     return [str(file) for file in [nights.hypnogram_file(path, given)] if file is not None]
 
@@ -118,7 +127,7 @@ def _score_file(
     return {
         "events": replace(night.events, recording=None),
         "streams": night.streams,
-        "annotations": nights.annotations(night.events, night.started),
+        "annotations": nights.as_edf(night.events, night.started),
         "indices": _index_rows(night),
         "sources": {**night.channels, **({} if stages is None else {"hypnogram": stages.notes[0]})},
         "notes": list(night.notes),

@@ -54,7 +54,7 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
     if channel.rate < SLOWEST or not finite.any():
         nowhere = np.zeros(count, dtype=bool)
         return Breathing(np.zeros(seconds * WAVE_RATE), np.zeros(count), 4.0, nowhere, ~nowhere, nowhere)
-    raw = channel.values if finite.all() else series.reconstructed(channel.values.astype(np.float64), finite)
+    raw = series.reconstructed(np.asarray(channel.values, dtype=np.float64), finite)
     wave = series.resampled(raw, channel.rate, WAVE_RATE, seconds * WAVE_RATE)
     wave -= np.median(wave[::WAVE_RATE])
     period = _period(wave)
@@ -68,7 +68,7 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
     amplitude = _slower(series.moving_mean(np.abs(swing), window * WAVE_RATE))
     lost |= _off(wave, amplitude, ~(overflow | lost)) & ~overflow
     spoiled = overflow | lost
-    amplitude = series.reconstructed(amplitude, series.moving_max(spoiled * 1.0, window * RATE) == 0)
+    amplitude = series.reconstructed(amplitude, series.moving_max(spoiled.astype(float), window * RATE) == 0)
     return Breathing(wave, amplitude, period, overflow, lost, ~series.lasting(spoiled, CRITICAL * RATE))
 
 
@@ -122,7 +122,7 @@ def _off(wave: Series, amplitude: Series, sound: Mask) -> Mask:
         for part in (series.moving_mean(swing, WAVE_RATE - 1), swing)
     )
     moving = series.resampled(np.abs(np.diff(wave, prepend=wave[0])), WAVE_RATE, RATE, len(amplitude)) > 0
-    alive = sound & (slow > _SLOW_SHARE * whole) & (series.moving_max(moving * 1.0, 5 * RATE) > 0)
+    alive = sound & (slow > _SLOW_SHARE * whole) & (series.moving_max(moving.astype(float), 5 * RATE) > 0)
     if not alive.any():
         return ~alive
     alive &= amplitude > _FAINT * np.percentile(amplitude[alive], 75)

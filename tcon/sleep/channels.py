@@ -22,6 +22,8 @@ ROLES = {
 }
 """Each role, and what it is called in messages."""
 
+MOST_DAYS = 7
+
 NONE = "none"
 """The choice that leaves a role empty."""
 
@@ -51,6 +53,12 @@ _LAST = re.compile(r"inductance|\bcal\b|\brip flow|\bx ?flow|\bb b\b")
 _BEATS = re.compile(r"bpm|/ ?min|beats", re.IGNORECASE)
 _SLOWEST_WAVE = 10.0
 """Hertz. A channel called 'Pulse' that is sampled more slowly holds the pulse rate."""
+
+
+def require_a_night(recording: Recording) -> None:
+    """Refuse a recording that is too long to be one of sleep, before its seconds fill the memory."""
+    if (days := recording.duration / 86_400) > MOST_DAYS:
+        raise InputError(f"'{recording.name}' lasts {days:,.0f} days, but the limit for sleep is {MOST_DAYS}")
 
 
 def candidates(recording: Recording, role: str) -> list[Channel]:

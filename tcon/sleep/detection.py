@@ -40,6 +40,7 @@ class Detected:
 
 def detect(recording: Recording, chosen: Mapping[str, str] | None = None) -> Detected:
     """Run every detector for which the recording has a usable channel. `chosen` maps roles to channels."""
+    channels.require_a_night(recording)
     offered = channels.choices(recording, chosen, labels.SIGNALS)
     taken: dict[str, str] = {}
     notes: list[str] = []
@@ -57,15 +58,17 @@ def detect(recording: Recording, chosen: Mapping[str, str] | None = None) -> Det
     signals = {role: signal for role, signal in found.items() if signal is not None}
     if signals and "airflow" not in signals:
         signals["airflow"] = breathing.clean(breathing.summed(list(signals.values())), recording.duration)
-    tables, valid = [], {}
+    tables: list[Intervals] = []
+    valid: dict[str, Mask] = {}
     for role, signal in signals.items():
         tables += _artifacts(role, signal.overflow, signal.lost, signal.valid, RATE)
         tables += _reductions(role, signals, measured="airflow" in taken)
-        valid[role] = signal.valid.reshape(-1, RATE).all(axis=1)
+        valid[role] = np.logical_and.reduce(signal.valid.reshape(-1, RATE).T)
     if oxygen is not None:
         tables += _artifacts("saturation", np.zeros_like(oxygen.lost), oxygen.lost, oxygen.valid, 1)
         swings = oximetry.swings(oxygen)
-        tables.append(swings[np.fmax(*(swings.attributes[size] for size in ("drop", "rise"))) >= LEAST_SWING])  # type: ignore[call-overload]
+        drop, rise = (np.asarray(swings.attributes[size]) for size in ("drop", "rise"))
+        tables.append(swings[np.fmax(drop, rise) >= LEAST_SWING])
         valid["saturation"] = oxygen.valid
     streams = Intervals.concat(tables).sorted()
     streams = replace(streams, end=np.minimum(streams.end, math.ceil(recording.duration * 1e6)))
@@ -98,13 +101,16 @@ def _reductions(role: str, signals: Mapping[str, Breathing], measured: bool) -> 
         50 * sum(series.share(spoiled, at, at + near) for at in (starts - near, ends))
     )
     values["neighbours"] = _neighbours((starts + ends) / (2 * RATE), values["dip"] >= 50)
+    values["wander"] = reductions.wander(signal, starts, ends)
     values["airflow sensor"] = np.full(len(starts), float(measured))
     for belt in labels.BELTS:
         dip = reductions.dip(signals[belt], starts, ends) if belt in signals else np.nan
         values[f"{labels.SIGNALS[belt]} dip"] = np.where(
             effort.working(signals.get(belt), starts, ends), dip, np.nan
         )
-    values["belts"] = sum(effort.working(signals.get(belt), starts, ends) * 1.0 for belt in labels.BELTS)
+    values["belts"] = np.sum(
+        [effort.working(signals.get(belt), starts, ends) * 1.0 for belt in labels.BELTS], axis=0
+    )
     values |= effort.effort([signals[b] for b in labels.BELTS if b in signals], starts, ends, signal.period)
     return [
         series.stream(labels.REDUCTIONS[role], starts, ends, RATE, **values),

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tcon.model.intervals import Column, Intervals, Text
 from tcon.sleep import labels
+from tcon.sleep.series import Series
 
 if TYPE_CHECKING:
     from tcon.logic.matching import Parse
@@ -37,10 +38,12 @@ def table(parses: Sequence[Parse], degrees: Sequence[str]) -> Intervals:
         [part for part in tree if part.name == labels.REDUCTIONS["airflow"]] or tree[:1] for tree in trees
     ]
     columns: dict[str, Column] = {
-        column: _values(trees, attribute, label) for column, (label, attribute) in _MEASURES.items()
+        column: _column([_attributes(tree, label) for tree in trees], attribute)
+        for column, (label, attribute) in _MEASURES.items()
     }
+    rows = [_attributes(tree) for tree in trees]
     for name in degrees:
-        values = _values(trees, name)
+        values = _column(rows, name)
         columns[name] = values.round(3)
         columns[f"{name.removesuffix(DEGREE)} in words"] = Text.of(map(in_words, values))
     return Intervals(
@@ -63,9 +66,14 @@ def _within(parse: Parse) -> Iterator[Parse]:
         waiting += [part for _, part in reversed(parse.parts)]
 
 
-def _values(trees: list[list[Parse]], attribute: str, label: str | None = None) -> np.ndarray:
-    def first(tree: list[Parse]) -> float:
-        values = (part.attributes.get(attribute) for part in tree if label in (None, part.name))
-        return next((value for value in values if isinstance(value, int | float)), np.nan)
+def _attributes(tree: list[Parse], label: str | None = None) -> dict[str, Any]:
+    """The attributes of the parts with this label, or of all; of several values, the first part's."""
+    merged: dict[str, Any] = {}
+    for part in reversed(tree):
+        if label is None or part.name == label:
+            merged.update(part.attributes)
+    return merged
 
-    return np.array([first(tree) for tree in trees], dtype=np.float64)
+
+def _column(rows: list[dict[str, Any]], name: str) -> Series:
+    return np.array([row.get(name) for row in rows], dtype=np.float64)

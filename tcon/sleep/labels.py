@@ -31,7 +31,19 @@ SENSORS = {
 THIRDS = ("early", "middle", "late")
 
 ATTRIBUTES = {
-    **dict.fromkeys(("reduction", "deepest", "dip", "ribcage dip", "abdominal dip", "neighbours", "belts")),
+    **dict.fromkeys(
+        (
+            "reduction",
+            "deepest",
+            "dip",
+            "rebound",
+            "wander",
+            "ribcage dip",
+            "abdominal dip",
+            "neighbours",
+            "belts",
+        )
+    ),
     **dict.fromkeys(
         ("airflow sensor", "artifact inside", "artifact nearby", "drop", "nadir", "plateau", "rise")
     ),

@@ -13,7 +13,6 @@ from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording
 from tcon.sleep import hypnogram as staging
 from tcon.sleep.channels import NONE
-from tcon.sleep.result import CAUTION
 
 File = str | os.PathLike[str]
 
@@ -42,7 +41,7 @@ def read_night(
     return recording, None if stages is None else replace(stages, notes=("the recording's annotations",))
 
 
-def annotations(events: Intervals, started: datetime | None) -> bytes:
+def as_edf(events: Intervals, started: datetime | None) -> bytes:
     """An EDF+ file that holds only the events, timed from the start of their recording."""
     import edfio
 
@@ -50,8 +49,7 @@ def annotations(events: Intervals, started: datetime | None) -> bytes:
     dated = started is not None and 1985 <= started.year <= 2084
     edf = edfio.Edf(
         [],
-        # An EDF+ file without signals needs an annotation.
-        annotations=[edfio.EdfAnnotation(0, None, CAUTION)] * (not notes) + notes,
+        annotations=notes or [edfio.EdfAnnotation(0, None, NONE)],
         recording=edfio.Recording(
             startdate=started.date() if started and dated else None,
             equipment_code="tcon",
@@ -59,4 +57,6 @@ def annotations(events: Intervals, started: datetime | None) -> bytes:
         ),
         starttime=started.time() if started else None,
     )
+    if not notes:  # edfio cannot make an empty file, but it can empty one
+        edf.drop_annotations(NONE)
     return edf.to_bytes()

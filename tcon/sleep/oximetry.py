@@ -78,23 +78,24 @@ def swings(oximetry: Oximetry) -> Intervals:
     slope = padded[4:] - padded[:-4]
     # The mean flattens a short dip, so sizes are read from a median, which only removes spikes.
     level = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(oximetry.values, 1, "edge"), 3), axis=1)
-    found = []
+    levels, found = level.tolist(), []
     for first, last in pairwise(_turns(smooth)):
-        sign = np.sign(smooth[last] - smooth[first])
+        sign = 1 if smooth[last] > smooth[first] else -1
         for start, end in _moves(sign * slope[first : last + 1] > 0.3):
             start, end = first + start, min(first + end, len(smooth) - 1)
-            around = level[max(0, start - 2) : end + 3]
+            around = levels[max(0, start - 2) : end + 3]
             half = len(around) // 2
-            size = (sign * around[half:]).max() - (sign * around[: half + 1]).min()
+            early, late = around[: half + 1], around[half:]
+            size = max(late) - min(early) if sign > 0 else max(early) - min(late)
             if size >= _TURN and oximetry.valid[start : end + 1].all():
-                found.append((start, end, sign, size, around[half:].min()))
-    start, end, sign, size, nadir = np.array(found).reshape(-1, 5).T
-    plateau, fall = np.maximum(0, np.append(start[1:], len(smooth)) - end), sign < 0
-    falls = {"drop": size[fall].round(1), "nadir": nadir[fall].round(1), "plateau": plateau[fall]}
+                found.append((start, end, sign, size, min(late)))
+    starts, ends, signs, sizes, nadir = np.array(found).reshape(-1, 5).T
+    plateau, fall = np.maximum(0, np.append(starts[1:], len(smooth)) - ends), signs < 0
+    falls = {"drop": sizes[fall].round(1), "nadir": nadir[fall].round(1), "plateau": plateau[fall]}
     return Intervals.concat(
         [
-            series.stream("desaturation", start[fall], end[fall], 1.0, **falls),
-            series.stream("resaturation", start[~fall], end[~fall], 1.0, rise=size[~fall].round(1)),
+            series.stream("desaturation", starts[fall], ends[fall], 1.0, **falls),
+            series.stream("resaturation", starts[~fall], ends[~fall], 1.0, rise=sizes[~fall].round(1)),
         ]
     ).sorted()
 

@@ -36,6 +36,8 @@ def preset(recordings: Sequence[Recording], seed: int = 0) -> list[Statement]:
 
     Nothing here is random, so the `seed` changes nothing.
     """
+    for recording in recordings:
+        channels.require_a_night(recording)
     taken = _shared_channels(recordings)
     said = ", ".join(f"{channels.ROLES[role]} '{name}'" for role, name in taken.items())
     statements: list[Statement] = [Comment((f" Sleep preset, from {said}.", f" {CAUTION}"))]

@@ -36,7 +36,7 @@ def events(
 ) -> list[Event]:
     """The events over the aspects of `kb`. `levels` has the states of the leading aspect for each level."""
     times = _times(kb, recordings, [state for states in levels.values() for state in states])
-    found = []
+    found: list[Event] = []
     for level, states in levels.items():
         own = Counter({pair: time for pair, time in times.items() if pair[0] in states})
         still = Counter({pair: time for pair, time in own.items() if pair[1] == STILL})

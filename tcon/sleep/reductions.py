@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tcon.sleep import series
-from tcon.sleep.breathing import RATE, Breathing
+from tcon.sleep.breathing import RATE, WAVE_RATE, Breathing
 from tcon.sleep.series import Places, Series
 
 BASELINE = 120
@@ -16,7 +16,7 @@ SHORTEST, LONGEST = 6, 60
 """Seconds. A reduction that is longer than the second is split."""
 RALLY = 0.25
 """Breaths that regain this share of the baseline end one reduction, though another follows at once."""
-CORE = 0.4
+CORE = 0.3
 """A reduction starts and ends where it has this share of its greatest depth."""
 FLANK = 12
 """Seconds on either side in which the fullest breath is sought."""
@@ -35,7 +35,7 @@ def reductions(signal: Breathing, base: Series) -> tuple[Places, Places, dict[st
     """The reductions' first samples, those after their last, and their attributes in percent.
 
     `reduction` is the median against the baseline, and `deepest` that of the quietest 10 seconds.
-    `dip` is the median against the fullest breaths on both sides.
+    `dip` is the median against the fullest breaths on both sides, and `rebound` against those after.
     """
     amplitude = signal.amplitude
     reduced = np.where(signal.valid, 1 - amplitude / base, 0)
@@ -44,13 +44,15 @@ def reductions(signal: Breathing, base: Series) -> tuple[Places, Places, dict[st
         *(edge.tolist() for edge in series.runs(series.lasting(reduced > LEAST, SHORTEST * RATE))),
         strict=True,
     )
-    pieces = [_core(reduced, smooth, *piece) for run in runs for piece in _split(reduced, smooth, *run)]
-    starts, ends = np.array(sorted(pieces), dtype=np.intp).reshape(-1, 2).T
+    pieces = [piece for run in runs for piece in _split(reduced, smooth, *run)]
+    starts, ends = _cores(reduced, smooth, *np.array(sorted(pieces), dtype=np.intp).reshape(-1, 2).T)
     inside = _spread(starts, ends)
     shares = {
         "reduction": np.median(reduced[inside], axis=1),
         "deepest": smooth[inside].max(axis=1, initial=0),
     }
+    level, _, after = _levels(amplitude, starts, ends)
+    shares["rebound"] = np.clip(1 - level / after, 0, 1)
     values = {name: np.rint(100 * share) for name, share in shares.items()}
     return starts, ends, {**values, "dip": dip(signal, starts, ends)}
 
@@ -59,6 +61,17 @@ def dip(signal: Breathing, starts: Places, ends: Places) -> Series:
     """By how many percent the amplitude in each interval is under the fullest breath before it and after it."""
     level, *sides = _levels(signal.amplitude, starts, ends)
     return np.rint(100 * np.clip(1 - level / sides, 0, 1).mean(axis=0))
+
+
+def wander(signal: Breathing, starts: Places, ends: Places) -> Series:
+    """The slow swings of the signal in the minute around each interval, in percent of its breaths."""
+    slow = series.resampled(signal.wave, WAVE_RATE, RATE, len(signal.amplitude))
+    slow = series.moving_mean(slow, 2 * signal.period * RATE)
+    slow = np.abs(slow - series.moving_mean(slow, 60 * RATE))
+    swings, breaths = (
+        series.moving_mean(part, 60 * RATE)[(starts + ends) // 2] for part in (slow, signal.amplitude)
+    )
+    return np.rint(100 * swings / np.maximum(breaths, 0.1 * swings + 1e-300))
 
 
 def recoveries(signal: Breathing, base: Series) -> tuple[Places, Places]:
@@ -106,7 +119,7 @@ def _deeper_parts(reduced: Series, start: int, end: int) -> list[tuple[int, int]
     # Ripples about the mean of one long, even pause are no reason to cut it.
     starts, ends = series.runs(series.lasting(own > min(own.mean(), np.median(own) - LEAST), SHORTEST * RATE))
     parts = list(zip((start + starts).tolist(), (start + ends).tolist(), strict=True))
-    return [] if parts == [(start, end)] else parts
+    return [] if len(parts) == 1 and ends[0] - starts[0] > 0.75 * len(own) else parts
 
 
 def _levels(amplitude: Series, starts: Places, ends: Places) -> tuple[Series, Series, Series]:
@@ -121,7 +134,17 @@ def _spread(starts: Places, ends: Places) -> Places:
     return (starts[:, None] + (ends - starts)[:, None] * _POINTS).astype(np.intp)
 
 
-def _core(reduced: Series, smooth: Series, start: int, end: int) -> tuple[int, int]:
-    """A reduction without its shallow shoulders, which are mostly the blur of the amplitude's window."""
-    deep = np.flatnonzero(reduced[start:end] >= min(CORE * smooth[start:end].max(), reduced[start:end].max()))
-    return start + int(deep[0]), start + int(deep[-1]) + 1
+def _cores(reduced: Series, smooth: Series, starts: Places, ends: Places) -> tuple[Places, Places]:
+    """The reductions without their shallow shoulders, which are mostly the blur of the amplitude's window."""
+    if not len(starts):
+        return starts, ends
+    lengths = ends - starts
+    firsts = np.cumsum(lengths) - lengths
+    at = np.arange(lengths.sum()) + np.repeat(starts - firsts, lengths)
+    lasting, greatest = (np.maximum.reduceat(values[at], firsts) for values in (smooth, reduced))
+    # The edges of a full stop are sharp, and lie where half the amplitude is gone.
+    least = np.clip(CORE * lasting, greatest - 0.5, greatest)
+    deep = reduced[at] >= np.repeat(least, lengths)
+    return np.minimum.reduceat(np.where(deep, at, len(reduced)), firsts), np.maximum.reduceat(
+        at * deep, firsts
+    ) + 1

@@ -94,7 +94,7 @@ def save(night: SimulatedNight, path: str | os.PathLike[str]) -> list[Path]:
 
     signals = [
         edfio.EdfSignal(
-            channel.values,
+            np.asarray(channel.values, dtype=np.float64),
             channel.rate,
             label=channel.name,
             physical_dimension=channel.unit,
