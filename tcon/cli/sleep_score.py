@@ -46,6 +46,7 @@ def run(args: argparse.Namespace) -> int:
     from tcon.logic import engine
 
     engine.start_soon()
+    from tcon.report import page
     from tcon.sleep.scoring import load_rules
 
     folder = Path(args.output)
@@ -55,6 +56,8 @@ def run(args: argparse.Namespace) -> int:
     study = Study(args, args.files, folder, folder / "summary.csv")
     study.files = _nights(study.files, args.hypnogram)
     _spare_inputs([*study.files, args.hypnogram], folder)
+    if not study.is_cohort:
+        page.prepare_soon()
     work = partial(_score_file, kb, args.hypnogram, chosen_channels(args), reading_options(args))
     rows = []
     with study, Sink(folder / "events.csv") as sink:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields, replace
 
 import numpy as np
@@ -19,14 +21,14 @@ from tcon.mining.pipeline import Mined
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
-from tcon.model.rules import MICROS, TACETS, Event, Feature, Pattern, Primitive, Rule, Sequence
+from tcon.model.rules import MICROS, TACETS, Event, Feature, Pattern, Primitive, Rule, Sequence, mentions
 from tcon.report.findings import Findings, Take
 from tcon.report.states import Sampled
 from tcon.report.words import lasting, percent, series, some
 from tcon.sleep.result import CAUTION
 
-MOST_NUMBERS = 900_000
-"""The timeline ends where its intervals, at three numbers each and three for each condition, come to this."""
+MOST_NUMBERS = 1_600_000
+"""The timeline ends where its intervals take this many numbers: five each, and more for conditions and parts."""
 
 _MOST_SAMPLES, _MOST_RECORDINGS, _MOST_SIGNALS, _MOST_LABELS = 12_000_000, 300, 32, 100
 _FEATURED = 8
@@ -38,7 +40,8 @@ def findings_of(mined: Mined) -> Findings:
     recordings = [source for source in mined.sources if isinstance(source, Recording)]
     names = [r.name for r in recordings] or [name for name, _ in mined.successions.by_recording()]
     ends, cut = _extent(kb, intervals, recordings, names)
-    takes = list(_of_recordings(mined, recordings, ends) if recordings else _of_tables(mined, ends))
+    with _uncollected():
+        takes = list(_of_recordings(mined, recordings, ends) if recordings else _of_tables(mined, ends))
     found = {aspect.settings.name: aspect for aspect in mined.aspects}
     aspects = [
         Sampled.of(name, rules, [take.features for take in takes], found.get(name))
@@ -65,13 +68,27 @@ def findings_of(mined: Mined) -> Findings:
     )
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Parses are many and hold no cycles. Searching them for garbage would take longer than making them."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def _extent(
     kb: KnowledgeBase, intervals: Intervals, recordings: list[Recording], names: list[str]
 ) -> tuple[dict[str, int | None], bool]:
     """The recordings to show, each with the time at which to stop, if any; and whether one is cut so."""
     rules = [kb.rules.get(name) for name in intervals.label.values]
-    costs = np.array([6 + 3 * len(getattr(rule, "conditions", ())) for rule in rules], dtype=np.int64)
-    costs += len(intervals.attributes)
+    below = [
+        3 * len(r.conditions) if isinstance(r, Primitive) else 2 * len(mentions(r)) if r else 0 for r in rules
+    ]
+    costs = 4 + max(len(intervals.attributes), 1) + np.array(below, dtype=np.int64)
     samples = {r.name: sum(len(channel.values) for channel in r.channels) for r in recordings}
     tables, room, held = dict(intervals.by_recording()), MOST_NUMBERS, 0
     ends: dict[str, int | None] = {}
@@ -124,7 +141,7 @@ def _of_tables(mined: Mined, ends: dict[str, int | None]) -> Iterator[Take]:
     if rows.recording is not None:
         rows = rows[rows.recording.isin(*ends)]
     if (end := next(iter(ends.values()))) is not None:
-        rows = rows[rows.start < max(end, rows.start.min() + 1)][: MOST_NUMBERS // 6]
+        rows = rows[rows.start < max(end, rows.start.min() + 1)][: MOST_NUMBERS // 5]
     sizes = np.bincount(rows.label.codes, minlength=len(rows.label.values))
     frequent = sorted(np.argsort(-sizes, kind="stable")[:_MOST_LABELS].tolist())
     labels = [name for code in frequent if (name := rows.label.values[code]) != TACETS]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import json
 import os
+import threading
 import zlib
 from functools import cache
 from importlib.util import find_spec
@@ -53,6 +54,12 @@ def write(path: str | os.PathLike[str], page: bytes) -> None:
     """Complete a `draft`, and save it."""
     with replacing(path) as stream:
         stream.writelines([page, library(), b"</body></html>\n"])
+
+
+def prepare_soon() -> None:
+    """Begin to pack Plotly on another core, so that `write` need not wait for it."""
+    if find_spec("plotly"):
+        threading.Thread(target=library, daemon=True).start()
 
 
 @cache

@@ -106,7 +106,7 @@ def _by_slot(parts: list[tuple[int, Parse]], ids: dict[Parse, int]) -> list[int]
 def _attributes(parses: Sequence[Parse]) -> Iterator[tuple[str, list[Any]]]:
     for key in list(dict.fromkeys(key for parse in parses for key in parse.attributes))[:_MOST_ATTRIBUTES]:
         cells = [parse.attributes.get(key) for parse in parses]
-        if any(isinstance(cell, str) for cell in cells):
+        if str in set(map(type, cells)):
             yield key, [cell[:80] if isinstance(cell, str) else None for cell in cells]
         else:
             yield key, numbers(np.array(cells, dtype=np.float64), 6)
