@@ -19,9 +19,13 @@ CRITICAL = 15
 """Seconds. An artifact this long is heavy: what it hides cannot be reconstructed."""
 OFF = 120
 """Seconds without breaths, after which a sensor is taken to be off and not the sleeper to be in apnea."""
+FLAT = 45
+"""Seconds. Even an apnea leaves some trace, so a signal that keeps one value this long is lost."""
 
 _FAINT = 0.03
 """The share of the night's usual amplitude under which a signal shows no breaths."""
+_PEAK = 5.0
+"""A peak of the spectrum is this many times as high as the frequencies just below it."""
 _SLOW_SHARE = 0.3
 """Noise has less than this share of its power at the pace of breathing."""
 
@@ -62,11 +66,13 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
     # A few missing samples are bridged by the line without any loss.
     lost = series.anywhere(series.lasting(~finite, channel.rate), channel, RATE, count)
     overflow &= ~lost
+    flat = series.lasting(np.diff(raw, prepend=np.nan) == 0, FLAT * channel.rate)
+    lost |= series.anywhere(flat, channel, RATE, count) & ~overflow
     wave = series.reconstructed(wave, np.repeat(~(overflow | lost), WAVE_RATE // RATE))
     window = max(5.0, 1.25 * period)
     swing = series.moving_mean(wave, 3) - series.moving_mean(wave, window * WAVE_RATE)
     amplitude = _slower(series.moving_mean(np.abs(swing), window * WAVE_RATE))
-    lost |= _off(wave, amplitude, ~(overflow | lost)) & ~overflow
+    lost |= (_off(wave, amplitude, ~(overflow | lost)) | (not _has_rhythm(wave, channel.rate))) & ~overflow
     spoiled = overflow | lost
     amplitude = series.reconstructed(amplitude, series.moving_max(spoiled.astype(float), window * RATE) == 0)
     return Breathing(wave, amplitude, period, overflow, lost, ~series.lasting(spoiled, CRITICAL * RATE))
@@ -129,3 +135,25 @@ def _off(wave: Series, amplitude: Series, sound: Mask) -> Mask:
     # A twitch of a loose sensor does not end the stretch. Its ends are blurred by the windows.
     off = series.lasting(~series.lasting(alive, 8 * RATE), OFF * RATE)
     return off & (sound | series.lasting(off & sound, OFF * RATE))
+
+
+def _has_rhythm(wave: Series, rate: float) -> bool:
+    """Whether the spectrum has a peak at a pace of breathing, in a twentieth of the night at least.
+
+    Filtered noise can be as slow as breaths, but its spectrum only slopes.
+    """
+    slow, size = series.resampled(wave, WAVE_RATE, RATE, len(wave) * RATE // WAVE_RATE), 32 * RATE
+    if len(slow) < 4 * size:
+        return True
+    pieces = np.lib.stride_tricks.sliding_window_view(slow, size)[:: size // 2]
+    power = np.abs(np.fft.rfft((pieces - pieces.mean(axis=1, keepdims=True)) * np.hanning(size))) ** 2
+    power /= power[:, 3:].sum(axis=1, keepdims=True) + 1e-300  # or one movement would drown its neighbours
+    power = np.lib.stride_tricks.sliding_window_view(np.pad(power, ((3, 3), (0, 0))), 7, axis=0).sum(axis=2)
+    bins = np.arange(4, int(32 * min(RATE, rate) / 2) + 1)
+    below = np.minimum(
+        *((power[:, bins - step] + power[:, np.maximum(bins - step - 1, 1)]) / 2 for step in (2, 3))
+    )
+    peaked = (power[:, bins] > _PEAK * np.maximum(below, np.median(power[:, bins], axis=1)[:, None])).any(
+        axis=1
+    )
+    return bool(peaked.mean() >= 0.05)

@@ -56,7 +56,9 @@ def clean(channel: Channel, duration: float | None = None) -> Oximetry:
     if not possible.any():
         return Oximetry(np.zeros(count), np.ones(count, dtype=bool), np.zeros(count, dtype=bool))
     values = series.resampled(series.reconstructed(raw, possible), channel.rate, 1.0, count)
-    lost = series.anywhere(~possible, channel, 1.0, count)
+    # In a table of faster channels, the cells between two readings are empty.
+    gaps = np.isnan(raw)
+    lost = series.anywhere(~possible & ~gaps | series.lasting(gaps, 4 * channel.rate), channel, 1.0, count)
     lost |= _jumps(values, lost) | series.lasting(np.diff(values, prepend=np.nan) == 0, STUCK)
     lost = series.bridged(lost, 3)
     return Oximetry(series.reconstructed(values, ~lost), lost, ~series.lasting(lost, CRITICAL))
@@ -64,7 +66,9 @@ def clean(channel: Channel, duration: float | None = None) -> Oximetry:
 
 def in_fractions(raw: NDArray[np.floating]) -> bool:
     """Whether saturations run up to 1, not up to 100."""
-    return bool(np.mean((raw > 0.5) & (raw <= 1.0)) > 0.5 * np.mean(raw > 0) and not np.mean(raw > 2) > 0.05)
+    return bool(
+        np.sum((raw > 0.5) & (raw <= 1.0)) > 0.5 * np.sum(raw > 0) and np.sum(raw > 2) <= 0.05 * len(raw)
+    )
 
 
 def swings(oximetry: Oximetry) -> Intervals:

@@ -20,7 +20,7 @@ def spans(table):
 
 @pytest.mark.parametrize(("rate", "hertz"), [(16, 0.25), (1, 0.23), (12.8, 0.15), (200, 0.5)])
 def test_a_reduction_has_its_place_and_its_size(rate, hertz):
-    flow = breaths(dips=[(300, 324, 0.4), (600, 680, 0)], rate=rate, hertz=hertz)
+    flow = breaths(dips=[(300, 324, 0.4), (600, 680, 0.01)], rate=rate, hertz=hertz)
     table = found("airflow reduction", flow)
     assert spans(table) == approx(np.array([(300, 324), (600, 680)]), abs=2)
     assert table.attributes["reduction"] == approx([60, 100], abs=5)
@@ -50,6 +50,7 @@ def test_a_long_reduction_is_split_into_its_deeper_parts():
         (-1.5, 40, "heavy", "overflow"),
         (np.nan, 8, "weak", "signal loss"),
         (np.nan, 40, "heavy", "signal loss"),
+        (0, 60, "heavy", "signal loss"),
         (0, 300, "heavy", "signal loss"),
     ],
 )
@@ -77,6 +78,7 @@ def test_clipping_shorter_than_a_breath_is_no_artifact():
         np.zeros(SECONDS * RATE),
         np.full(SECONDS * RATE, np.nan),
         np.random.default_rng(0).normal(size=SECONDS * RATE),
+        series.moving_mean(np.random.default_rng(1).normal(size=SECONDS * RATE), RATE),
     ],
 )
 def test_a_dead_sensor_is_passed_over_for_the_next(values):
@@ -122,7 +124,7 @@ def test_saturation_may_be_a_fraction():
 def test_the_belts_show_movement_and_phase_in_each_third(wiring):
     thorax = breaths("Thorax", [(300, 316, 0)], opposed=[(316, 348)])
     abdomen = breaths("Abdomen", [(300, 316, 0), (0, SECONDS, wiring)])
-    values = found("airflow reduction", breaths(dips=[(300, 348, 0)]), thorax, abdomen).attributes
+    values = found("airflow reduction", breaths(dips=[(300, 348, 0.01)]), thorax, abdomen).attributes
     assert [values[f"{third} movement"][0] for third in labels.THIRDS] == approx([0, 100, 100], abs=25)
     assert values["late correlation"] == approx([-1], abs=0.02)
 

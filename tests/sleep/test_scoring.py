@@ -97,10 +97,10 @@ def test_an_index_that_cannot_be_measured_is_absent_not_zero():
 
 
 def test_time_without_a_signal_is_neither_an_apnea_nor_counted():
-    scored = score(night(spoiled(breaths(dips=[(200, 224, 0)]), 450, SECONDS, 0)))
+    scored = score(night(spoiled(breaths(dips=[(200, 224, 0)]), 420, SECONDS, 0)))
     assert scored.events.label.tolist() == ["apnea"]
-    assert scored.index() == approx(8, abs=0.1)
-    assert "shows nothing for 7 min" in scored.notes[-1]
+    assert scored.index() == approx(3600 / 420, abs=0.1)
+    assert "shows nothing for 8 min" in scored.notes[-1]
 
 
 def test_with_a_hypnogram_only_sleep_counts():
