@@ -29,6 +29,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="where the named rules go (default: NAME.reviewed.tcon beside RULES)",
     )
+    add(
+        "--by-name",
+        action="store_true",
+        help="apply answers even to rules that were rebuilt since the report",
+    )
     add("--force", action="store_true", help="replace the output even if someone edited it")
 
 
@@ -42,7 +47,7 @@ def run(args: argparse.Namespace) -> None:
     elif source.name == answers.FILE:
         raise InputError("these are the answers; give the rules first", source)
     sheets = [answers.load(path) for path in dict.fromkeys(args.answers)]
-    done = review(rulefiles.load(source), sheets)
+    done = review(rulefiles.load(source), sheets, by_name=args.by_name)
     output = Path(args.output or source.with_name(f"{source.stem.removesuffix('.reviewed')}.reviewed.tcon"))
     if output.exists() and any(output.samefile(sheet.file) for sheet in sheets):
         raise InputError("holds the answers, which would be lost; choose another -o", output)

@@ -11,7 +11,7 @@ from tcon.model.errors import InputError, warn
 from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.rules import LEVELS, Remark, Rule
 from tcon.report.answers import ANSWERS, QUESTIONS, Answers, Verdict
-from tcon.report.fingerprints import fingerprints
+from tcon.report.fingerprints import fingerprints, outline
 from tcon.report.renaming import renamed
 from tcon.report.words import some
 
@@ -29,10 +29,14 @@ class Review:
     tally: list[tuple[object, ...]]
 
 
-def review(kb: KnowledgeBase, sheets: Sequence[Answers]) -> Review:
-    """Where people give a rule different names, the first is taken."""
+def review(kb: KnowledgeBase, sheets: Sequence[Answers], *, by_name: bool = False) -> Review:
+    """Where people give a rule different names, the first is taken. `by_name` trusts names over fingerprints."""
     marks = fingerprints(kb)
-    said = [(name, sheet, verdict) for sheet in sheets for name, verdict in _placed(kb, marks, sheet)]
+    said = [
+        (name, sheet, verdict)
+        for sheet in sheets
+        for name, verdict in _placed(kb, marks, sheet, by_name).items()
+    ]
     names: dict[str, str] = {}
     remarks: dict[str, list[Remark]] = {}
     for name, sheet, verdict in said:
@@ -59,32 +63,34 @@ def _opening(sheet: Answers) -> str:
     return f" Reviewed by {sheet.reviewer}: " if sheet.reviewer else " Reviewed: "
 
 
-def _placed(kb: KnowledgeBase, marks: dict[str, str], sheet: Answers) -> list[tuple[str, Verdict]]:
-    """Each verdict with its rule: the one that is still the same, whatever it is called now; or else the namesake."""
+def _placed(kb: KnowledgeBase, marks: dict[str, str], sheet: Answers, by_name: bool) -> dict[str, Verdict]:
+    """Each verdict's rule: the one that is still the same, whatever it is called now; or else a namesake like it."""
     placed: dict[str, Verdict] = {}
-    others = []
     for verdict in sheet.verdicts:
         same = [name for name, mark in marks.items() if mark == verdict.fingerprint and name not in placed]
-        same = [name for name in same if name in (verdict.rule, verdict.name)] or same
-        if len(same) == 1 or verdict.rule in same:
-            placed[verdict.rule if verdict.rule in same else same[0]] = verdict
+        if known := [name for name in (verdict.rule, verdict.name) if name in same] or same * (
+            len(same) == 1
+        ):
+            placed[known[0]] = verdict
+    moved, lost = [], []
+    for verdict in [each for each in sheet.verdicts if each not in placed.values()]:
+        free = [name for name in (verdict.rule, verdict.name) if name in marks and name not in placed]
+        if like := [n for n in free if by_name or outline(verdict.fingerprint) in ("", outline(marks[n]))]:
+            placed[like[0]] = verdict
+            moved += like[:1] if verdict.fingerprint else []
         else:
-            others.append(verdict)
-    if (
-        others
-        and all(v.fingerprint for v in others)
-        and set(marks.values()).isdisjoint(v.fingerprint for v in sheet.verdicts)
-    ):
-        raise InputError(
-            f"is about other rules: none of them stands in {kb.file or 'these'} as it was reviewed",
-            sheet.file,
+            lost.append(verdict.rule)
+    if lost:
+        cause = f"no rule in {kb.file or 'the rules'} is what was reviewed as {some(lost, 8)}"
+        cause += "; --by-name applies answers to whatever rule has the name" * any(n in marks for n in lost)
+        if not placed:
+            raise InputError(f"is about other rules: {cause}", sheet.file)
+        warn(f"{sheet.file}: left out: {cause}")
+    if moved:
+        warn(
+            f"{sheet.file}: applied, though changed since the report or resting on a change: {some(moved, 8)}"
         )
-    namesakes = {v.rule: v for v in others if v.rule in kb.rules and v.rule not in placed}
-    if changed := [name for name, verdict in namesakes.items() if verdict.fingerprint]:
-        warn(f"{sheet.file}: changed since the report, or resting on a rule that was: {some(changed, 8)}")
-    if lost := [verdict.rule for verdict in others if verdict.rule not in namesakes]:
-        warn(f"{sheet.file}: left out, as there is no such rule: {some(lost, 8)}")
-    return list((placed | namesakes).items())
+    return placed
 
 
 def _tally(said: list[tuple[Rule, Verdict]]) -> Iterator[tuple[object, ...]]:
