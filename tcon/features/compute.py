@@ -5,6 +5,7 @@ from __future__ import annotations
 import graphlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -64,9 +65,9 @@ def transform(
         arguments = [_argument(a, channel, operation, others or {}) for a in operation.arguments]
         with np.errstate(over="ignore", invalid="ignore"):
             values = FUNCTIONS[operation.kind](values, channel.rate, *arguments)
-        rate = min(channel.rate, arguments[0]) if operation.kind == "resample" else channel.rate  # type: ignore[type-var]
+        rate = min(channel.rate, cast(float, arguments[0])) if operation.kind == "resample" else channel.rate
         unit = channel.unit if operation.kind in _SAME_UNIT else ""
-        channel = replace(channel, values=values, rate=rate, unit=unit)  # type: ignore[arg-type]
+        channel = replace(channel, values=values, rate=rate, unit=unit)
     return channel
 
 

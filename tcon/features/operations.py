@@ -55,6 +55,14 @@ def fill(values: Floats, rate: float, seconds: float) -> Floats:
     return result
 
 
+def _valid(values: Floats, _: float, low: float, high: float) -> Floats:
+    return np.where((values >= low) & (values <= high), values, np.nan)
+
+
+def _replace(values: Floats, _: float, number: float) -> Floats:
+    return np.where(np.isnan(values), number, values)
+
+
 def _delay(values: Floats, rate: float, seconds: float) -> Floats:
     shift = round(seconds * rate)
     windows = Windows.centred(values, abs(shift))
@@ -139,9 +147,9 @@ def _falling(values: Floats, rate: float, low: float, high: float) -> Floats:
 
 
 FUNCTIONS: dict[str, Callable[..., Floats]] = {
-    "valid": lambda x, _, low, high: np.where((x >= low) & (x <= high), x, np.nan),
+    "valid": _valid,
     "fill": fill,
-    "replace": lambda x, _, number: np.where(np.isnan(x), number, x),
+    "replace": _replace,
     "resample": resample,
     "delay": _delay,
     "lowpass": lambda x, rate, high: spectral.bandpass(x, rate, 0, high),
@@ -171,7 +179,7 @@ FUNCTIONS: dict[str, Callable[..., Floats]] = {
     "rise": lambda x, rate, time: x - _past(x, rate, 0, time),
     "minus": lambda x, _, other: x - other,
     "divide": lambda x, _, other: _ratio(x, other),
-    "average": lambda x, _, others: sum(others, x) / (len(others) + 1),
+    "average": lambda x, _, others: np.mean([x, *others], axis=0),
     "magnitude": lambda x, _, others: np.sqrt(sum((other**2 for other in others), x**2)),
     "correlation": _correlation,
     "lag": lambda x, rate, other, time: spectral.lag(x, other, rate, _half(rate, time)),

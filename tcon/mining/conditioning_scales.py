@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from tcon.features.windows import Floats
 from tcon.model.rules import UNITS, Duration
@@ -40,7 +41,7 @@ def round_time(seconds: float, *, up: bool = False) -> Duration:
     return Duration(round(min(options, key=lambda option: abs(math.log(option / count))) * UNITS[unit]), unit)
 
 
-def excerpts(series: Sequence[Floats]) -> Floats:
+def excerpts(series: Sequence[NDArray[np.floating]]) -> Floats:
     """A few stretches from all over `series`, where they have values; the whole if it is short."""
     longest = max(map(len, series))
     length = (

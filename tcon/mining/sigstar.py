@@ -74,7 +74,7 @@ def describe(
     conditions, traits = [], []
     for number, box in limits.items():
         ranked = sorted(box, key=lambda feature: -scores[number, feature])
-        conditions.append(tuple(Condition(names[f], _test(*box[f], switches[f])) for f in ranked))
+        conditions.append(tuple(Condition(names[f], _test(box[f], switches[f])) for f in ranked))
         traits.append([Trait(wordings[f], _position(sample, number, f, *box[f])) for f in ranked])
     rules = [
         Primitive(f"{prefix}{place + 1}", conditions[place], aspect, label=label)
@@ -153,7 +153,8 @@ def _lower_bound(values: Floats, gains: Floats, start: float, slack: float) -> f
     return roundest(low + (high - low) / 5, high - (high - low) / 5)
 
 
-def _test(low: float, high: float, switch: bool) -> Range | Comparison:
+def _test(bounds: list[float], switch: bool) -> Range | Comparison:
+    low, high = bounds
     if switch and (low > 0) != (high < 1):
         return Comparison("=", float(low > 0))
     if np.isfinite(low) and np.isfinite(high):
