@@ -66,13 +66,13 @@ def seconds(kb: KnowledgeBase, table: Intervals, rounds: int) -> tuple[float, in
 
 def main() -> None:
     """Print a line for each case, or for those whose names hold the words given."""
-    print(f"{'rules':34}{SHORT:>9,}{LONG:>11,}{'ratio':>7}{'matches':>11}")
+    print(f"{'rules':34}{SHORT:>9,}{LONG:>11,}{'ratio':>7}{'matches':>22}")
     for case, text in CASES.items():
         if all(word in case for word in sys.argv[1:]):
             kb, labels = parse(text), 20 if case == "200 rules" else 3
-            short, _ = seconds(kb, stream(SHORT, labels), 3)
+            short, few = seconds(kb, stream(SHORT, labels), 3)
             long, count = seconds(kb, stream(LONG, labels), 1 if short > 0.5 else 2)
-            print(f"{case:34}{short:8.2f}s{long:10.2f}s{long / short:7.1f}{count:11,}", flush=True)
+            print(f"{case:34}{short:8.2f}s{long:10.2f}s{long / short:7.1f}{few:11,}{count:11,}", flush=True)
 
 
 if __name__ == "__main__":
