@@ -5,6 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from tcon.mining.drift.segmenting import Segmentation
+from tcon.model.recording import Channel, Recording
+from tcon.model.rules import MICROS
+
 Floats = NDArray[np.float64]
 
 
@@ -54,3 +58,44 @@ def resonances(count: int, seed: int, hertz: Floats, stay: int) -> tuple[Floats,
     noise, modes = np.random.default_rng(seed).normal(size=count), np.arange(count) // stay % len(hertz)
     rung = np.array([lfilter([1], [1, -1.8 * np.cos(2 * np.pi * each), 0.81], noise) for each in hertz])
     return (rung / rung.std(axis=1, keepdims=True))[modes, np.arange(count)], modes
+
+
+def labels_of(found: Segmentation, count: int) -> NDArray[np.intp]:
+    """The number in `found.segments.label.values` of each of `count` samples' label."""
+    middles = (np.arange(count) + 0.5) / found.experts.rate * MICROS
+    return found.segments.label.codes[np.searchsorted(found.segments.end, middles)].astype(np.intp)
+
+
+def judged(found: Segmentation, truth: Floats) -> tuple[float, float]:
+    """The share of stationary samples labelled with the right pure mode, and the mean error of the mixing in drifts.
+
+    Each found mode stands for the true one with which it shares most stationary samples.
+    """
+    steady = truth.max(axis=1) == 1
+    mixing = found.mixing.repeat(found.experts.frame, axis=0)[: len(truth)]
+    meaning = (mixing[steady].T @ truth[steady]).argmax(axis=1)
+    of_label = dict(zip(found.experts.names, meaning, strict=True))
+    said = np.array([of_label.get(label, -1) for label in found.segments.label.values])
+    right = said[labels_of(found, len(truth))] == truth.argmax(axis=1)
+    errors = np.abs(mixing @ np.eye(truth.shape[1])[meaning] - truth).sum(axis=1) / 2
+    return float(right[steady].mean()), float(errors[~steady].mean())
+
+
+def changes_told(found: Segmentation, count: int) -> tuple[int, int]:
+    """Of `mackey_glass`: the drifts that are labelled as one, and the switches found within 5 samples as no drift."""
+    labels = np.array(found.segments.label.values)[labels_of(found, count)]
+    drifting = np.char.startswith(labels, "drift")
+    drifts = sum(drifting[at + 5 : at + 35].all() for at in range(100, count, 300))
+    switches = sum(
+        labels[at - 5] != labels[at + 5] and not drifting[at - 30 : at + 30].any()
+        for at in range(300, count, 300)
+    )
+    return int(drifts), int(switches)
+
+
+def recording_of(values: Floats, rate: float = 1.0) -> Recording:
+    """Samples, or columns of them, as the channels x, x2, x3, ..."""
+    columns = np.reshape(values, (len(values), -1)).T
+    return Recording(
+        "simulated", tuple(Channel(f"x{n + 1}" if n else "x", c, rate) for n, c in enumerate(columns))
+    )

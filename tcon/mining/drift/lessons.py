@@ -21,7 +21,7 @@ _STRETCH = 5 * FRAMES_IN_MEMORY
 _RIDGE = 1e-3
 """How hard an expert is drawn toward the predictor of all the data, in samples."""
 
-_LEAST_ERROR = 0.03
+_LEAST_ERROR = 0.06
 """As a share of the signal's usual step. Without a floor, a flat stretch would be infinitely likely."""
 
 _GOOD_ENOUGH = 0.15

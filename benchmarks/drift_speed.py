@@ -1,0 +1,46 @@
+"""The cost of drift segmentation at the paper's size, with a state for every sample, and how it grows."""
+
+from __future__ import annotations
+
+import resource
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.drifting import recording_of, resonances
+from tcon.features.dynamics import Experts
+from tcon.features.dynamics_modes import follow
+from tcon.features.dynamics_paths import States
+from tcon.mining.drift.training import train
+
+SAMPLES = 180_000
+
+
+def seconds(experts: Experts, values: np.ndarray, levels: int) -> float:
+    """Time one segmentation, and print it."""
+    began = time.process_time()
+    follow(experts, values[:, None], levels)
+    took, states = time.process_time() - began, len(States(experts.errors, levels))
+    each = 1e9 * took / states / len(values)
+    print(f"{states:5} states x {len(values):7,} samples: {took:5.1f} s, {each:3.0f} ns a state and sample")
+    return took
+
+
+def main() -> None:
+    """Print processor times and the peak of memory."""
+    values = resonances(SAMPLES, 0, np.linspace(0.03, 0.45, 8)[[0, 4, 1, 6, 3, 7, 2, 5]], 3000)[0]
+    began = time.process_time()
+    experts = replace(train([recording_of(values)], ["x"], modes=8), frame=1)
+    print(f"training 8 experts: {time.process_time() - began:.1f} s")
+    whole = seconds(experts, values, 32)
+    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    tenth = seconds(experts, values[: SAMPLES // 10], 32)
+    finer = seconds(experts, values[: SAMPLES // 10], 320)
+    print(
+        f"ten times the samples take {whole / tenth:.1f} times as long; ten times the states, {finer / tenth:.1f}"
+    )
+
+
+if __name__ == "__main__":
+    main()
