@@ -50,7 +50,7 @@ def dendrogram(findings: Findings) -> Plot | None:
         xaxis=axis(
             "edit distance (1 replaces every event)", range=[-0.03, 1.05 * max(1, *joins[:, 2].tolist())]
         ),
-        yaxis=axis(range=[len(leaves) - 0.4, -0.6], showgrid=False, **ticks),
+        yaxis=axis(range=[len(leaves) - 0.4, -0.6], showgrid=False, automargin=True, **ticks),
         shapes=[{"type": "line", **limit, "line": {"color": "#667", "width": 1, "dash": "dash"}}],
         annotations=[note("joined up to here", settings.distance, 1, yref="paper", yanchor="bottom")],
     )

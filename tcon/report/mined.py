@@ -21,7 +21,18 @@ from tcon.mining.pipeline import Mined
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
-from tcon.model.rules import MICROS, TACETS, Event, Feature, Pattern, Primitive, Rule, Sequence, mentions
+from tcon.model.rules import (
+    MICROS,
+    TACETS,
+    Event,
+    Feature,
+    Named,
+    Pattern,
+    Primitive,
+    Rule,
+    Sequence,
+    mentions,
+)
 from tcon.report.findings import Findings, Take
 from tcon.report.states import Sampled
 from tcon.report.words import lasting, percent, series, some
@@ -31,7 +42,7 @@ MOST_NUMBERS = 1_600_000
 """The timeline ends where its intervals take this many numbers: five each, and more for conditions and parts."""
 
 _MOST_SAMPLES, _MOST_RECORDINGS, _MOST_SIGNALS, _MOST_LABELS = 12_000_000, 300, 32, 100
-_FEATURED = 8
+_FEATURED = 6
 
 
 def findings_of(mined: Mined) -> Findings:
@@ -48,24 +59,34 @@ def findings_of(mined: Mined) -> Findings:
         for name, rules in aspects_of(kb).items()
         if recordings and subjects(rules)
     ]
-    matched = set(intervals.label.present())
-    levels = (
-        [r.name for r in kb.all(kind) if r.name in matched] for kind in (Pattern, Sequence, Event, Primitive)
-    )
+    steps = [name for rule in kb.all(Sequence) for name in mentions(rule) if name in kb.inputs]
+    states = list(dict.fromkeys([*(rule.name for rule in kb.all(Event)), *steps]))
     return Findings(
         title=f"Patterns in {some(names, 2) if any(names) else 'a table of intervals'}",
         summary=list(_summary(mined, recordings, names)),
         kb=kb,
         intervals=intervals,
         takes=takes,
-        featured=next(filter(None, levels), [])[:_FEATURED],
-        states=[rule.name for rule in [*kb.all(Event)] or [*kb.all(Primitive)]],
+        featured=_featured(kb),
+        states=states or [rule.name for rule in kb.all(Primitive)],
         rules_file="rules.tcon",
         caution=CAUTION if mined.settings.preset == "sleep" else "",
-        notes=list(_notes(takes, recordings, len(names), cut)),
+        notes=list(_notes(mined, takes, len(names), cut)),
         aspects=aspects,
         clustering=mined.settings.patterns,
     )
+
+
+def _featured(kb: KnowledgeBase) -> list[str]:
+    """Every temporal pattern; without any, the widest rules of the highest level."""
+    kinds = (Sequence, Event, Primitive)
+    widest = (sorted(kb.all(kind), key=_coverage, reverse=True)[:_FEATURED] for kind in kinds)
+    levels = ([rule.name for rule in rules] for rules in (kb.all(Pattern), *widest))
+    return next(filter(None, levels), [])
+
+
+def _coverage(rule: Named) -> float:
+    return (rule.evidence and rule.evidence.coverage) or 0.0
 
 
 @contextmanager
@@ -165,7 +186,8 @@ def _summary(mined: Mined, recordings: list[Recording], names: list[str]) -> Ite
     kinds = (Pattern, Sequence, Event, Primitive)
     found = [counted(len(kb.all(kind)), kind.kind) for kind in kinds if kb.all(kind)]
     if not found:
-        yield f"In {data}, tcon found no states that last and nothing that recurs, so it wrote no rules."
+        states = "no states that last and " if recordings else ""
+        yield f"In {data}, tcon found {states}nothing that recurs beyond chance, so it wrote no rules."
         return
     yield f"In {data}, tcon found {series(found)}."
     for pattern in kb.all(Pattern)[:3]:
@@ -181,7 +203,7 @@ def _summary(mined: Mined, recordings: list[Recording], names: list[str]) -> Ite
     if not kb.all(Pattern):
         yield "No sequence recurs more often than chance would have it, so there is no temporal pattern."
         rules: tuple[Rule, ...] = kb.all(Event) or kb.all(Primitive)
-        widest = max(rules, key=lambda rule: (rule.evidence and rule.evidence.coverage) or 0)
+        widest = max(rules, key=_coverage)
         table = mined.matches if kb.all(Event) else mined.successions
         yield f"The widest {widest.kind}, {quote(widest.label or widest.name)}, {_seen(widest, table)}."
 
@@ -191,11 +213,11 @@ def _seen(rule: Rule, table: Intervals) -> str:
     if not len(rows):
         return "has no match"
     usual = lasting(float(np.median(rows.end - rows.start)) / MICROS)
-    share = percent((rule.evidence and rule.evidence.coverage) or 0)
+    share = percent(_coverage(rule))
     return f"occurs {counted(len(rows), 'time')}, typically for {usual}, and covers {share} of the time"
 
 
-def _notes(takes: list[Take], recordings: list[Recording], count: int, cut: bool) -> Iterator[str]:
+def _notes(mined: Mined, takes: list[Take], count: int, cut: bool) -> Iterator[str]:
     rest = "Counts and histograms are of all the data."
     if cut:
         shown = lasting((takes[0].end - takes[0].start) / MICROS)
@@ -203,5 +225,9 @@ def _notes(takes: list[Take], recordings: list[Recording], count: int, cut: bool
         yield f"The timeline holds the first {shown}{which}; more would make the page too large. {rest}"
     elif len(takes) < count:
         yield f"The timeline holds the first {len(takes):,} of the {count:,} recordings. {rest}"
-    if any(len(recording.channels) > _MOST_SIGNALS for recording in recordings):
+    if isinstance(mined.sources[0], Intervals) and len(mined.successions.label.present()) > _MOST_LABELS:
+        yield f"The timeline holds the labels that the rules use, and the {_MOST_LABELS} most frequent."
+    if any(
+        isinstance(source, Recording) and len(source.channels) > _MOST_SIGNALS for source in mined.sources
+    ):
         yield f"The timeline holds {_MOST_SIGNALS} of the channels, first those that the rules use."

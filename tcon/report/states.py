@@ -103,7 +103,13 @@ def ranges(aspect: Sampled, feature: str, colours: Mapping[str, str]) -> Plot:
         xaxis=axis(
             feature + (f" ({channel.unit})" if channel.unit else ""), range=numbers(edges[[0, -1]], 9)
         ),
-        yaxis=axis(range=[-step * (len(rows) + 1), 1.02], showgrid=False, tickfont={"size": 11}, **ticks),
+        yaxis=axis(
+            range=[-step * (len(rows) + 1), 1.02],
+            showgrid=False,
+            automargin=True,
+            tickfont={"size": 11},
+            **ticks,
+        ),
     )
 
 

@@ -4,6 +4,7 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tcon
@@ -155,6 +156,20 @@ def test_a_whole_night_is_small_and_zooms_to_one_breath(browser, cli, tmp_path):
     assert len(samples) > 8 * np.ptp(shown(browser))
     assert np.corrcoef(drawn["y"], samples)[0, 1] < -0.98
     assert_sound(browser, path)
+
+
+def test_stepping_through_matches_leads_on_into_the_next_recording(browser, tmp_path):
+    rows = [(10 * n + k, 10 * n + k + 1, label) for n in range(20) for k, label in enumerate("abc")]
+    table = pd.DataFrame(rows, columns=["start", "end", "label"])
+    tcon.mine([table, table[:30]]).report(tmp_path / "report.html")
+    browser.open(tmp_path / "report.html")
+    browser.choose("#rule", "Pattern1")
+    seen = []
+    for button in ("#previous", "#next"):
+        browser.click(button)
+        seen.append((browser.value("document.getElementById('take').value"), browser.text("#count")))
+    assert seen == [("1", "match 10 of 10"), ("0", "match 1 of 20")]
+    assert_sound(browser, tmp_path / "report.html")
 
 
 def test_modes_are_drawn_with_their_shares(browser, tmp_path):

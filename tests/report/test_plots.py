@@ -1,12 +1,14 @@
 """What the plots show, against what can be counted by hand. Plotly checks their form as it takes them."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import tcon
-from tcon.report import automaton, mined, signals
+from tcon.model.recording import Channel
+from tcon.report import automaton, mined, page, signals
 
 
 def test_the_typical_occurrence_is_a_match_of_about_the_median_length(press):
@@ -122,3 +124,11 @@ def test_thinning_keeps_the_extremes_in_order_and_fits_the_room():
     assert signals.thinned(np.array([1, 9, 0, 2, np.nan, 3, 7, 5, 4.0]), 4).tolist() == [9, 0, 3, 7, 4, 4]
     small, *large = signals.sizes([100, 10_000, 10_000], [1, 1, 1], 2100)
     assert (small, large) == (1, [20, 20])
+
+
+def test_more_samples_than_a_page_holds_are_thinned_to_stay_under_ten_megabytes(press, tmp_path):
+    rng, findings = np.random.default_rng(0), press._findings
+    noise = [Channel(f"noise {n}", rng.random(1_500_000, np.float32), 4000.0) for n in range(6)]
+    take = replace(findings.takes[0], signals=noise)
+    page.write(tmp_path / "page.html", page.draft(replace(findings, takes=[take])))
+    assert 7_000_000 < (tmp_path / "page.html").stat().st_size < 10_000_000

@@ -11,7 +11,9 @@ class Questionnaire {
     byId("save").onclick = () => this.save();
     byId("load").onclick = () => byId("answers-file").click();
     byId("answers-file").onchange = (event) => this.load(event.target);
-    this.remembering(() => localStorage.getItem(this.key) && this.fill(JSON.parse(localStorage.getItem(this.key))));
+    this.remembering(
+      () => localStorage.getItem(this.key) && this.fill(JSON.parse(localStorage.getItem(this.key))),
+    );
     this.changed();
   }
 
@@ -27,14 +29,32 @@ class Questionnaire {
   get answers() {
     const rules = this.cards.map((card) => {
       const typed = (name) => card.querySelector(`input[name=${name}]`)?.value.trim().replace(/\s+/g, " ") ?? "";
-      const chosen = (kind) => Object.fromEntries([...card.querySelectorAll(`[data-${kind}] :checked`)]
-        .map((input) => [input.closest("fieldset").dataset[kind], input.value]));
+      const chosen = (kind) =>
+        Object.fromEntries(
+          [...card.querySelectorAll(`[data-${kind}] :checked`)].map((input) => [
+            input.closest("fieldset").dataset[kind],
+            input.value,
+          ]),
+        );
       const { rule, fingerprint } = card.dataset;
-      return { rule, fingerprint, name: typed("name"), answers: chosen("question"), parts: chosen("part"), comment: typed("comment") };
+      return {
+        rule,
+        fingerprint,
+        name: typed("name"),
+        answers: chosen("question"),
+        parts: chosen("part"),
+        comment: typed("comment"),
+      };
     });
     const said = (each) => each.name || each.comment || Object.keys({ ...each.answers, ...each.parts }).length;
     const reviewer = byId("reviewer").value.trim();
-    return { format: this.format, version: this.version, subject: document.title, reviewer, rules: rules.filter(said) };
+    return {
+      format: this.format,
+      version: this.version,
+      subject: document.title,
+      reviewer,
+      rules: rules.filter(said),
+    };
   }
 
   get text() {
@@ -47,7 +67,9 @@ class Questionnaire {
     let used = 0;
     for (const card of this.cards) {
       const { rule, fingerprint } = card.dataset;
-      const own = saved.rules.find((each) => each.rule === rule && (each.fingerprint ?? fingerprint) === fingerprint);
+      const own = saved.rules.find(
+        (each) => each.rule === rule && (each.fingerprint ?? fingerprint) === fingerprint,
+      );
       if (!own) continue;
       used += 1;
       for (const input of card.querySelectorAll("input")) {
@@ -66,7 +88,9 @@ class Questionnaire {
     for (const card of this.cards) {
       const name = given.get(card.dataset.rule);
       const taken = resulting.indexOf(name) !== resulting.lastIndexOf(name);
-      card.querySelector("input[name=name]")?.setCustomValidity(taken ? "Another rule or label has this name." : "");
+      card
+        .querySelector("input[name=name]")
+        ?.setCustomValidity(taken ? "Another rule or label has this name." : "");
     }
     const verdicts = answers.rules.map((each) => each.answers.correct).filter(Boolean);
     const options = [...this.cards[0].querySelectorAll("input[name=correct]")].map((input) => input.value);
@@ -87,7 +111,10 @@ class Questionnaire {
   async load(input) {
     const [file] = input.files;
     if (!file) return;
-    const saved = await file.text().then(JSON.parse).catch(() => null);
+    const saved = await file
+      .text()
+      .then(JSON.parse)
+      .catch(() => null);
     input.value = "";
     if (saved?.format !== this.format || !Array.isArray(saved.rules) || !saved.rules.every(Boolean)) {
       this.changed(`${file.name} is not a file of answers.`);

@@ -77,7 +77,9 @@ class Signal {
 
   words(value) {
     if (Number.isNaN(value)) return "no value";
-    return this.categories.length ? this.categories[Math.round(value)] : figure(Math.abs(value) < 1e-100 ? 0 : value);
+    return this.categories.length
+      ? this.categories[Math.round(value)]
+      : figure(Math.abs(value) < 1e-100 ? 0 : value);
   }
 }
 

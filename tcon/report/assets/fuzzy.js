@@ -19,7 +19,15 @@ function fired(variable, { track, row }) {
     const degrees = rule.premises.map(([name, set, negated]) => {
       const value = track.attribute(name, row);
       const sets = track.about.fuzzy.find((each) => each.name === name).sets;
-      return typeof value === "number" ? Math.abs(negated - degreeOf(sets.find(([own]) => own === set), value)) : 0;
+      return typeof value === "number"
+        ? Math.abs(
+            negated -
+              degreeOf(
+                sets.find(([own]) => own === set),
+                value,
+              ),
+          )
+        : 0;
     });
     const joint = variable.product ? degrees.reduce((a, b) => a * b, 1) : Math.min(1, ...degrees);
     return { ...rule, degrees, strength: rule.weight * joint };
@@ -38,7 +46,11 @@ function fuzzyLines(interval) {
       const gives = typeof rule.gives === "string" ? `is ${quoted(rule.gives)}` : `= ${rule.gives}`;
       const said = `rule ${quoted(rule.name)} fires at ${figure(rule.strength, 3)}: ${quoted(variable.name)} ${gives}`;
       const premises = rule.premises.map(([name, set, negated], at) =>
-        element("p", `${quoted(name)} is ${negated ? "not " : ""}${quoted(set)}: ${degreeWords(rule.degrees[at])}`));
+        element(
+          "p",
+          `${quoted(name)} is ${negated ? "not " : ""}${quoted(set)}: ${degreeWords(rule.degrees[at])}`,
+        ),
+      );
       return element("details", element("summary", said), premises);
     });
     return rules.length ? element("details", element("summary", text), rules) : element("p", text);

@@ -6,7 +6,11 @@ const [INK, SOFT] = ["#26303b", "#667"];
 const LETTER = 6.2;
 const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
 
-const faded = (colour, opacity) => colour + Math.round(255 * opacity).toString(16).padStart(2, "0");
+const faded = (colour, opacity) =>
+  colour +
+  Math.round(255 * opacity)
+    .toString(16)
+    .padStart(2, "0");
 
 /** The range to draw: all the values, unless a `share` of them lie far out and would flatten the rest. */
 function usualRange(values, share) {
@@ -37,7 +41,8 @@ class Stack {
     const limits = this.limits.get(signal.key) ?? [];
     const own = usualRange(y, signal.categories.length ? 0 : 0.01);
     const [low, high] = [Math.min(own[0], ...limits), Math.max(own[1], ...limits)];
-    const share = (value) => (high > low ? Math.min(1, Math.max(0, (value - low) / (high - low))) : value * 0 + 0.5);
+    const share = (value) =>
+      high > low ? Math.min(1, Math.max(0, (value - low) / (high - low))) : value * 0 + 0.5;
     const place = (value) => top + ROW.signal - 5 - share(value) * (ROW.signal - 10);
     const stepped = signal.categories.length || new Set(y).size <= 3;
     const line = { color: signal.feature ? "#6a51a3" : INK, width: 1, shape: stepped ? "hv" : "linear" };
@@ -46,8 +51,15 @@ class Stack {
     if (top) this.addLine(top, { color: "#e8ebee" }, 1.05);
     const scale = high > low ? [signal.words(high), signal.unit, signal.words(low)] : [signal.words(low)];
     this.notes.push({
-      text: scale.map((text) => plain(text, 12)).join("<br>"), x: 1, y: top + ROW.signal / 2, xref: "paper",
-      xanchor: "left", xshift: 4, align: "left", showarrow: false, font: { size: 10, color: SOFT },
+      text: scale.map((text) => plain(text, 12)).join("<br>"),
+      x: 1,
+      y: top + ROW.signal / 2,
+      xref: "paper",
+      xanchor: "left",
+      xshift: 4,
+      align: "left",
+      showarrow: false,
+      font: { size: 10, color: SOFT },
     });
     this.rows.push({ top, bottom: (this.depth += ROW.signal), title: squeezed(signal.name, 28), signal });
   }
@@ -64,7 +76,11 @@ class Stack {
       const words = whole.startsWith(`${lane.title} `) ? whole.slice(lane.title.length + 1) : whole;
       const { spans, crowded } = this.spansOf(track);
       const line = { color: colour, width: crowded ? 0 : 1 };
-      this.traces.push({ ...this.boxes(spans, top + 2, top + ROW.lane - 2), line, fillcolor: faded(colour, crowded ? 0.8 : 0.5) });
+      this.traces.push({
+        ...this.boxes(spans, top + 2, top + ROW.lane - 2),
+        line,
+        fillcolor: faded(colour, crowded ? 0.8 : 0.5),
+      });
       for (const [start, end] of crowded ? [] : spans) {
         const room = Math.floor((end - start) / this.pixel / LETTER) - 1;
         if (room < Math.min(words.length, 9)) continue;
@@ -113,34 +129,61 @@ class Stack {
 
   /** Frames around the chosen match and the part that is pointed at. */
   frames(pointed) {
-    return [this.match, pointed].filter(Boolean).map(({ track, row }, at) => ({
-      type: "rect", y0: 1, y1: this.depth - 1,
-      x0: Math.max(track.start[row] / MICROS, this.start - 9 * this.pixel),
-      x1: Math.min(track.end[row] / MICROS, this.end + 9 * this.pixel),
-      fillcolor: faded(track.about.colour, at ? 0.25 : 0), line: { color: at ? track.about.colour : INK, width: 2 },
-    })).filter((frame) => frame.x0 <= frame.x1);
+    return [this.match, pointed]
+      .filter(Boolean)
+      .map(({ track, row }, at) => ({
+        type: "rect",
+        y0: 1,
+        y1: this.depth - 1,
+        x0: Math.max(track.start[row] / MICROS, this.start - 9 * this.pixel),
+        x1: Math.min(track.end[row] / MICROS, this.end + 9 * this.pixel),
+        fillcolor: faded(track.about.colour, at ? 0.25 : 0),
+        line: { color: at ? track.about.colour : INK, width: 2 },
+      }))
+      .filter((frame) => frame.x0 <= frame.x1);
   }
 
   timeAxis() {
-    if (!this.take.clocked) return { title: { text: "time (sec)" }, exponentformat: "none" };
+    const nticks = Math.round(this.columns / (this.take.end > 1e7 ? 140 : 80));
+    if (!this.take.clocked) return { title: { text: "time (sec)" }, exponentformat: "none", nticks };
     const least = 95 * this.pixel;
     const power = 10 ** Math.floor(Math.log10(least));
     const round = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);
-    const step = least < 1 ? round : (CLOCK_STEPS.find((each) => each >= least) ?? 86400 * Math.ceil(least / 86400));
+    const step =
+      least < 1 ? round : (CLOCK_STEPS.find((each) => each >= least) ?? 86400 * Math.ceil(least / 86400));
     const tickvals = [];
     for (let count = Math.ceil(this.start / step); count * step <= this.end; count++) tickvals.push(count * step);
     return { title: { text: "time (h:mm:ss)" }, tickvals, ticktext: tickvals.map((time) => clock(time, step)) };
   }
 
   get figure() {
-    const titles = { tickvals: this.rows.map((row) => (row.top + row.bottom) / 2), ticktext: this.rows.map((row) => row.title) };
-    const layout = {
-      width: this.columns + MARGIN.l + MARGIN.r, height: this.depth + MARGIN.t + MARGIN.b, margin: MARGIN,
-      font: { family: "system-ui, sans-serif", size: 12, color: INK }, showlegend: false, hovermode: false,
-      xaxis: { range: [this.start, this.end], zeroline: false, gridcolor: "#e8ebee", ...this.timeAxis() },
-      yaxis: { range: [this.depth, 0], fixedrange: true, showgrid: false, zeroline: false, ticklabelstandoff: 6, ...titles },
-      shapes: [...this.shapes, ...this.frames()], annotations: this.notes,
+    const titles = {
+      tickvals: this.rows.map((row) => (row.top + row.bottom) / 2),
+      ticktext: this.rows.map((row) => row.title),
     };
-    return { data: [...this.traces, this.labels], layout, config: { displayModeBar: false, doubleClick: false, showTips: false } };
+    const layout = {
+      width: this.columns + MARGIN.l + MARGIN.r,
+      height: this.depth + MARGIN.t + MARGIN.b,
+      margin: MARGIN,
+      font: { family: "system-ui, sans-serif", size: 12, color: INK },
+      showlegend: false,
+      hovermode: false,
+      xaxis: { range: [this.start, this.end], zeroline: false, gridcolor: "#e8ebee", ...this.timeAxis() },
+      yaxis: {
+        range: [this.depth, 0],
+        fixedrange: true,
+        showgrid: false,
+        zeroline: false,
+        ticklabelstandoff: 6,
+        ...titles,
+      },
+      shapes: [...this.shapes, ...this.frames()],
+      annotations: this.notes,
+    };
+    return {
+      data: [...this.traces, this.labels],
+      layout,
+      config: { displayModeBar: false, doubleClick: false, showTips: false },
+    };
   }
 }

@@ -32,13 +32,15 @@ addEventListener("DOMContentLoaded", () => {
   // A frame that is still being written holds back the load event, at which browsers print and take pictures.
   const hold = document.body.appendChild(Object.assign(element("iframe"), { hidden: true }));
   hold.contentDocument.open();
-  start().catch((error) => {
-    const textContent = `The plots could not be drawn (${error.message}). They need a browser from 2023 or later.`;
-    Object.assign(byId("trouble"), { hidden: false, textContent });
-    document.body.dataset.state = "failed";
-    console.error(error);
-  }).finally(() => {
-    hold.contentDocument.close();
-    hold.remove();
-  });
+  start()
+    .catch((error) => {
+      const textContent = `The plots could not be drawn (${error.message}). They need a browser from 2023 or later.`;
+      Object.assign(byId("trouble"), { hidden: false, textContent });
+      document.body.dataset.state = "failed";
+      console.error(error);
+    })
+    .finally(() => {
+      hold.contentDocument.close();
+      hold.remove();
+    });
 });

@@ -22,7 +22,9 @@ function plain(text, longest = 200) {
 /** As `plain`, but cut in the middle, for long names tend to differ in their ends. */
 function squeezed(name, longest) {
   const [letters, half] = [[...name], longest / 2];
-  return plain(letters.length > longest ? [...letters.slice(0, half - 2), "…", ...letters.slice(-half)].join("") : name);
+  return plain(
+    letters.length > longest ? [...letters.slice(0, half - 2), "…", ...letters.slice(-half)].join("") : name,
+  );
 }
 
 const quoted = (name) => `'${name}'`;

@@ -9,9 +9,14 @@ class Timeline {
     Object.assign(this, { data, chart: byId("chart"), rule: null, match: null, limits: new Map() });
     this.hidden = new Set();
     const lower = data.lanes.filter((lane) => lane.level === "succession");
-    lower.slice(Math.max(FIRST_LANES - data.lanes.length + lower.length, FIRST_LANES / 2)).forEach((lane) => this.hidden.add(lane));
+    lower
+      .slice(Math.max(FIRST_LANES - data.lanes.length + lower.length, FIRST_LANES / 2))
+      .forEach((lane) => this.hidden.add(lane));
     for (const take of data.takes) {
-      take.signals.forEach((signal, at) => (signal.feature || (at >= FIRST_SIGNALS && signal.kind !== "curve")) && this.hidden.add(signal.key));
+      take.signals.forEach(
+        (signal, at) =>
+          (signal.feature || (at >= FIRST_SIGNALS && signal.kind !== "curve")) && this.hidden.add(signal.key),
+      );
     }
     this.fillMenus();
     this.open(data.takes[0]);
@@ -23,7 +28,9 @@ class Timeline {
     byId("rule").append(new Option("none", ""));
     for (const [level, label] of Object.entries(LEVELS)) {
       const names = [...this.data.names.values()].filter((about) => about.level === level);
-      const options = names.map(({ name, words }) => new Option(name === words ? name : `${name}: ${words}`, name));
+      const options = names.map(
+        ({ name, words }) => new Option(name === words ? name : `${name}: ${words}`, name),
+      );
       if (options.length) byId("rule").append(Object.assign(element("optgroup", options), { label }));
     }
   }
@@ -37,11 +44,17 @@ class Timeline {
       };
       return element("label", input, ` ${text}`);
     };
-    const signals = (feature) => this.take.signals.filter((s) => s.feature === feature).map((s) => box(s.key, s.name));
-    const lanes = (level) => this.data.lanes.filter((lane) => lane.level === level).map((lane) => box(lane, lane.title));
-    const levels = Object.entries(LEVELS).reverse().map(([level, title]) => [title, lanes(level)]);
+    const signals = (feature) =>
+      this.take.signals.filter((s) => s.feature === feature).map((s) => box(s.key, s.name));
+    const lanes = (level) =>
+      this.data.lanes.filter((lane) => lane.level === level).map((lane) => box(lane, lane.title));
+    const levels = Object.entries(LEVELS)
+      .reverse()
+      .map(([level, title]) => [title, lanes(level)]);
     const groups = [["Signals", signals(false)], ["Features", signals(true)], ...levels];
-    byId("rows").replaceChildren(...groups.flatMap(([title, boxes]) => (boxes.length ? [element("b", title), ...boxes] : [])));
+    byId("rows").replaceChildren(
+      ...groups.flatMap(([title, boxes]) => (boxes.length ? [element("b", title), ...boxes] : [])),
+    );
   }
 
   listen() {
@@ -66,7 +79,12 @@ class Timeline {
     chart.addEventListener("click", (event) => this.clicked(event));
     chart.addEventListener("wheel", (event) => this.wheeled(event), { passive: false });
     chart.onkeydown = (event) => {
-      const action = { ArrowLeft: () => this.pan(-0.25), ArrowRight: () => this.pan(0.25), "+": () => this.zoom(0.5), "-": () => this.zoom(2) }[event.key];
+      const action = {
+        ArrowLeft: () => this.pan(-0.25),
+        ArrowRight: () => this.pan(0.25),
+        "+": () => this.zoom(0.5),
+        "-": () => this.zoom(2),
+      }[event.key];
       if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
       action();
@@ -91,7 +109,7 @@ class Timeline {
     const count = track?.count ?? 0;
     const counted = this.match ? `match ${row + 1} of ${count}` : `${count} ${count === 1 ? "match" : "matches"}`;
     byId("count").textContent = rule === null ? "" : counted;
-    byId("previous").disabled = byId("next").disabled = !count;
+    byId("previous").disabled = byId("next").disabled = !this.data.takes.some((take) => take.tracks.has(rule));
     this.unfold();
     this.draw();
   }
@@ -100,13 +118,16 @@ class Timeline {
     const panel = byId("unfolded");
     panel.parentElement.classList.toggle("open", this.rule !== null);
     const card = [...document.querySelectorAll("[data-rule]")].find((each) => each.dataset.rule === this.rule);
-    const text = card && element("details", element("summary.hint", "the rule"), card.querySelector("pre").cloneNode(true));
+    const text =
+      card && element("details", element("summary.hint", "the rule"), card.querySelector("pre").cloneNode(true));
     if (text) text.open = !this.match;
     const actions = {
       mark: (part) => Plotly.relayout(this.chart, { shapes: [...this.stack.shapes, ...this.stack.frames(part)] }),
       draw: (condition) => this.drawFeature(condition),
     };
-    const tree = this.match ? new Unfolding(actions).interval(this.match) : element("p.hint", "Click a bar, or ▶, to unfold a match.");
+    const tree = this.match
+      ? new Unfolding(actions).interval(this.match)
+      : element("p.hint", "Click a bar, or ▶, to unfold a match.");
     panel.replaceChildren(element("div", text, tree));
   }
 
@@ -129,11 +150,18 @@ class Timeline {
     byId("timeline").scrollIntoView();
   }
 
+  /** Go to the next or the previous match; past a recording's last one, on into the next that has any. */
   step(direction) {
     const track = this.take.tracks.get(this.rule);
-    const inView = firstWhere(track.count, (row) => track.start[row] >= this.start * MICROS);
-    const row = this.match ? this.match.row + direction : inView - (direction < 0);
-    this.choose(this.rule, (row + track.count) % track.count);
+    const inView = firstWhere(track?.count ?? 0, (at) => track.start[at] >= this.start * MICROS);
+    let row = this.match ? this.match.row + direction : inView - (direction < 0);
+    if (row < 0 || row >= (track?.count ?? 0)) {
+      const [takes, here] = [this.data.takes, this.data.takes.indexOf(this.take)];
+      const onward = takes.map((_, at) => takes.at((here + direction * (at + 1)) % takes.length));
+      this.open(onward.find((take) => take.tracks.has(this.rule)));
+      row = direction > 0 ? 0 : this.take.tracks.get(this.rule).count - 1;
+    }
+    this.choose(this.rule, row);
     this.frame(this.match);
   }
 
@@ -168,7 +196,10 @@ class Timeline {
     this.stack = new Stack({ take, start, end, signals, lanes, limits, rule, match }, this.chart.clientWidth);
     Plotly.react(this.chart, this.stack.figure);
     const slack = take.end - take.start - (end - start);
-    Object.assign(byId("position"), { disabled: slack < 1e-6, value: slack > 0 ? (start - take.start) / slack : 0 });
+    Object.assign(byId("position"), {
+      disabled: slack < 1e-6,
+      value: slack > 0 ? (start - take.start) / slack : 0,
+    });
   }
 
   /** The time, the row and the interval under the pointer; of several there, the one that starts last. */
@@ -178,7 +209,8 @@ class Timeline {
     const time = this.start + x * this.stack.pixel;
     const row = this.stack.rows.find((each) => each.top <= y && y < each.bottom);
     const tracks = (row?.lane?.names ?? []).map((name) => this.take.tracks.get(name)).filter(Boolean);
-    const within = (slack) => tracks.flatMap((track) => track.rowsIn(time - slack, time + slack).map((at) => ({ track, row: at })));
+    const within = (slack) =>
+      tracks.flatMap((track) => track.rowsIn(time - slack, time + slack).map((at) => ({ track, row: at })));
     const inside = x >= 0 && x <= this.stack.columns;
     return { time, row, inside, interval: inside && (within(0).at(-1) ?? within(3 * this.stack.pixel)[0]) };
   }
@@ -191,19 +223,24 @@ class Timeline {
       return `${about.name}${words} ${interval.track.span(interval.row)}`;
     }
     const signal = row.signal;
-    const value = signal ? `${signal.name}: ${signal.words(signal.values[signal.placeOf(time)])} ${signal.unit} at ` : "";
+    const value = signal
+      ? `${signal.name}: ${signal.words(signal.values[signal.placeOf(time)])} ${signal.unit} at `
+      : "";
     return `${value}${this.take.when(time * MICROS)}`;
   }
 
   clicked(event) {
     const { row, inside, interval } = this.at(event);
-    const again = event.timeStamp - (this.click?.timeStamp ?? -Infinity) < 350 && Math.abs(event.clientX - this.click.clientX) < 4;
+    const again =
+      event.timeStamp - (this.click?.timeStamp ?? -Infinity) < 350 &&
+      Math.abs(event.clientX - this.click.clientX) < 4;
     this.click = event;
     this.chart.focus({ preventScroll: true });
     if (again) {
       this.look(-Infinity, Infinity);
     } else if (interval) {
-      const pixels = (interval.track.end[interval.row] - interval.track.start[interval.row]) / MICROS / this.stack.pixel;
+      const pixels =
+        (interval.track.end[interval.row] - interval.track.start[interval.row]) / MICROS / this.stack.pixel;
       this.choose(interval.track.about.name, interval.row);
       if (pixels < 25) this.frame(interval);
     } else if (!inside && row?.lane?.names.length === 1) {

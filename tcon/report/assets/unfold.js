@@ -39,10 +39,13 @@ class Unfolding {
       this.lasting(interval, about.bounds),
       said && element("p.hint", said),
       (about.conditions ?? []).map((condition, at) => this.observed(condition, track.seen?.[at], row)),
-      fuzzy.size > 0 && element("details", element("summary", `fuzzy variables (${fuzzy.size})`), fuzzyLines(interval)),
+      fuzzy.size > 0 &&
+        element("details", element("summary", `fuzzy variables (${fuzzy.size})`), fuzzyLines(interval)),
       this.slots(interval),
       (about.also ?? []).map((text) => holds(text)),
-    ].flat(2).filter(Boolean);
+    ]
+      .flat(2)
+      .filter(Boolean);
   }
 
   lasting({ track, row }, bounds) {
@@ -70,7 +73,10 @@ class Unfolding {
       const own = parts.filter((part) => part.slot === number);
       const nodes = own.slice(0, MOST_PARTS).map((part) => {
         const before = inOrder && parts[parts.indexOf(part) - 1];
-        return this.interval(part, [before && this.gap(before, part), ...this.filters(slot, part)].filter(Boolean));
+        return this.interval(
+          part,
+          [before && this.gap(before, part), ...this.filters(slot, part)].filter(Boolean),
+        );
       });
       if (own.length > MOST_PARTS) nodes.push(element("p.hint", `${own.length - MOST_PARTS} more`));
       if (!slot.text) return nodes;
@@ -92,7 +98,8 @@ class Unfolding {
     if (!filter) return [];
     const value = (name) => valueWords(part.track.attribute(name, part.row));
     const conditions = filter.conditions.map(({ text, subject, other }) =>
-      holds(`${text}: it is ${value(subject)}`, other !== null && ` and ${quoted(other)} is ${value(other)}`));
+      holds(`${text}: it is ${value(subject)}`, other !== null && ` and ${quoted(other)} is ${value(other)}`),
+    );
     return [this.lasting(part, filter.bounds), ...conditions, ...filter.relations.map((text) => holds(text))];
   }
 }
