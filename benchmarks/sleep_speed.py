@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import os
 import subprocess
 import sys
 import tempfile
@@ -49,12 +50,18 @@ def main() -> None:
     """Time whole programs, start-up included, and calls within a program that is running."""
     if importlib.util.find_spec("psgscoring") is None:
         sys.exit(__doc__)
-    quietly = partial(subprocess.run, check=True, capture_output=True)
     for name in NIGHTS:
         path = data_folder() / "sleep" / f"{name}.edf"
         with tempfile.TemporaryDirectory() as folder:
-            command = fastest(partial(quietly, [TCON, "sleep", "score", path, "-o", folder]))
-        program = fastest(partial(quietly, [sys.executable, "-m", "benchmarks.sleep_speed", path]), 1)
+            # An installed program has its bytecode, so the first run of each writes it.
+            cached = {
+                **os.environ,
+                "PYTHONDONTWRITEBYTECODE": "",
+                "PYTHONPYCACHEPREFIX": f"{folder}/bytecode",
+            }
+            quietly = partial(subprocess.run, check=True, capture_output=True, env=cached)
+            command = fastest(partial(quietly, [TCON, "sleep", "score", path, "-o", folder]), 5)
+            program = fastest(partial(quietly, [sys.executable, "-m", "benchmarks.sleep_speed", path]), 2)
         ours, theirs = fastest(partial(by_tcon, path)), fastest(partial(by_psgscoring, path), 2)
         print(
             f"{name} as a command: tcon {command:.2f} s, psgscoring {program:.1f} s, {program / command:.1f} times"

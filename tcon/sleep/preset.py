@@ -39,7 +39,7 @@ def preset(recordings: Sequence[Recording], seed: int = 0) -> list[Statement]:
     for recording in recordings:
         channels.require_a_night(recording)
     taken = _shared_channels(recordings)
-    said = ", ".join(f"{channels.ROLES[role]} '{name}'" for role, name in taken.items())
+    said = ", ".join(f"{role} '{name}'" for role, name in taken.items())
     statements: list[Statement] = [Comment((f" Sleep preset, from {said}.", f" {CAUTION}"))]
     signals, belts = ([role for role in roles if role in taken] for roles in (NOUNS, BELTS))
     for role in signals:
