@@ -29,6 +29,7 @@ DATE = (
 )
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 TIME = re.compile(rf"(?:{DATE}(?:(?:T|_|,? {{1,3}})(?=\d)|$))?(?:{CLOCK})?", re.IGNORECASE | re.ASCII)
+_ELAPSED = re.compile(r"(-?\d{1,6}) days?(?:,? \+?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?))?", re.ASCII)
 
 UNIT = re.compile(
     r"[-%\u00b01]|[kmcnu\u00b5\u03bc]?(?:s|sec|v|a|m|g|n|nm|w|wh|hz|pa|l|bar|ohm|t|j)|secs?|(?:milli)?seconds?"
@@ -86,18 +87,34 @@ def is_blank(cell: str) -> bool:
 
 def time_parts(cell: str) -> re.Match[str] | None:
     """The parts of a date, a clock time, or both."""
-    parts = TIME.fullmatch(cell.strip().replace("\u202f", " ").replace("\u00a0", " "))
+    parts = TIME.fullmatch(unquoted(cell).replace("\u202f", " ").replace("\u00a0", " "))
     if parts is None or not parts[0]:
         return None
     named_month = parts["date"] and not parts["mark"]
     return None if named_month and not any(month in parts["date"].lower() for month in MONTHS) else parts
 
 
+def unquoted(cell: str) -> str:
+    """A time without the single quotes and the brackets that PhysioNet's tools put around it."""
+    return cell.strip().strip("'[]")
+
+
+def elapsed(cell: str) -> float | None:
+    """The seconds in a cell such as "1 days 00:00:02.5", as pandas writes a length of time."""
+    parts = _ELAPSED.fullmatch(cell.strip())
+    if parts is None:
+        return None
+    days, hours, minutes, seconds = map(float, parts.groups("0"))
+    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+
+
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number or a time."""
     if is_blank(cell):
         return False
-    return number(cell, "point") is not None or time_parts(cell) is not None or bool(split_unit(cell)[1])
+    if number(cell, "point") is not None or time_parts(cell) is not None:
+        return True
+    return bool(split_unit(cell)[1]) or (":" in cell and elapsed(cell) is not None)
 
 
 def split_unit(cell: str) -> tuple[str, str]:

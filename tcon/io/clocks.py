@@ -35,6 +35,9 @@ def clock_of(table: Table, guess: bool) -> Clock:
     every = range(len(table.columns))
     written = [position for position in every if holds_times(table, position)]
     named = [position for position in every if position not in written and _is_named_time(table, position)]
+    if written or not all(names.is_symbol(table.names[position]) for position in named):
+        # Beside another time, a rising T, d or s is a temperature or a distance.
+        named = [at for at in named if not names.is_symbol(table.names[at])]
     counter = _counter(table, guess) if 0 not in written + named else None
     taken = {*written, *named, *([0] if counter is not None else [])}
     chosen = written + named

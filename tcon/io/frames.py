@@ -11,7 +11,7 @@ from tcon.io import limits
 from tcon.io.context import Context, tidy
 from tcon.io.guard import guarded
 from tcon.io.intervals import intervals_of, roles_of
-from tcon.io.names import interval_roles, unit_of
+from tcon.io.names import interval_roles, is_counter, unit_of
 from tcon.io.recordings import recording_of
 from tcon.io.table import Cells, Table
 from tcon.io.writing import cell_text, columns_of
@@ -85,6 +85,16 @@ def _frame_columns(data: Any, context: Context) -> tuple[list[str], list[Cells]]
     names = [tidy(" ".join(map(str, n)) if isinstance(n, tuple) else str(n)) for n in frame.columns]
     if isinstance(frame.columns, pd.RangeIndex):
         names = [""] * len(names)
+    if isinstance(frame.index, pd.PeriodIndex):
+        frame = frame.to_timestamp()
+    if (
+        names
+        and _lacks_rows(frame.index)
+        and not interval_roles(names)
+        and not (names[0] and is_counter(names[0]))
+    ):
+        names = ["index", *(name or f"column {number}" for number, name in enumerate(names, 1))]
+        series.insert(0, frame.index.to_series())
     for level in reversed(range(frame.index.nlevels)):
         index = frame.index.get_level_values(level)
         timed = index.dtype.kind in "Mmf" and not interval_roles(names) and "time" not in names
@@ -93,6 +103,14 @@ def _frame_columns(data: Any, context: Context) -> tuple[list[str], list[Cells]]
             series.insert(0, index.to_series())
     names = [f"{n} (s)" if s.dtype.kind == "m" else n for n, s in zip(names, series, strict=True)]
     return names, [_cells(column, name, context) for column, name in zip(series, names, strict=True)]
+
+
+def _lacks_rows(index: pd.Index) -> bool:
+    """Whether an index numbers the rows but for holes, as `dropna` leaves them."""
+    if index.name is not None or index.dtype.kind not in "iu" or len(index) < 3:
+        return False
+    steps = np.diff(index.to_numpy(dtype=np.int64))
+    return bool(steps.min() > 0 and np.median(steps) == 1 and steps.max() > 1)
 
 
 def _cells(series: pd.Series, name: str, context: Context) -> Cells:

@@ -44,6 +44,9 @@ def header_of(above: list[Row], width: int, separator: str, context: Context) ->
     width = max(len(row) for _, row in rows)
     levels = [row + [""] * (width - len(row)) for _, row in rows]
     last_line, units = rows[-1][0], [""] * width
+    if len(levels) == 3 and _is_complete(levels[0]) and not any(map(is_time, levels[1] + levels[2])):
+        levels.pop()  # a logger says below the units how it processed each value
+        context.note(f"line {rows.pop()[0]} passed over")
     if len(levels) > 1 and _holds_units(levels[-1], levels[-2]):
         units = [unit.strip("()[]").strip("-") for unit in levels.pop()]
         context.note(f"line {rows.pop()[0]} gives units")
@@ -94,7 +97,9 @@ def _header_rows(above: list[Row], width: int, separator: str) -> list[Row]:
 def _name(cell: str) -> str:
     name = tidy(unguarded(cell))
     quoted = re.fullmatch(r"\[([^\[\]]+)\]|'([^']+)'", name)
-    return (quoted[1] or quoted[2]) if quoted and not cells.UNIT.fullmatch(name[1:-1]) else name
+    if quoted is None or (quoted[1] and cells.UNIT.fullmatch(quoted[1])):
+        return name
+    return quoted[1] or quoted[2]
 
 
 def _fitted(names: list[str], width: int, separator: str) -> list[str] | None:
@@ -108,6 +113,11 @@ def _fitted(names: list[str], width: int, separator: str) -> list[str] | None:
     if len(names) == width - 1:
         return ["", *names]  # R gives no name to the column of row names
     return names if len(names) == width or (len(names) > width > 1 and separator != SPACES) else None
+
+
+def _is_complete(row: list[str]) -> bool:
+    """Whether a row names the time, and every other column in a way of its own."""
+    return is_time(row[0]) and all(row) and len(set(row)) == len(row)
 
 
 def _holds_units(row: list[str], upper: list[str]) -> bool:

@@ -9,9 +9,17 @@ import numpy as np
 from tcon.io import cells, limits
 from tcon.io.context import Context, composed, counted
 from tcon.io.guard import unguarded
-from tcon.io.names import counts_samples, interval_roles, is_time, names_events, time_unit_of
+from tcon.io.names import (
+    counts_samples,
+    interval_roles,
+    is_time,
+    names_dates,
+    names_events,
+    names_subjects,
+    time_unit_of,
+)
 from tcon.io.table import Cells, Floats, Table, as_text, empty, mapped
-from tcon.io.times import Seconds, holds_times, seconds_of
+from tcon.io.times import DAY, Seconds, holds_times, seconds_of
 from tcon.model.intervals import Column, Intervals, Text, Times
 from tcon.model.rules import DURATION, MICROS
 
@@ -52,6 +60,11 @@ def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
         texts["label"] = _some_label(attributes, len(table), context)
     if "recording" in texts and not any(texts["recording"].values):
         del texts["recording"]
+    for name in () if "recording" in texts else filter(names_subjects, attributes):
+        if sum(map(bool, as_text(attributes[name]).values)) > 1:
+            context.warn(
+                f"all rows are one recording; to keep each '{name}' apart, name that column 'recording'"
+            )
     blank = np.isnan(start)
     if blank.any():
         if len(lacking := np.flatnonzero(blank & table.filled())):
@@ -128,13 +141,18 @@ def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats]:
     context, first = table.context, roles["start"]
     last = [roles["end"]] if "end" in roles else []
     seconds = seconds_of(table, first, beside=last)
-    start = _past_midnight(seconds, context) if seconds.kind == "clock" else seconds.values
+    start, last_days = seconds.values, None
+    if seconds.kind == "clock":
+        first_days, last_days = _days(table, roles)
+        start = _past_midnight(seconds, context) if first_days is None else first_days + start
     if seconds.kind == "dated" and holds_times(table, first):
         context.note("dates count as seconds since 1970")
     if last:
         until = seconds_of(table, last[0], beside=[first])
         end = until.values
-        if seconds.kind == until.kind == "clock":
+        if last_days is not None and until.kind == "clock":
+            end = last_days + end
+        elif seconds.kind == until.kind == "clock":
             length = end - seconds.values
             end = start + np.where(length < -until.period / 2, length + until.period, length)
     elif "duration" in roles:
@@ -149,6 +167,33 @@ def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats]:
         )
         end = np.where(open_ended, start, end)
     return start, end
+
+
+def _days(table: Table, roles: dict[str, int]) -> tuple[Floats | None, Floats | None]:
+    """The dates of the starts and of the ends, where they stand in columns beside the clock times.
+
+    One date for a whole recording is only the day on which it began.
+    """
+    free = [at for at in range(len(table.names)) if at not in roles.values()]
+    found = [
+        next((at for at in free if names_dates(table.names[at], role) and holds_times(table, at)), None)
+        for role in ("start", "end")
+    ]
+    if found[0] is None:
+        return None, None
+    positions = [at for at in found if at is not None]
+    dates = Text.concat([as_text(table.columns[at]) for at in positions])
+    owners = (
+        as_text(table.columns[roles["recording"]]).codes if "recording" in roles else np.zeros(len(table))
+    )
+    pairs = np.column_stack([np.tile(owners, len(positions)), dates.codes])[~empty(dates)]
+    if len(np.unique(pairs, axis=0)) == len(np.unique(pairs[:, 0])):
+        return None, None
+    days = [seconds_of(table, at, beside=positions) for at in positions]
+    if any(day.kind != "dated" or np.nansum(day.values % DAY) for day in days):
+        return None, None
+    table.context.note(f"{table.title(found[0])} dates the clock times, which count as seconds since 1970")
+    return days[0].values, days[1].values if len(days) > 1 else None
 
 
 def _in_seconds(start: Floats, end: Floats, table: Table, position: int) -> tuple[Floats, Floats]:

@@ -56,7 +56,7 @@ def layout_of(text: str, context: Context, separator: str | None = None) -> Layo
     kinds += ["text"] * (len(header.names) - width)
     first_line = rows[start][0]
     above = [separator.join(row) for _, row in rows[:start]]
-    decimal = _decimal(_spread(rows[start:]), kinds, context)
+    decimal = _decimal(_spread(rows[start:]), kinds, separator, context)
     return _noted(Layout(separator, first_line, header, kinds, decimal, stated_rate(above)), context)
 
 
@@ -90,7 +90,7 @@ def interval_layout(text: str, context: Context, separator: str | None = None) -
             elif kinds[position] == "text":
                 kinds[position] = "number"
         first_line = rows[top][0] if top < len(rows) else header.last_line + 1
-        return _noted(Layout(mark, first_line, header, kinds, _decimal(body, kinds, context)), context)
+        return _noted(Layout(mark, first_line, header, kinds, _decimal(body, kinds, mark, context)), context)
     return None
 
 
@@ -238,9 +238,14 @@ def _kinds(body: list[list[str]], width: int) -> list[str]:
     return kinds
 
 
-def _decimal(body: list[list[str]], kinds: list[str], context: Context) -> str | None:
-    numbers = (cell for row in body for cell, kind in zip(row, kinds, strict=False) if kind == "number")
-    return context.decimal or cells.decimal_of(numbers)
+def _decimal(body: list[list[str]], kinds: list[str], separator: str, context: Context) -> str | None:
+    numbers = [cell for row in body for cell, kind in zip(row, kinds, strict=False) if kind == "number"]
+    decimal = context.decimal or cells.decimal_of(numbers)
+    if decimal is None and separator == ";":  # semicolons come from where a point groups thousands
+        pointed = [cell.strip() for cell in numbers if "." in cell]
+        if pointed and all(map(cells.is_ambiguous, pointed)):
+            context.warn(f"{pointed[0]} was read as a fraction; if it is thousands, give --decimal comma")
+    return decimal
 
 
 def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:

@@ -38,6 +38,11 @@ _CLOCK_NAMES = (
     "tiempo tempo tijd tid czas время 时间 時間"
 )
 _CLOCKS = frozenset(_CLOCK_NAMES.split())
+_MAYBE_CLOCKS = frozenset(("t", "ts", "clock", "unix", "xvalue", *_SPELLINGS))
+_DATES = {
+    "start": ("startdate", "begindate", "onsetdate", "date", "datum", "day"),
+    "end": ("enddate", "stopdate"),
+}
 _COUNTERS = frozenset(("", "unnamed0", "index", "idx", "row", "sample", "samples", "frame", "frames", "no"))
 
 
@@ -62,7 +67,12 @@ def is_time(name: str) -> bool:
 def may_be_time(name: str) -> bool:
     """Whether a name means time if the column's numbers rise."""
     words = _words(name)
-    return _key(name) in ("t", "ts", "clock", "unix", *_SPELLINGS) or any(word in _CLOCKS for word in words)
+    return _key(name) in _MAYBE_CLOCKS or any(word in _CLOCKS for word in words)
+
+
+def is_symbol(name: str) -> bool:
+    """Whether a name is one letter, other than the t of time."""
+    return len(_key(name)) == 1 and not name.startswith("t")
 
 
 def is_counter(name: str) -> bool:
@@ -73,6 +83,16 @@ def is_counter(name: str) -> bool:
 def names_events(name: str) -> bool:
     """Whether a name means what happened at a moment, rather than a state that lasts."""
     return _key(name) in ("label", "event", "eventname", "eventtype", "description", "annotation", "marker")
+
+
+def names_dates(name: str, role: str) -> bool:
+    """Whether a name means the date of an interval's "start" or "end"."""
+    return _key(name) in _DATES[role]
+
+
+def names_subjects(name: str) -> bool:
+    """Whether a name means whose interval a row is."""
+    return _key(name).removesuffix("id") in ("subject", "patient", "participant", "recording", "entity")
 
 
 def counts_samples(name: str) -> bool:

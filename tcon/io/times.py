@@ -13,7 +13,7 @@ import numpy as np
 from tcon.io import cells
 from tcon.io.context import TIME_UNITS, shown
 from tcon.io.names import time_unit_of
-from tcon.io.table import Floats, Table
+from tcon.io.table import Floats, Table, mapped
 from tcon.model.intervals import Text
 
 DAY = 86_400
@@ -47,7 +47,8 @@ def holds_times(table: Table, position: int) -> bool:
     if not isinstance(column, Text):
         return column.dtype.kind == "M"
     said = [value for value in column.values[:50] if not cells.is_blank(value)]
-    return bool(said) and 2 * sum(cells.time_parts(value) is not None for value in said) >= len(said)
+    timed = (cells.time_parts(cell) or (":" in cell and cells.elapsed(cell) is not None) for cell in said)
+    return bool(said) and 2 * sum(map(bool, timed)) >= len(said)
 
 
 def seconds_of(table: Table, position: int, *, relative: bool = False, beside: Sequence[int] = ()) -> Seconds:
@@ -58,8 +59,10 @@ def seconds_of(table: Table, position: int, *, relative: bool = False, beside: S
     column = table.columns[position]
     if not isinstance(column, Text) and column.dtype.kind == "M":
         return Seconds(np.where(np.isnat(column), np.nan, column.view(np.int64) / 1e6), "dated")
+    if isinstance(column, Text) and (lengths := _with_units(column, table.decimal)) is not None:
+        return Seconds(lengths, "elapsed")
     if isinstance(column, Text) and holds_times(table, position):
-        return _Written(table, position, column).seconds(relative, beside)
+        return _Written(table, position, mapped(column, cells.unquoted)).seconds(relative, beside)
     found = table.numbers(position, " of seconds")
     if found is None:
         assert isinstance(column, Text)
@@ -68,6 +71,25 @@ def seconds_of(table: Table, position: int, *, relative: bool = False, beside: S
             f"{shown(column.values[column.codes[row]])} in {table.title(position)} is no time", row
         )
     return _counted(table, position, *found, beside)
+
+
+def _with_units(column: Text, decimal: str | None) -> Floats | None:
+    """Seconds, if cells state their own units: "1 days 00:00:02", or "90 sec" among "2 min"."""
+    values, units = [], set[str | None]()
+    for cell in column.values:
+        if cells.is_blank(cell):
+            values.append(math.nan)
+        elif (seconds := cells.elapsed(cell)) is not None:
+            values.append(seconds)
+            units |= {"d", "s"}
+        else:
+            bare, suffix = cells.split_unit(cell)
+            unit, number = time_unit_of("", suffix), cells.number(bare, decimal)
+            if unit is None or number is None:
+                return None
+            values.append(number * TIME_UNITS[unit])
+            units.add(unit)
+    return np.array(values)[column.codes] if len(units) > 1 else None
 
 
 def _counted(table: Table, position: int, numbers: Floats, unit: str, beside: Sequence[int]) -> Seconds:

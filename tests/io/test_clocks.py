@@ -139,3 +139,19 @@ def test_signals_that_share_one_column_are_not_read_as_one(refused):
 
 def test_a_leap_of_years_is_refused_rather_than_filled(refused):
     assert ":41: time leaps" in refused(table([*range(39), 10**8]))
+
+
+@pytest.mark.parametrize(
+    "head, stamps",
+    [
+        ([",T"], ["0 days 00:00:00", "0 days 00:00:00.500000", "0 days 00:00:01"]),
+        (["'Elapsed time','T'", "'hh:mm:ss.mmm','mV'"], ["'0:00.000'", "'0:00.500'", "'0:01.000'"]),
+        (["X_Value,T"], ["0.0", "0.5", "1.0"]),
+        (["TIMESTAMP,T", "TS,Deg C", ",Avg"], [f"2024-01-01 00:00:{s}" for s in ("00", "00.5", "01")]),
+    ],
+    ids=["pandas", "PhysioNet", "LabVIEW", "logger"],
+)
+def test_stamps_as_programs_write_them_beside_a_rising_temperature(opened, head, stamps):
+    rows = [f"{stamp},{value}" for stamp, value in zip(stamps, (20, 21, 25), strict=True)]
+    (channel,) = opened(head + rows).channels
+    assert (channel.name, channel.rate, channel.values.tolist()) == ("T", 2, [20, 21, 25])

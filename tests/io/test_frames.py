@@ -98,3 +98,15 @@ def test_wfdb(tmp_path):
         heart, oxygen = read(tmp_path / name).channels
         assert np.array_equal(heart.values, [1, 2, 3, np.nan, -1, 0], equal_nan=True)
         assert (heart.rate, oxygen.rate, oxygen.values.tolist()) == (20, 10, [95, 96, 97])
+
+
+def test_rows_dropped_from_a_frame_leave_a_gap():
+    values = np.array([1, 2, 3, *[np.nan] * 6, 4, 5, 6])
+    (channel,) = from_data(pd.DataFrame({"x": values}).dropna(), rate=2).channels
+    assert channel.rate == 2
+    np.testing.assert_array_equal(channel.values, values)
+
+
+def test_an_index_of_periods_is_time():
+    frame = pd.DataFrame({"x": X}, index=pd.period_range("2024", periods=4, freq="min"))
+    assert from_data(frame).duration == pytest.approx(240)

@@ -144,3 +144,38 @@ def test_profusion_annotations(opened):
 )
 def test_other_markup_is_refused(refused, content, cause):
     assert cause in refused(content)
+
+
+def test_dates_beside_clock_times(opened):
+    days = opened(
+        ["Date,Start,End,Label", "1970-01-02,10:00:00,10:00:10,a", "1970-01-03,23:59:50,00:00:10,b"]
+    )
+    assert days.rows() == [(122_400, 122_410, "a"), (259_190, 259_210, "b")]
+    ends = opened(
+        ["Start Date,Start Time,End Date,End Time,Label", "1970-01-02,00:00:00,1970-01-04,00:00:10,a"]
+    )
+    assert ends.rows() == [(86_400, 259_210, "a")]
+
+
+def test_the_date_of_a_night_moves_no_clock_time(opened):
+    night = opened(
+        ["date,start,end,label", "2024-03-14,23:59:50,23:59:55,a", "2024-03-14,00:00:10,00:00:20,b"]
+    )
+    assert night.rows() == [(86_390, 86_395, "a"), (86_410, 86_420, "b")]
+
+
+@pytest.mark.parametrize("row", ["0 days 00:01:30,1 days 00:00:00,a", "90 sec,24 h,a"])
+def test_times_with_their_own_units(opened, row):
+    first = "0 days 00:00:00,0 days 00:01:00,a" if "days" in row else "0 min,1 min,a"
+    assert opened(["start,end,label", first, row]).rows() == [(0, 60, "a"), (90, 86_400, "a")]
+
+
+@pytest.mark.parametrize(
+    "lines, words",
+    [
+        (["Patient ID,start,end,label", "1,0,1,a", "2,1,2,b"], "name that column 'recording'"),
+        (["start;end;label", "1.000;2.500;a"], "--decimal comma"),
+    ],
+)
+def test_a_reading_that_may_be_wrong_is_named(opened, lines, words):
+    assert any(words in note for note in opened(lines).notes)
