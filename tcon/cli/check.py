@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 from collections import Counter
+from functools import reduce
+from operator import or_
 
 from tcon import rulefiles
 from tcon.cli.console import say
-from tcon.cli.inputs import add_reading_options, read_sources
+from tcon.cli.inputs import add_reading_options, read_source
 from tcon.io.context import counted
 from tcon.language import checks
 from tcon.language.names import Vocabulary
@@ -20,7 +22,9 @@ from tcon.model.rules import Named
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("rules", metavar="RULES", help="a rule file: .tcon, .pl or .json")
-    parser.add_argument("files", metavar="FILE", nargs="*", help="data in which to look for the rules' names")
+    parser.add_argument(
+        "files", metavar="FILE", nargs="*", help="data or folders in which to seek the rules' names"
+    )
     parser.epilog = "Exits with 2 if there is an error, and with 1 if the data lacks a name."
     add_reading_options(parser)
 
@@ -47,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _vocabulary(kb: KnowledgeBase, args: argparse.Namespace) -> Vocabulary:
-    from tcon.sleep.sources import vocabulary_for  # late, so that checking rules alone needs no NumPy
+    from tcon.cohort.files import expand  # late, so that checking rules alone needs no NumPy
+    from tcon.sleep.sources import vocabulary_for
 
-    return vocabulary_for(kb, read_sources(args.files, args))
+    return reduce(or_, (vocabulary_for(kb, [read_source(path, args)]) for path in expand(args.files)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -53,15 +52,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Match each file, and write one table."""
     from tcon import rulefiles
+    from tcon.cli.outputs import require_free
     from tcon.logic import matching
 
     words = [word.strip() for given in args.level or () for word in given.split(",")]
     levels = matching.chosen_levels(words or None)
     if not args.files and not args.follow:
         raise InputError("give a FILE to match, or - for standard input")
-    for output in filter(os.path.isfile, filter(None, (args.output, args.summary))):
-        if any(os.path.exists(path) and os.path.samefile(path, output) for path in (args.rules, *args.files)):
-            raise InputError("is also an input, and would be lost; write the matches elsewhere", output)
+    require_free([args.output, args.summary], [args.rules, *args.files])
     kb = rulefiles.load(args.rules)
     if args.follow:
         return _follow(kb, levels, args)

@@ -9,6 +9,7 @@ import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -16,12 +17,38 @@ import numpy as np
 from tcon.io.atomic import replacing
 from tcon.io.guard import is_number
 from tcon.io.writing import cell_text, columns_of, csv_line, seconds_text, write_intervals
+from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals, Text
 
 Destination = str | os.PathLike[str] | None
 
 _SHOWN = 10_000
 """Rows shown on a terminal."""
+
+_NOT_CSV = (".tcon", ".pl", ".json", ".clp", ".toml", ".xlsx", ".xls", ".parquet", ".edf", ".bdf", ".gz")
+_OWN_HEADERS = (b"recording,level,name,start,end", b"recording,file,status")
+
+
+def require_free(outputs: Sequence[str | None], inputs: Sequence[str]) -> None:
+    """Refuse to write tables over each other, over an input, or under the name of another kind of file."""
+    paths = [Path(output) for output in outputs if output and output != "-"]
+    folders = [Path(path).resolve() for path in inputs if os.path.isdir(path)]
+    for number, path in enumerate(paths):
+        if path.is_file() and (
+            any(os.path.exists(other) and path.samefile(other) for other in inputs)
+            or (any(map(path.resolve().is_relative_to, folders)) and not _is_result(path))
+        ):
+            raise InputError("is also an input, and would be lost; write the results elsewhere", str(path))
+        if path.suffix.lower() in _NOT_CSV:
+            raise InputError(f"the table is CSV, so its name cannot end in {path.suffix}", str(path))
+        if path.resolve() in map(Path.resolve, paths[:number]) and (path.is_file() or not path.exists()):
+            raise InputError("is named for two tables; give each a file of its own", str(path))
+
+
+def _is_result(path: Path) -> bool:
+    with path.open("rb") as stream:
+        start = stream.read(100)
+    return not start or start.startswith(_OWN_HEADERS)
 
 
 def emit(intervals: Intervals, path: Destination = None) -> None:

@@ -94,3 +94,24 @@ def test_without_prolog_the_message_says_what_to_install(files, tmp_path):
     done = subprocess.run([*TCON, "match", *files], env=nowhere, capture_output=True, text=True)
     assert done.returncode == 2
     assert "SWI-Prolog" in done.stderr and "swi-prolog-nox" in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("name", ["other.tcon", "rules.pl", "matches.xlsx", "day.csv"])
+def test_matches_replace_no_rules_and_no_input_in_a_folder(cli, files, tmp_path, name):
+    target = tmp_path / name
+    if not target.exists():
+        target.write_text("mine")
+    before = target.read_text()
+    source = tmp_path if name == "day.csv" else files[1]
+    assert cli("match", files[0], source, "-o", target).status == 2
+    assert target.read_text() == before
+
+
+def test_earlier_matches_in_the_folder_are_replaced(cli, files, tmp_path):
+    command = ("match", files[0], tmp_path, "-o", tmp_path / "matches.csv")
+    assert "two tables" in cli(*command, "--summary", tmp_path / "matches.csv").err
+    assert [cli(*command).status, cli(*command).status] == [0, 0]
+
+
+def test_check_looks_through_a_folder(cli, files, tmp_path):
+    assert cli("check", files[0], tmp_path).status == 0
