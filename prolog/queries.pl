@@ -64,18 +64,38 @@ warn_if_unknown(Module, Interval) :-
         Interval = interval(Name, _, _),
         nonvar(Name),
         \+ Module:'$found'(Name, _, _, _, _, _),
-        \+ defined_level(Module, Name, _),
-        \+ Module:'$unknown'(Name)
-    ->  home_module(Module, Home),
-        assertz(Home:'$unknown'(Name)),
-        print_message(warning, tcon_unknown(Name))
+        \+ defined_level(Module, Name, _)
+    ->  ( string(Name) -> Slip = tcon_quotes(Name) ; Name == tacets -> Slip = tcon_tacets ; Slip = tcon_unknown(Name) ),
+        warn_once(Module, Slip)
     ;   true
+    ).
+
+warn_if_no_attribute(Module, Name) :-
+    (   ( memberchk(Name, [duration, channel]) ; Module:'$attribute'(_, Name, _) ; Module:fuzzy_variable(Name, _, _) )
+    ->  true
+    ;   warn_once(Module, tcon_no_attribute(Name))
+    ).
+
+warn_once(Module, Slip) :-
+    (   Module:'$unknown'(Slip)
+    ->  true
+    ;   home_module(Module, Home),
+        assertz(Home:'$unknown'(Slip)),
+        print_message(warning, Slip)
     ).
 
 :- multifile prolog:message//1.
 
 prolog:message(tcon_unknown(Name)) -->
     [ 'no rule or interval is named ~q'-[Name] ].
+prolog:message(tcon_quotes(Name)) -->
+    [ '~q is a string; a name stands in single quotes'-[Name] ].
+prolog:message(tcon_tacets) -->
+    [ 'there are no tacets; in an interval table they are found only if a rule names them' ].
+prolog:message(tcon_no_attribute(Name)) -->
+    [ 'no interval has the attribute ~q; attribute(_, Name, _) lists those there are'-[Name] ].
+prolog:message(tcon_no_recording(Name)) -->
+    [ 'no recording is named ~q; recording(Name, _, _) lists those there are'-[Name] ].
 
 %!  level(?Name, ?Level) is nondet.
 %
@@ -123,6 +143,8 @@ part(Module:Whole, Part) :-
 %   A match also has the attributes of its parts, but no channel.
 
 attribute(Module:Interval, Name, Value) :-
+    refresh(Module),
+    ( var(Name) -> true ; warn_if_no_attribute(Module, Name) ),
     found(Module, Interval, _, _, Key),
     ( var(Name) -> distinct(Name, attribute_name(Module, Key, Name)) ; true ),
     key_attribute(Module, Key, Name, Found),
@@ -155,6 +177,7 @@ key_attribute(Module, Key, Name, Value) :-
 
 recording(Module:Name, Start, End) :-
     refresh(Module),
+    ( ( var(Name) ; Module:'$stretch'(Name, _, _) ) -> true ; warn_once(Module, tcon_no_recording(Name)) ),
     chosen_recording(Name),
     distinct(Name, Module:'$stretch'(Name, _, _)),
     aggregate_all(span(min(First), max(Last)), Module:'$stretch'(Name, First, Last), span(From, To)),

@@ -49,6 +49,7 @@ answer_all(Module, Text, In, Out) :-
     findall(Name, ( member(Name=_, Bindings), \+ sub_atom(Name, 0, _, _, '_') ), Names),
     maplist(bound_to(Bindings), Names, Variables),
     reply(Out, Names),
+    warn_of_levels(Module, Goal, Out),
     Allowed = allowed(0),
     await_turn(In, Allowed),
     forall(Module:Goal,
@@ -57,6 +58,21 @@ answer_all(Module, Text, In, Out) :-
                reply(Out, Values),
                await_turn(In, Allowed)
            )).
+
+% Only names that were typed count: one that an earlier goal binds may be of any level.
+warn_of_levels(Module, Goal, Out) :-
+    forall(( sub_term(Term, Goal), compound(Term), Term =.. [Asked, Name, _, _], atom(Name),
+             level_predicate(_, Asked), once(Module:level(Name, Level)),
+             level_predicate(Level, Own), Own \== Asked
+           ),
+           (   format(string(Text), "~w/3 never has '~w'; ask ~w/3, or occurs/3 for any level", [Asked, Name, Own]),
+               reply(Out, object([warning-Text]))
+           )).
+
+level_predicate(succession, succession).
+level_predicate(event, event).
+level_predicate(sequence, sequence).
+level_predicate(pattern, temporal_pattern).
 
 bound_to(Bindings, Name, Variable) :-
     memberchk(Name=Variable, Bindings).
@@ -88,7 +104,10 @@ only_term(Text, Term, Options) :-
     ).
 
 bad_syntax(What, Where, Text) :-
-    error_text(error(syntax_error(What), _), Cause),
+    (   member(Curly, ["\u2018", "\u2019", "\u201C", "\u201D"]), sub_string(Text, _, _, _, Curly)
+    ->  Cause = "Prolog takes straight quotes, as in 'name'"
+    ;   error_text(error(syntax_error(What), _), Cause)
+    ),
     ( Where = stream(_, _, _, Offset), string_length(Text, Length), Offset < Length -> Column is Offset+1 ; true ),
     (   var(Column)
     ->  format(string(Message), "the goal cannot be read at its end: ~w", [Cause])
@@ -169,6 +188,8 @@ problem(error(syntax_error(What), Where), _, problem(Text, [file-File, line-Line
 problem(Error, Module, problem(Text, Place)) :-
     (   subsumes_term(error(resource_error(_), _), Error)
     ->  Words = "the goal ran out of memory; it may call itself without end"
+    ;   subsumes_term(error(existence_error(procedure, _:pattern/3), _), Error)
+    ->  Words = "Unknown procedure: pattern/3; did you mean temporal_pattern/3?"
     ;   subsumes_term(error(existence_error(procedure, _), _), Error)
     ->  arg(1, Error, Formal),
         error_text(error(Formal, _), Words)

@@ -36,6 +36,8 @@ def test_a_goal_may_be_typed_as_at_the_prompt(kb, goal):
     [
         ("sequence(X, S)", "Unknown procedure: sequence/2.*sequence/3"),
         ("member(X, [1", "cannot be read"),
+        ("event(\u2018both\u2019, X, _)", "straight quotes"),
+        ("pattern(X, _, _)", "did you mean temporal_pattern/3"),
         ("true. fail.", "goes on after a full stop"),
         ("X is foo + 1", "foo/0"),
         ("throw(oops)", "threw oops"),
@@ -61,6 +63,25 @@ def test_bad_arguments(kb, goal, limit):
 def test_a_misspelt_name_is_not_silent(kb, table):
     with pytest.warns(TconWarning, match="named 'vist'; did you mean 'visit'"):
         assert values(kb, table, "sequence(vist, X, _)") == []
+
+
+@pytest.mark.parametrize(
+    ("goal", "words"),
+    [
+        ("event(visit, X, _)", "ask sequence/3"),
+        ('sequence("visit", X, _)', "single quotes"),
+        ("attribute(_, dorp, X)", "no interval has the attribute dorp"),
+        ("in_recording(monday, occurs(X, _, _))", "no recording is named monday"),
+    ],
+)
+def test_other_slips_are_not_silent(kb, table, goal, words):
+    with pytest.warns(TconWarning, match=words):
+        assert values(kb, table, goal) == []
+
+
+def test_a_name_that_a_goal_finds_may_be_of_another_level(kb, table, recwarn):
+    assert values(kb, table, "level(X, _), event(X, _, _)") == ["both"]
+    assert not recwarn.list
 
 
 def test_relations_in_every_mode_equal_the_oracle(kb):
