@@ -32,6 +32,26 @@ _FILTERS = {"[", "with", "that", "and"}
 _UNLISTED = {"primitivepattern", "temporalpattern", "<=", ">=", "<", ">", "!=", "...", ":"}
 """Second spellings, which would only lengthen a message."""
 
+_RELATING = "a relation follows 'that', as in: 'a' that is during 'b', or: 'a' that overlaps no 'b'"
+_ABSENT = "write an absence as: followed by no 'b' for 5 sec, or between steps: by 'b' without 'c' in between"
+_GAP = "bound the gap before a step, as in: followed after [0 sec, 5 sec] by 'b'"
+_LASTING = "bound a duration right after the name, as in: 'a' [at least 5 sec]"
+_AFTER_A_NAME = {
+    **dict.fromkeys(("before", "after", "during", "inside", "meets", "overlaps", "contains"), _RELATING),
+    **dict.fromkeys(("lasting", "lasts", "for", "longer", "shorter"), _LASTING),
+    **dict.fromkeys(
+        ("where", "whose", "having", "<", "<=", "=", ">=", ">", "above", "below"),
+        "test an attribute as in: 'a' with 'drop' at least 3, and a signal in a primitive pattern",
+    ),
+}
+_AFTER_A_STEP = {
+    **dict.fromkeys(("not", "never", "unless"), _ABSENT),
+    "within": _GAP,
+    "then": "write 'followed by' between steps",
+    "preceded": "write the steps in the order of time, with 'followed by' between them",
+}
+"""What to write for words that people guess."""
+
 
 def read_statement(passage: Passage) -> Any:
     """The statement that a passage makes, or the number of a format version; else raise a `Mistake`."""
@@ -81,12 +101,16 @@ def _unexpected(tokens: list[Token], fed: list[lark.Token]) -> Mistake:
     else:
         found = tokens[len(before)]
         place = found.place
+        if before and (wording := _wording(before, found, expected)):
+            return Mistake(f"unexpected {_shown(found)}; {wording}", place)
         if message := _usual_cause(before, found, expected, unclosed) or _advice(before, found, expected):
             return Mistake(message, place)
     closing = unclosed and {"(": ")", "[": "]"}[unclosed.value]
     closed_soon = any(token.value in (")", "]") for token in tokens[len(before) :][:8])
     if unclosed and closing in expected and not closed_soon and not _near(found, expected):
         return Mistake(f"this '{unclosed.value}' is never closed", unclosed.place)
+    if (found is None or found.value == ".") and "or" in expected and expected & {"for", "in"}:
+        return Mistake(f"the statement ends too early; {_ABSENT}", place)
     if found is None or found.value == ".":
         return Mistake(f"the statement ends too early: expected {_listed(expected)}", place)
     if hint := _near(found, expected):
@@ -100,6 +124,39 @@ def _replayed(fed: list[lark.Token]) -> InteractiveParser:
     for token in fed:
         parser.feed_token(token)
     return parser
+
+
+def _wording(before: list[Token], found: Token, expected: set[str]) -> str | None:
+    """How the language says what was probably meant."""
+    if found.type not in ("WORD", "SIGN", "NUMBER") or (before[-1].touches(found) and found.type == "WORD"):
+        return None
+    word, last, ends_name = found.value, before[-1].value, {"that", "with", "."} <= expected
+    if ends_name and word in _AFTER_A_NAME:
+        return _AFTER_A_NAME[word]
+    if "followed" in expected and word in _AFTER_A_STEP:
+        return _AFTER_A_STEP[word]
+    if "followed" in expected and ends_name and found.type == "NUMBER":
+        return "repeat a step as in: 'b' repeated 3 times"
+    if last in ("followed", "by") and word in ("optional", "optionally"):
+        return "write an optional step as: optionally followed by 'b'"
+    if last == "by" and word == "[":
+        return _GAP
+    if (last == "with" and word == "no") or ("for" in expected and word == "within"):
+        return _ABSENT
+    if (last == "that" and word == "does") or ("during" in expected and word == "not"):
+        return "deny a relation with 'no', as in: 'a' that overlaps no 'b'"
+    if before[1:2] and before[1].value == "event" and word in ("while", "simultaneous", "together"):
+        return "join the parts of an event as in: 'a' is more or less simultaneous 'b'"
+    if last == "simultaneous" and word in ("no", "not"):
+        return "a part cannot be denied; name the other states, or write: 'a' that intersects no 'b'"
+    if word == "between" and "below" in expected:
+        return "write a range as: 'x' in [3, 5]"
+    if before[1:2] and str(before[1].value).startswith("primitive") and "and" in expected:
+        return {
+            "or": "conditions are joined by 'and'; write two primitive patterns, and an event of either",
+            "for": "a duration belongs in an event, as in: An event is a 'long' [at least 5 sec] if 'a'",
+        }.get(word)
+    return None
 
 
 def _usual_cause(before: list[Token], found: Token, expected: set[str], unclosed: Token | None) -> str | None:
@@ -132,6 +189,8 @@ def _advice(before: list[Token], found: Token, expected: set[str]) -> str | None
         return f"expected 'if' before {_shown(found)}"
     if last.value == "after" and expected == {"["}:
         return "expected bounds such as [0 sec, 5 sec]"
+    if last.type == "NUMBER" and found.type == "NUMBER" and "to" in expected and last.touches(found):
+        return "separate the two ends by a comma, as in [0 sec, 5 sec]"
     if last.value == "followed" and found.value == "within":
         return "expected 'by', or bounds as in: followed after [0 sec, 5 sec] by"
     if last.type == "NUMBER" and "and" in expected and (found.value == "%" or found.value in UNIT_WORDS):
@@ -141,7 +200,7 @@ def _advice(before: list[Token], found: Token, expected: set[str]) -> str | None
     if kind in ("event", "temporal", "temporalpattern") and found.value in _OF_STEPS and "." in expected:
         return f"{_shown(found)} belongs in a sequence; define one, and name it here"
     if kind == "sequence" and found.value == "is" and "followed" in expected:
-        return "a step cannot have parts that hold together; define an event, and name it here"
+        return "write 'followed by' without 'is'; for things that hold together, define an event"
     if kind == "sequence" and found.value in _OF_STEPS and expected == {".", "("}:
         return "'followed by no' ends a sequence; between steps, write: by 'b' without 'c' in between"
     return None

@@ -7,6 +7,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from numbers import Real
 
 from tcon.language import checks
 from tcon.language.literals import quote
@@ -193,8 +194,8 @@ class Explainer:
     def _time(self, at: float | None) -> int | None:
         if at is None:
             return None
-        if not math.isfinite(at) or abs(at) > 1e12:
-            raise InputError(f"{at} is no time in a recording")
+        if not isinstance(at, Real) or not math.isfinite(at) or abs(at) > 1e12:
+            raise InputError(f"{at} is no time in a recording; give a number of seconds")
         time = round(at * MICROS)
         if self._extent and not self._extent[0] <= time <= self._extent[1]:
             raise InputError(f"{time_words(time)} is outside the data, which run {span_words(*self._extent)}")

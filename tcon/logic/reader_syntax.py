@@ -14,6 +14,8 @@ from tcon.model.rules import Place
 DEEPEST = 40
 """How deeply a term may nest."""
 
+_TOO_DEEP = f"this term is nested deeper than the limit of {DEEPEST}"
+_BRACKETS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
 _QUOTED = r"(?:[^{0}\\\n]++|{0}{0}|\\x[0-9a-fA-F]++\\|\\[0-7]++\\|\\[\s\S])*+"
 _ATOM = "'" + _QUOTED.format("'") + "'"
 _STRING = '"' + _QUOTED.format('"') + '"'
@@ -77,11 +79,12 @@ class Passage:
 def passages(
     text: str, *, first_line: int = 1, skim: bool = False, most: int = sys.maxsize
 ) -> Iterator[Passage]:
-    """Cut `text` after each clause, and stop within one of over `most` tokens.
+    """Cut `text` after each clause, and stop within one of over `most` tokens, or with brackets too deep.
 
     With `skim`, intervals as tcon writes them are passed over in bulk.
     """
     passage, at, counted, line, line_start = Passage(), 0, 0, first_line, 0
+    depth = 0
     while len(passage.tokens) + len(passage.comments) <= most:
         if skim and not passage.tokens and (run := _FACTS.match(text, at)):
             yield Passage([], passage.comments, (line + text.count("\n", counted, at), run[0]))
@@ -95,12 +98,15 @@ def passages(
         counted = start
         token = Term(kind, match[kind], (), Place(line, start - line_start + 1, at - start))
         (passage.comments if kind == "comment" else passage.tokens).append(token)
+        if kind == "punctuation" and (depth := depth + _BRACKETS.get(token.name, 0)) > DEEPEST:
+            passage.tokens.append(Term("deep", token.name, (), token.place))
+            break
         if kind in ("end", "unclosed"):
             if trailing := _TRAILING.match(text, at):
                 passage.comments.append(Term("comment", trailing[1], (), token.place))
                 at = trailing.end()
             yield passage
-            passage = Passage()
+            passage, depth = Passage(), 0
     if passage.tokens or passage.comments:
         yield passage
 
@@ -109,7 +115,9 @@ def read_term(tokens: list[Term]) -> Term:
     """The term that a clause's tokens make; else raise a `Mistake`."""
     if (last := tokens[-1]).kind in ("stray", "unclosed"):
         raise Mistake(f"this {'comment' if last.kind == 'stray' else 'quote'} is never closed", last.place)
-    if tokens[-1].kind != "end":
+    if last.kind == "deep":
+        raise Mistake(_TOO_DEEP, last.place)
+    if last.kind != "end":
         raise Mistake("this clause has no full stop at its end", tokens[0].place)
     parser = _Parser(tokens)
     term = parser.term(1200, 0)
@@ -142,9 +150,7 @@ class _Parser:
 
     def term(self, limit: int, depth: int) -> Term:
         if depth > DEEPEST:
-            raise Mistake(
-                f"this term is nested deeper than the limit of {DEEPEST}", self.tokens[self.at].place
-            )
+            raise Mistake(_TOO_DEEP, self.tokens[self.at].place)
         left = self.primary(depth + 1)
         while (sign := self.tokens[self.at]).kind in ("symbol", "punctuation", "word"):
             if (priority := _INFIX.get(sign.name, limit + 1)) > limit:

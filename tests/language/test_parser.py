@@ -30,7 +30,8 @@ def only(text):
 def test_the_notation_of_the_tcon_paper():
     kb = parse(
         "A Primitive pattern is a ‘D1’ \nif \n ‘door  angle’ ∈  [0.25, 1] \nand \n‘wind’ = 0 \n"
-        "An event is a \n\n‘Event1’ \nif \n ‘D1’ \n is more or less simultaneous \n(‘dim \n\nlight’ \n and \n ‘tacets’) \n"
+        "An event is a \n\n‘Event1’ \nif \n ‘D1’ \n is more or less simultaneous \n"
+        "(‘dim \n\nlight’ \n and \n ‘tacets’) \n"
         "A sequence is a \n‘Sequence1’ [4 sec, 9 sec] \nif \n‘Event1’: ‘open door’ \n[1 sec, 3 sec] \n"
         "followed after [0,5 sec, 2 sec] by \n‘Event2’: ‘draught’ \n"
         "A temporal pattern is a \n ‘Pattern 1’ \nif \n ‘Sequence1’: [4 sec, 8 sec] \n or \n ‘Sequence2’ "
@@ -136,6 +137,11 @@ def test_a_long_step_is_wrapped():
         ("if 'a' [1 sec, ]", "]", "[at least 1 sec]"),
         ("if 'a' [1 sec, 1e30 days]", "1e30", "limit of 36,000 years"),
         ("if 'a' and 'b'", "and", "write 'or'"),
+        ("if 'a' followed by 'b' within 5 sec", "within", "followed after [0 sec, 5 sec] by"),
+        ("if 'a' not followed by 'b'", "not", "followed by no 'b' for 5 sec"),
+        ("if 'a' during 'b'", "during", "that is during 'b'"),
+        ("if 'a' followed by optional 'b'", "optional", "optionally followed by"),
+        ("if 'a' [0-5 sec]", "-5", "by a comma"),
         ("if 'a' with 'drop' above 3%", "%", "takes no unit"),
         ("if optionally 'a'", "optionally", "first step cannot be optional"),
         ("if apnea", "apnea", "in quotes, such as 'apnea'"),
