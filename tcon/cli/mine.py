@@ -15,7 +15,7 @@ from tcon.api.configuring import reading_of, settled
 from tcon.cli.cohort import Study, add_cohort_options
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, reading_options
-from tcon.cli.outputs import Sink, emit_rows
+from tcon.cli.outputs import Sink, emit_rows, require_free
 from tcon.io import ledger
 from tcon.io.context import counted
 from tcon.io.reading import named, names_of, read
@@ -60,6 +60,7 @@ def run(args: argparse.Namespace) -> int:
     folder = Path(args.output)
     settings = settled(args.config, args.preset, args.seed, reading_options(args))
     base = None if args.base is None else rulefiles.load(args.base)
+    require_free([str(folder / folders.MATCHES), str(folder / "summary.csv")], args.files)
     _guard(folder, args)
     engine.require()
     cohort = len(args.files) > 1 or Path(args.files[0]).is_dir()

@@ -8,7 +8,7 @@ from pathlib import Path
 from tcon.api import segment_folder
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, reading_options
-from tcon.cli.outputs import emit_rows
+from tcon.cli.outputs import emit_rows, require_free
 from tcon.io.context import counted
 from tcon.io.reading import read_recording
 from tcon.mining.drift import storage
@@ -43,6 +43,8 @@ def run(args: argparse.Namespace) -> int:
     """Segment, write the folder, and list how much time each mode and drift takes."""
     folder = Path(args.output)
     experts = None if args.experts is None else storage.load(args.experts)
+    tables = (segment_folder.SEGMENTS, segment_folder.SWITCHES, segment_folder.MIXING)
+    require_free([str(folder / name) for name in tables], [args.file])
     _guard(folder, args)
     recording = read_recording(args.file, **reading_options(args))
     try:

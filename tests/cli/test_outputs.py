@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from tcon.cli.outputs import Sink, aligned, emit
 from tcon.model.intervals import Intervals
@@ -20,3 +21,11 @@ def test_a_terminal_gets_an_aligned_table(capsys, monkeypatch):
 
 def test_wide_characters_take_two_columns():
     assert aligned(["a", "b"], [["呼吸", "x"]]) == "a     b\n呼吸  x"
+
+
+@pytest.mark.parametrize("command, name", [("mine", "matches.csv"), ("segment", "mixing.csv")])
+def test_an_input_in_the_folder_of_results_is_spared(cli, tmp_path, command, name):
+    (tmp_path / name).write_text("time,x\n0,1\n1,2\n")
+    done = cli(command, tmp_path / name, "-o", tmp_path, "--force")
+    assert done.status == 2 and "is also an input" in done.err
+    assert (tmp_path / name).read_text() == "time,x\n0,1\n1,2\n"
