@@ -11,10 +11,10 @@ from tcon.features.dynamics_paths import LEVELS, Path, States
 from tcon.features.windows import Floats, Indices
 from tcon.model.progress import track
 
-SWITCH_FRAMES = 512
+SWITCH_FRAMES = 2048
 """So many frames in a mixture cost as much as a switch: of two equal explanations, the pure mode wins."""
 
-_SHORTEST_DRIFT = 8
+_SHORTEST_DRIFT = 16
 """In frames, beyond the span of the embedding. Anything quicker is a switch."""
 
 _NEARLY = 0.04

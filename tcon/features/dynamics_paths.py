@@ -17,7 +17,7 @@ from tcon.features.windows import Floats, Indices
 
 LEVELS = 32
 
-_ENTRY = 0.2
+_ENTRY = 0.1
 """What it costs to leave a pure mode for a chain, in switches. A switch is a switch unless the data object."""
 
 _LEAP = 3.0

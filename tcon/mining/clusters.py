@@ -51,7 +51,7 @@ def cluster_map(
 ) -> ClusteredMap:
     """Train a map on finite `data` of shape (samples, features), and find its clusters.
 
-    The basins of the U*-matrix are joined until every ridge that is left has clearly fewer samples
+    Neurons are joined until every ridge that is left has clearly fewer samples
     around it than the clusters on both sides have. Data without such a ridge is one cluster.
     """
     data = np.asarray(data, dtype=np.float64)

@@ -48,7 +48,8 @@ def persist(series: Sequence[ArrayLike], *, most: int = 5, least_share: float = 
     if not len(values):
         return ()
     # Percentiles alone step over the empty stretch between two levels, which is the best place to cut.
-    even = np.searchsorted(values, np.linspace(*np.quantile(values, [0.005, 0.995]), 100)) / len(values)
+    low, high = np.quantile(values, [0.005, 0.995])
+    even = np.searchsorted(values, np.linspace(low, high, 100)) / len(values)
     candidates = _between(values, np.concatenate([np.arange(1, 100) / 100, even]))
     table = _transition_table(series, candidates)
     chosen: list[int] = []

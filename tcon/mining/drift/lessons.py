@@ -21,10 +21,10 @@ _STRETCH = 5 * FRAMES_IN_MEMORY
 _RIDGE = 1e-3
 """How hard an expert is drawn toward the predictor of all the data, in samples."""
 
-_LEAST_ERROR = 0.06
+_LEAST_ERROR = 0.07
 """As a share of the signal's usual step. Without a floor, a flat stretch would be infinitely likely."""
 
-_GOOD_ENOUGH = 0.15
+_GOOD_ENOUGH = 0.18
 """Errors under this share of a single predictor's are all alike, so mere polish does not make a mode."""
 
 
@@ -145,7 +145,7 @@ class Lessons:
         errors, trust = np.ones(squares.shape[1:]), np.ones_like(squares)
         for _ in range(4):
             total = (weights * trust * squares).sum(axis=0) + doubt
-            errors = np.sqrt(total / ((weights * trust).sum(axis=0) + 2) + self._floor**2)
+            errors = np.maximum(np.sqrt(total / ((weights * trust).sum(axis=0) + 2)), self._floor)
             trust = _trust(squares, errors)
         return errors
 

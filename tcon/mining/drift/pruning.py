@@ -27,7 +27,7 @@ _PURE = 0.8
 _WORTH = 0.05
 """Each expert must bring this share of the gain."""
 
-_BRIEF = 24
+_BRIEF = 40
 """In delays. Experts that take turns faster than this share the phases of one movement."""
 
 _REST = 0.6

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Integral, Real
 
 import numpy as np
 
 from tcon.features.compute import matrix
 from tcon.features.dynamics import Experts
+from tcon.features.dynamics_modes import follow
 from tcon.features.dynamics_operation import prepared
 from tcon.features.windows import Floats
 from tcon.mining.drift.choosing import EXPERTS, choose_basis, choose_delay, choose_frame, rounded
@@ -29,6 +31,9 @@ _STEPS = 40
 
 _FINER = 8
 """A segmentation has this many frames for each one that experts learn from."""
+
+_CHECKED = 50_000
+"""Up to so many frames are segmented once more, to see that every expert is used."""
 
 _EASIER = 0.5
 """Switches are dearer in training, where they keep experts from sharing a mode piecemeal."""
@@ -77,7 +82,7 @@ def train(
         pruning = Pruning(lessons, teams)
         fit = pruning.best(modes)
     team = fit.team[np.array(list(dict.fromkeys([*fit.path.leader.tolist(), *range(len(fit.team))])))]
-    return Experts(
+    experts = Experts(
         channels=tuple(channels),
         names=tuple(f"mode {number + 1}" for number in range(len(team))),
         rate=rate,
@@ -87,6 +92,15 @@ def train(
         frame=max(lessons.frame // _FINER, 1),
         switch=float(f"{_EASIER * pruning.switch * lessons.scale:.3g}"),
     )
+    return experts if modes or len(table) > _CHECKED * experts.frame else _without_idle(experts, table)
+
+
+def _without_idle(experts: Experts, table: Floats) -> Experts:
+    """Drop experts that never lead once frames are short."""
+    with one_thread():
+        kept = np.unique(follow(experts, table).leader)
+    names = experts.names[: len(kept)]
+    return replace(experts, names=names, weights=experts.weights[kept], errors=experts.errors[kept])
 
 
 def table_of(recording: Recording, channels: Sequence[str]) -> tuple[Floats, float]:

@@ -22,7 +22,7 @@ def price(old, new, levels, switch):
     if old[:2] == new[:2] and abs(old[2] - new[2]) == 1:
         return step
     if not old[2] and next_to(old[0], new):
-        return step + 0.2 * switch
+        return step + 0.1 * switch
     return step if not new[2] and next_to(new[0], old) else 3 * switch
 
 
