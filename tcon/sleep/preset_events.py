@@ -14,7 +14,7 @@ import numpy as np
 from tcon.features.successions import successions
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
-from tcon.model.rules import Bounds, Duration, Event, Reference
+from tcon.model.rules import Bounds, Duration, Event, Primitive, Reference
 from tcon.sleep import series
 
 SNORING = " with snoring"
@@ -48,9 +48,8 @@ def events(
 
 def _times(kb: KnowledgeBase, recordings: Sequence[Recording], leading: list[str]) -> Times:
     """The seconds for which each leading state holds with each state of the movements; "" if there are none."""
-    others = [
-        rule.name for rule in kb.rules.values() if getattr(rule, "aspect", None) and rule.name not in leading
-    ]
+    aspects = {rule.name: rule.aspect for rule in kb.all(Primitive) if rule.aspect}
+    others = [name for name, aspect in aspects.items() if aspect != aspects[leading[0]]]
     times: Times = Counter()
     for recording in recordings:
         runs, count = successions(kb, recording), int(recording.duration)
