@@ -6,19 +6,21 @@
 
 /** <module> The quick way through a plain sequence
 
-In a _chain_, each step is filled once, by items that no other step can take, and
-nothing is forbidden. Whether an item can be followed then depends on that item
-alone, so one that has been tried is struck off its step's list, and the lists
-are walked once. Only the bounds on the whole match can call for a second look.
+In a _chain_, each step is filled once and nothing is forbidden. Whether an item can
+be followed then depends on that item alone, so one that has been tried is struck
+off its step's list, and the lists are walked once. Only the bounds on the whole
+match can call for a second look.
 
-The walk stops where the input does not yet decide, or once it has looked twice
-too often. tcon_search goes on from there.
+The walk stops where the input does not yet decide, once it has looked twice too
+often, or where a match might take one item twice. tcon_search goes on from there.
 
-A chain is compiled, with its bounds as constants, into walk/N for the first step
-and a tried/N for each other. Their last arguments are the lists of the later
-steps, before and after. An outcome is the match's end; or `never` if nothing
-follows the item taken last; or `unfit` if only the bounds on the match fail.
+A chain is compiled once a thread, with its bounds as constants, into a predicate
+for each step. Their last arguments are the lists of the later steps, before and
+after. An outcome is the match's end; or `never` if nothing follows the item taken
+last; or `unfit` if only the bounds on the match fail.
 */
+
+:- thread_local compiled_chain/3.       % Hash, Chain, Name
 
 %!  chain_matches(+Sequence, +Streams, +Firsts, -Found, ?Tail, -Left, -Unused) is det.
 %
@@ -26,27 +28,52 @@ follows the item taken last; or `unfit` if only the bounds on the match fail.
 %   Streams has the candidates of each step but the first, and Unused those that
 %   may still be needed.
 
-chain_matches(sequence([_|Steps], Bounds, _, _, _, Detail), Streams, Firsts, Found, Tail, Left, Unused) :-
-    maplist(link, Steps, Streams, Links, Lists),
-    phrase(walk_clauses(Links, Bounds, Detail), Clauses),
+chain_matches(sequence([_|Steps], Bounds, _, Reuse, _, Detail), Streams, Firsts, Found, Tail, Left, Unused) :-
+    links(Steps, Streams, 2, Links, Lists, Marks),
+    chain_name(chain(Links, Bounds, Reuse, Detail), Name),
     length(Firsts, Count),
-    Patience is 8*Count,
+    Looks is 8*Count,
+    Patience =.. [patience, Looks|Marks],
     same_length(Lists, Unused),
-    chain_goal(walk, [Firsts, patience(Patience), Found, Tail, Left], Lists, Unused, Walk),
-    with_clauses(Clauses, Walk).
+    chain_goal(Name, [Firsts, Patience, Found, Tail, Left], Lists, Unused, Walk),
+    (   Reuse == none
+    ->  once(Walk)
+    ;   % findall/3 frees the items again for other rules.
+        Results = results(Found, Tail, Left, Unused),
+        findall(Results, once(Walk), [Results])
+    ).
 
-link(step(_, Low-High, _, _, _), stream(Items, Mark), link(Low, High, Mark), Items).
+% A link has the place of its step's mark in patience(Looks, Mark, ...).
+links([], [], _, [], [], []).
+links([step(_, Low-High, _, _, _)|Steps], [stream(Items, Mark)|Streams], Place,
+      [link(Low, High, Place)|Links], [Items|Lists], [Mark|Marks]) :-
+    Next is Place+1,
+    links(Steps, Streams, Next, Links, Lists, Marks).
+
+chain_name(Chain, Name) :-
+    term_hash(Chain, Hash),
+    (   compiled_chain(Hash, Chain, Known)
+    ->  Name = Known
+    ;   ( predicate_property(compiled_chain(_, _, _), number_of_clauses(Number)) -> true ; Number = 0 ),
+        atom_concat('$chain', Number, Name),
+        Chain = chain(Links, Bounds, Reuse, Detail),
+        phrase(walk_clauses(Links, form(Name, Bounds, Reuse), Detail), Clauses),
+        sig_atomic(( local_clauses(Clauses, _), asserta(compiled_chain(Hash, Chain, Name)) ))
+    ).
 
 chain_goal(Name, Arguments, Before, After, Goal) :-
     append([Arguments, Before, After], All),
     Goal =.. [Name|All].
 
-walk_clauses(Links, Bounds, Detail) -->
-    { maplist(same_length(Links), [Before, Between, After]),
-      chain_goal(walk, [[], _, Tail, Tail, []], Before, Before, Ended),
-      chain_goal(walk, [[Item|Items], Patience, Found, Tail, Left], Before, After, Head),
-      chain_goal(walk, [Items, Patience, More, Tail, Left], Between, After, Again),
-      continuation(Links, Bounds, Start-Stop, Stop, Start, Patience, End, Parts, Before, Between, Continue),
+walk_clauses(Links, Form, Detail) -->
+    { Form = form(Name, _, Reuse),
+      maplist(same_length(Links), [Before, Between, After]),
+      chain_goal(Name, [[], _, Tail, Tail, []], Before, Before, Ended),
+      chain_goal(Name, [[Item|Items], Patience, Found, Tail, Left], Before, After, Head),
+      chain_goal(Name, [Items, Patience, Found, Tail, Left], Before, After, Pass),
+      chain_goal(Name, [Items, Patience, More, Tail, Left], Between, After, Again),
+      continuation(Links, Form, Start-Stop, Stop, Start, Patience, End, Parts, Before, Between, Continue),
+      taking(Reuse, Taken, IsTaken, Take),
       (   Detail == true
       ->  Build = ( foldl(in_position, [Item|Parts], Steps, 0, _),
                     Found = [i(Start, End, _, about(_, _, [], steps(Steps)))|More]
@@ -56,50 +83,61 @@ walk_clauses(Links, Bounds, Detail) -->
     },
     [ Ended,
       ( Head :-
-            Item = i(Start, Stop, _, _),
-            (   Continue
-            ->  ( atom(End) -> Found = More ; Build ),
+            Item = i(Start, Stop, Taken, _),
+            (   IsTaken
+            ->  Pass
+            ;   Continue
+            ->  ( atom(End) -> Found = More ; Take, Build ),
                 Again
             ;   Found = Tail, Left = [Item|Items], After = Before
             )
       )
     ],
-    tried_clauses(Links, Bounds, 0).
+    tried_clauses(Links, Form, 0).
+
+% Only an item that several steps can take is marked.
+taking(Reuse, Taken, IsTaken, Take) :-
+    ( Reuse == none -> IsTaken = fail, Take = true ; IsTaken = nonvar(Taken), Take = (Taken = chained) ).
 
 % Goal goes on from an item that runs From-To, in a match from First to Reach so far.
-continuation([], Shortest-Longest, _, Reach, First, _, End, [], [], [], Goal) :-
+continuation([], form(_, Shortest-Longest, _), _, Reach, First, _, End, [], [], [], Goal) :-
     (   limits([open, open], Shortest, Longest)
     ->  Goal = ( End = Reach )
     ;   Goal = ( Reach-First >= Shortest, Reach-First =< Longest -> End = Reach ; End = unfit )
     ).
-continuation([link(Low, High, _)|_], _, From-To, Reach, First, Patience, End, Parts,
-             [Items0|Before], [Items|After], (Earliest is Soonest, Latest is To+High, Try)) :-
+continuation([link(Low, High, _)|_], form(Name, _, Reuse), From-To, Reach, First, Patience, End, Parts,
+             [Items0|Before], [Items|After], (Earliest is Soonest, Apart, Latest is To+High, Try)) :-
     ( Low == 0 -> Soonest = To ; Low > 0 -> Soonest = To+Low ; Soonest = max(From, To+Low) ),
-    chain_goal(tried, [Items0, Earliest, Latest, Reach, First, Patience, Items, End, Parts], Before, After, Try).
+    ( Reuse == none -> Apart = true ; Apart = (Earliest > From) ),
+    tried_goal(Name, Items0, [Earliest, Latest, Reach, First, Patience], [Items, End, Parts], Before, After, Try).
 
 % No item of a step is needed again that starts less than Offset after a match does.
 tried_clauses([], _, _) -->
     [].
-tried_clauses([link(Low, _, Mark)|Links], Bounds, Offset0) -->
+tried_clauses([link(Low, _, Place)|Links], Form, Offset0) -->
     { Offset is Offset0+max(0, Low),
-      Bounds = _-Longest,
+      Form = form(Name, _-Longest, Reuse),
       ( limits([open, open], _, Longest) -> TooLate = fail ; TooLate = (Start-First > Longest) ),
       maplist(same_length(Links), [Before, Between, After]),
       Given = [Earliest, Latest, Reach0, First, Patience],
-      chain_goal(tried, [[], _, Latest, _, _, _, [], never, _], Before, Before, Ended),
-      tried_goal([Item|Others], Given, [Items, End, Parts], Before, After, Head),
-      tried_goal(Others, Given, [Later, End, Parts], Before, After, Pass),
-      tried_goal(Others, Given, [Items, End, Parts], Between, After, Strike),
-      tried_goal(Others, Given, [Later, Other, Parts], Between, After, Keep),
-      continuation(Links, Bounds, Start-Stop, Reach, First, Patience, Outcome, More, Before, Between, Continue),
+      tried_goal(Name, [], Given, [[], never, _], Before, Before, Ended),
+      tried_goal(Name, [Item|Others], Given, [Items, End, Parts], Before, After, Head),
+      tried_goal(Name, Others, Given, [Later, End, Parts], Before, After, Pass),
+      tried_goal(Name, Others, Given, [Items, End, Parts], Before, After, Drop),
+      tried_goal(Name, Others, Given, [Items, End, Parts], Between, After, Strike),
+      tried_goal(Name, Others, Given, [Later, Other, Parts], Between, After, Keep),
+      continuation(Links, Form, Start-Stop, Reach, First, Patience, Outcome, More, Before, Between, Continue),
+      taking(Reuse, Taken, IsTaken, Take),
       foldl(equal_too, After, Before, true, Unchanged),
       foldl(equal_too, After, Between, true, Changed)
     },
-    [ ( Ended :- Mark > Latest ),
+    [ ( Ended :- arg(Place, Patience, Mark), Mark > Latest ),
       ( Head :-
-            Item = i(Start, Stop, _, _),
+            Item = i(Start, Stop, Taken, _),
             (   Start > Latest
             ->  Items = [Item|Others], End = never, Unchanged
+            ;   IsTaken
+            ->  Drop
             ;   Start < Earliest
             ->  ( Start-First < Offset -> Items = Later ; look_twice(Patience), Items = [Item|Later] ),
                 Pass
@@ -108,7 +146,7 @@ tried_clauses([link(Low, _, Mark)|Links], Bounds, Offset0) -->
             ;   ( Stop > Reach0 -> Reach = Stop ; Reach = Reach0 ),
                 Continue,
                 (   integer(Outcome)
-                ->  Items = Others, End = Outcome, Parts = [Item|More], Changed
+                ->  Take, Items = Others, End = Outcome, Parts = [Item|More], Changed
                 ;   Outcome == never
                 ->  Strike
                 ;   look_twice(Patience),
@@ -119,11 +157,12 @@ tried_clauses([link(Low, _, Mark)|Links], Bounds, Offset0) -->
             )
       )
     ],
-    tried_clauses(Links, Bounds, Offset).
+    tried_clauses(Links, Form, Offset).
 
-tried_goal(Items, Given, Results, Before, After, Goal) :-
+tried_goal(Name, Items, Given, Results, Before, After, Goal) :-
+    atom_concat(Name, ' tried', Tried),
     append([Items|Given], Results, Arguments),
-    chain_goal(tried, Arguments, Before, After, Goal).
+    chain_goal(Tried, Arguments, Before, After, Goal).
 
 equal_too(X, Y, Goal, (X = Y, Goal)).
 
@@ -131,7 +170,7 @@ in_position(Item, Position-Item, Position, Next) :-
     Next is Position+1.
 
 look_twice(Patience) :-
-    Patience = patience(Left),
+    arg(1, Patience, Left),
     Left > 0,
     Less is Left-1,
     nb_setarg(1, Patience, Less).

@@ -186,6 +186,10 @@ scan(Index, Latest, Array, Memo, Step, Count, Path0, Reach0, Try, Hope, End, Pat
     ;   Start > Deadline,
         \+ could_improve(Step, Start, Hope)
     ->  fail
+    ;   Reach0 > Deadline,
+        Stop < Reach0
+    ->  hope_for(Hope, Reach0),
+        fail
     ;   nonvar(Skip),
         ( Sensitive == false -> true ; Start >= Reach0 ),
         leap(Index, Memo, Deadline, Next, Soonest),

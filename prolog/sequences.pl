@@ -7,6 +7,7 @@
 :- use_module(tables).
 :- use_module(search).
 :- use_module(chains).
+:- use_module(outlook).
 
 /** <module> Sequences: each first item in turn, as far as the input decides
 
@@ -42,13 +43,17 @@ sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0,
     maplist(candidates, Steps, Arrived, Items0, Streams1),
     joined(Firsts0, New, Waiting0),
     joined(Tied0, Quick, All),
-    (   nth1(40, Waiting0, _),          % fewer do not repay compiling
+    (   Waiting0 \== [],
         is_chain(Sequence, Forbidden)
     ->  Streams1 = [Unsearched|Later],
         chain_matches(Sequence, Later, Waiting0, Quick, Found, Waiting1, Unused),
         maplist(with_items, Later, Unused, Rest),
         Streams = [Unsearched|Rest]
-    ;   Quick = Found, Waiting1 = Waiting0, Streams = Streams1
+    ;   Quick = Found,
+        (   Waiting0 \== [], worth_pruning(Sequence)
+        ->  pruned(Sequence, Waiting0, Streams1, Waiting1, Streams)
+        ;   Waiting1 = Waiting0, Streams = Streams1
+        )
     ),
     maplist(stream_table, Streams, Tables),
     maplist(barrier, Forbidden, Blocks0, Barriers),
@@ -79,7 +84,7 @@ sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0,
 joined(Old, New, All) :-
     ( Old == [] -> All = New ; append(Old, New, All) ).
 
-is_chain(sequence(Steps, _, _, none, first, _), Forbidden) :-
+is_chain(sequence(Steps, _, _, _, first, _), Forbidden) :-
     forall(member(Step, Steps), Step = step(_, _, 1, 1, _)),
     forall(member(Barrier, Forbidden), Barrier == none).
 

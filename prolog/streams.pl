@@ -13,7 +13,8 @@
             kept/3,                     % +Items, +Tests, -Kept
             merged/5,                   % +Overlap, +Streams, +Held0, -Stream, -Held
             identified/5,               % +Items, +Name, +Stride, +Id0, -Id
-            with_clauses/2              % +Clauses, :Goal
+            with_clauses/2,             % +Clauses, :Goal
+            local_clauses/2             % :Clauses, -References
           ]).
 :- set_prolog_flag(optimise, true).
 
@@ -229,17 +230,21 @@ identified([i(_, _, _, about(Id0, Name, _, _))|Items], Name, Stride, Id0, Id) :-
 %
 %   Call Goal once, with Clauses compiled into its module for this thread alone.
 
-:- meta_predicate with_clauses(+, 0).
+:- meta_predicate with_clauses(+, 0), local_clauses(:, -).
 
 with_clauses(Clauses, Module:Goal) :-
+    setup_call_cleanup(local_clauses(Module:Clauses, References), once(Module:Goal), maplist(erase, References)).
+
+%!  local_clauses(:Clauses, -References) is det.
+%
+%   Compile Clauses for this thread alone. They last as long as it does.
+
+local_clauses(Module:Clauses, References) :-
     current_prolog_flag(optimise, Old),
     setup_call_cleanup(
-        (   set_prolog_flag(optimise, true),
-            maplist(local_clause(Module), Clauses, References),
-            set_prolog_flag(optimise, Old)
-        ),
-        once(Module:Goal),
-        maplist(erase, References)).
+        set_prolog_flag(optimise, true),
+        maplist(local_clause(Module), Clauses, References),
+        set_prolog_flag(optimise, Old)).
 
 local_clause(Module, Clause, Reference) :-
     ( Clause = (Head :- _) -> true ; Head = Clause ),
