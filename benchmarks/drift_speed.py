@@ -18,13 +18,10 @@ SAMPLES = 180_000
 
 
 def seconds(experts: Experts, values: np.ndarray, levels: int) -> float:
-    """Time one segmentation, and print it."""
+    """The processor time of one segmentation."""
     began = time.process_time()
     follow(experts, values[:, None], levels)
-    took, states = time.process_time() - began, len(States(experts.errors, levels))
-    each = 1e9 * took / states / len(values)
-    print(f"{states:5} states x {len(values):7,} samples: {took:5.1f} s, {each:3.0f} ns a state and sample")
-    return took
+    return time.process_time() - began
 
 
 def main() -> None:
@@ -34,8 +31,9 @@ def main() -> None:
     experts = replace(train([recording_of(values)], ["x"], modes=8), frame=1)
     print(f"training 8 experts: {time.process_time() - began:.1f} s")
     whole = seconds(experts, values, 32)
+    print(f"{len(States(experts.errors, 32))} states x {SAMPLES:,} samples: {whole:.1f} s")
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
-    tenth = seconds(experts, values[: SAMPLES // 10], 32)
+    tenth = np.mean([seconds(experts, part, 32) for part in np.split(values, 10)])
     finer = seconds(experts, values[: SAMPLES // 10], 320)
     print(
         f"ten times the samples take {whole / tenth:.1f} times as long; ten times the states, {finer / tenth:.1f}"

@@ -20,6 +20,9 @@ _SHORTEST_DRIFT = 16
 _NEARLY = 0.04
 """A drift begins and ends where a mode's share is this near to its highest."""
 
+_CLEAR = 0.65
+"""The share that a mode must reach for a passing lead to count."""
+
 _PIECE = 1 << 18
 """About how many numbers an array holds while a recording is worked through."""
 
@@ -48,8 +51,8 @@ def codes(path: Path, experts: Experts) -> Indices:
 
     A drift is a gradual change of the leading mode. A mixture that falls back belongs to its leader.
     """
-    leader = path.leader
-    lead = np.maximum(path.share, 1 - path.share)
+    leader = _steady_leader(path)
+    lead = np.where(leader == path.second, path.share, 1 - path.share)
     result = leader + 1
     edges = [0, *(np.flatnonzero(np.diff(leader)) + 1).tolist(), len(leader)]
     shortest = _SHORTEST_DRIFT + experts.basis.dimension * experts.basis.delay / experts.frame
@@ -61,6 +64,16 @@ def codes(path: Path, experts: Experts) -> Indices:
         if back + ahead >= shortest:
             result[change - back : change + ahead] = 10 * (old + 1) + new + 1
     return result
+
+
+def _steady_leader(path: Path) -> Indices:
+    """The leader of each frame, but not one that barely passes half of a mixture and falls back."""
+    leader, lead = path.leader, np.maximum(path.share, 1 - path.share)
+    edges = (np.flatnonzero(np.diff(leader)) + 1).tolist()
+    for start, stop in zip(edges, edges[1:], strict=False):
+        if leader[start - 1] == leader[stop] and lead[start:stop].max() < _CLEAR:
+            leader[start:stop] = leader[stop]
+    return leader
 
 
 def _climb(heights: Floats) -> int:

@@ -86,8 +86,9 @@ def test_only_glitches_are_taken_for_spikes():
         (np.linspace(0.1, 0.9, 20), 1, [1] * 10 + [12] * 20 + [2] * 10),
         (np.array([0.3, 0.7]), 1, [1] * 11 + [2] * 11),
         (np.full(20, 0.4), 0, [1] * 40),
+        (np.repeat([0.2, 0.6, 0.4, 0.8], 5), 1, [1] * 10 + [12] * 20 + [2] * 10),
     ],
-    ids=["gradual", "quick", "falling back"],
+    ids=["gradual", "quick", "falling back", "wavering"],
 )
 def test_a_drift_is_a_gradual_change_of_leader(middle, last, expected):
     first, second = (np.repeat([0, mode, last], [10, len(middle), 10]) for mode in (0, 1))
