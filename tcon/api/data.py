@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -94,8 +94,15 @@ def _source(data: Any, options: Mapping[str, Any]) -> Source:
         return reading.read(data, **options)
     if isinstance(data, Recording):
         return _narrowed(data, options)
+    if data is None:
+        raise InputError("there is no data; give a file, a DataFrame, an array or a list of intervals")
+    if isinstance(data, Mapping) and any(getattr(value, "ndim", 0) == 2 for value in data.values()):
+        raise InputError("a dict holds the columns of one table; give several sources as a list")
     if _is_rows(data):
         data = dict(zip(("start", "end", "label"), map(list, zip(*data, strict=True)), strict=True))
+    elif isinstance(data, list | tuple) and data and all(map(_is_record, data)):
+        keys = dict.fromkeys(key for row in data for key in row)
+        data = {key: [row.get(key) for row in data] for key in keys}
     return frames.from_data(data, name=_name(data), **options)
 
 
@@ -123,7 +130,14 @@ def _is_path(data: Any) -> bool:
 def _is_whole(item: Any) -> bool:
     """Whether an item of a list is a source of its own, and not a row or a sample."""
     whole = isinstance(item, Recording | Intervals | Mapping) or getattr(item, "ndim", 0) == 2
-    return whole or _is_path(item)
+    return (whole and not _is_record(item)) or _is_path(item) or _is_rows(item)
+
+
+def _is_record(item: Any) -> bool:
+    """Whether it is one row, given as a dict of single values."""
+    return isinstance(item, Mapping) and all(
+        isinstance(v, str) or not isinstance(v, Sized) for v in item.values()
+    )
 
 
 def _is_rows(data: Any) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +16,7 @@ from tcon.io.frames import to_frame
 from tcon.language import checks, parser
 from tcon.language.printer import render, statement_text
 from tcon.logic import matching
-from tcon.model.errors import InputError, did_you_mean
+from tcon.model.errors import InputError, did_you_mean, warn
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.sleep.sources import prepared, vocabulary_for
@@ -42,6 +43,8 @@ def parse(text: str) -> Rules:
     >>> rules.match([(0, 0.1, "tap"), (0.5, 0.6, "tap")])[["name", "start", "end"]].values.tolist()
     [['knock', 0.0, 0.6]]
     """
+    if not isinstance(text, str):
+        raise InputError(f"parse takes the text of rules, not {type(text).__name__}; load reads a file")
     reading = parser.read(text)
     reading.problems += checks.problems(reading.kb, reading.unread)
     return Rules(reading.settled())
@@ -124,6 +127,8 @@ class Rules:
             raise InputError('query takes the goal first, then the data: query("event(N, S, E)", data)')
         checked(options)
         sources = self._own_sources() if data is None else prepared(self._kb, sources_of(data, options))
+        if not sources and re.search(r"\b(succession|event|sequence|temporal_pattern)\(", goal):
+            warn("the goal asks for matches, but there is no data; give it after the goal")
         return query(self._kb, sources or None, goal, load=load, time_limit=time_limit)
 
     def explain(
@@ -157,6 +162,8 @@ class Rules:
         Raises:
             InputError: the file holds other rules, which someone wrote or edited, and `force` is not set.
         """
+        if Path(path).suffix.lower() == ".clp":
+            raise InputError('save writes text, Prolog or JSON; export("clips") gives CLIPS', path)
         text = rulefiles.written(self._kb, rulefiles.form_of(path))
         if not force and not (os.path.isfile(path) and Path(path).read_bytes() == text.encode()):
             ledger.require_unedited(path, "choose another path, or pass force=True")

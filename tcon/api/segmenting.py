@@ -42,10 +42,9 @@ def segment(
         memory: the seconds over which experts compete; modes are seldom shorter.
         options: those of `read`.
     """
-    if isinstance(experts, Segmentation):
-        trained = experts._found.experts
-    else:
-        trained = None if experts is None else storage.load(experts)
+    trained = None
+    if experts is not None:
+        trained = experts._found.experts if isinstance(experts, Segmentation) else storage.load(experts)
     recording = recording_of(data, options)
     with progress_bars():
         found = segmenting.segment(

@@ -6,6 +6,7 @@ Only the chosen command's module is imported, which keeps start-up short.
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -37,6 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     # The matrices are small, and BLAS threads that share busy cores are many times slower than one.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if argv is None:
+        gc.set_threshold(50_000)  # imports and parses make many objects and little garbage
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
     try:

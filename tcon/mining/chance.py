@@ -48,19 +48,22 @@ def _directed(chain: Chain) -> bool:
     Smooth noise passes through neighbouring states in order, and bursts of activity bring any events
     together, but both look the same in either direction of time.
     """
-    mirror = [event.mirrored for event in chain.events]
-    backwards = len(Chain.found(mirror, chain.windows, chain.timeline.mirrored))
-    return len(chain) >= 1.8 * backwards and (len(chain) - backwards) ** 2 >= 4 * (len(chain) + backwards) * (
-        1 + min(backwards, 2)
-    )
+    # The windows were fitted forwards, so they are widened to give the other direction a fair chance.
+    windows = [window.widened(0.25 * (window.high - window.low)) for window in chain.windows]
+    forwards = len(Chain.found(chain.events, windows, chain.timeline))
+    backwards = len(Chain.found([event.mirrored for event in chain.events], windows, chain.timeline.mirrored))
+    clearly = (forwards - backwards) ** 2 >= 4 * (forwards + backwards) * (1 + min(backwards, 2))
+    return forwards >= 1.8 * backwards and clearly
 
 
 def _keeps_time(chain: Chain) -> bool:
-    """Whether it takes up most occurrences of one of its events, at a steady pace, as a swing to and fro does."""
-    rarest = min(len(event.spans) for event in chain.events)
+    """Whether it takes up a fair share of one of its events, at a steady pace, as a swing to and fro does."""
+    share = len(chain) / min(len(event.spans) for event in chain.events)
+    if share < (0.25 if len(chain) >= 20 else 0.8):
+        return False
+    # A few matches, or some picked from many, can keep time by luck.
+    strictness = min(1.0, np.sqrt(len(chain) / 20)) * (1.0 if share >= 0.8 else 0.7)
     paces = [chain.step(step + 1).middle - chain.step(step).middle for step in range(len(chain.windows))]
-    steady = all(regular(pace) for pace in paces) and all(
-        regular(step.length) or step.median < 0.2 * chain.spans.median
-        for step in map(chain.step, range(len(chain.events)))
-    )
-    return len(chain) >= 0.8 * rarest and steady
+    brief = 0.2 * chain.spans.median if share >= 0.8 else 0.0
+    lengths = [step.length for step in map(chain.step, range(len(chain.events))) if step.median > brief]
+    return all(regular(times, strictness) for times in paces + lengths)

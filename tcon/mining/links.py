@@ -66,10 +66,10 @@ class Tally:
         return max(0.0, (self.hits - self.trials * self.chance) / (1 - self.chance))
 
 
-def regular(lengths: Floats) -> bool:
+def regular(lengths: Floats, strictness: float = 1.0) -> bool:
     """Whether these durations keep to one length, as the runs of a random process do not."""
     low, middle, high = np.quantile(lengths, [0.25, 0.5, 0.75])
-    return bool(high - low < _REGULAR * middle)
+    return bool(high - low < strictness * _REGULAR * middle)
 
 
 def candidates_after(anchors: Spans, spans: Spans, window: Window) -> tuple[Rows, Rows]:
@@ -126,6 +126,7 @@ class Link:
         hits = len(np.unique(first[first < last]))
         width = max(window.high - window.low, self.blur)
         chance = float(self._chance_in_time(np.float64(width * (hits + 1) / max(hits - 1, 1))))
+        chance = max(chance, self._chance_nearby(window, width))
         if hits and not self.timeline.alternation and not self._clockwork(first[first < last]):
             shared = (aspect for aspect in self.event.aspects if aspect in self.before.aspects)
             chance = max([chance, *(self._chance_in_aspect(aspect, window) for aspect in shared)])
@@ -156,6 +157,14 @@ class Link:
         shorter = np.searchsorted(waits, width)
         covered = summed[shorter] + (len(waits) - shorter) * width
         return np.clip(covered / self.timeline.duration, 1e-9, 0.999)
+
+    def _chance_nearby(self, window: Window, width: float) -> float:
+        """The same probability at the event's rate on both sides of the window, which is high in a burst."""
+        reach = 2 * (width + abs(window.low) + self.before.spans.median + self.event.spans.median)
+        edges = np.array([window.low - reach, window.low, window.high, window.high + reach])
+        starts, ends = self.event.spans.start, self.anchors.end
+        counts = np.diff([np.searchsorted(starts, ends + edge).sum() for edge in edges])
+        return float(-np.expm1(-(counts[0] + counts[2]) / max(len(ends), 1) * width / (2 * reach)))
 
     def _chance_in_aspect(self, aspect: str, window: Window) -> float:
         """The probability that the event follows the end of any state of the aspect.

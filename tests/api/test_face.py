@@ -66,6 +66,24 @@ def test_several_sources_are_matched_each_on_its_own():
     assert tcon.parse(KNOCK).match([frame, frame])["recording"].tolist() == ["data 1", "data 2"]
 
 
+def test_rows_may_be_tuples_or_dicts():
+    records = [{"start": start, "end": end, "label": label} for start, end, label in TAPS]
+    pd.testing.assert_frame_equal(tcon.parse(KNOCK).match(records), tcon.parse(KNOCK).match(TAPS))
+    assert len(tcon.parse(KNOCK).match([TAPS, TAPS])) == 2
+
+
+def test_common_slips_get_plain_words(tmp_path):
+    rules = tcon.parse(KNOCK)
+    with pytest.raises(tcon.InputError, match="load reads a file"):
+        tcon.parse(tmp_path)
+    with pytest.raises(tcon.InputError, match="gives CLIPS"):
+        rules.save(tmp_path / "rules.clp")
+    with pytest.raises(tcon.InputError, match="there is no data"):
+        rules.match(None)
+    with pytest.warns(tcon.TconWarning, match="there is no data"):
+        assert list(rules.query("sequence(N, S, E)")) == []
+
+
 def test_all_gives_every_parse():
     assert [len(tcon.parse(KNOCK).match(TAPS, all=every)) for every in (False, True)] == [1, 3]
 

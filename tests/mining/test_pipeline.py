@@ -98,6 +98,15 @@ def test_each_way_to_sequences_finds_the_planted_words(method):
     assert sorted(leading) == sorted(planted.steps.values())
 
 
+def test_a_sequence_and_its_reverse_are_both_found_if_they_keep_time():
+    rng, rows, now = np.random.default_rng(0), [], 0.0
+    for word in rng.permutation(["abc", "cba"] * 30).tolist():
+        now += rng.uniform(10, 40)
+        rows += [(now + 3 * n, now + 3 * n + rng.uniform(1.8, 2.2), label) for n, label in enumerate(word)]
+    kb = mine([Intervals.of(rows)]).kb
+    assert sorted("".join(steps_of(kb, sequence)) for sequence in kb.all(Sequence)) == ["abc", "cba"]
+
+
 def two_aspects(*combinations):
     """Each of `(first, second, seconds)` in turn, twenty times."""
     rows, now = [], 0
