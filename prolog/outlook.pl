@@ -5,6 +5,7 @@
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
 :- use_module(tables).
+:- use_module(resumption).
 
 /** <module> Striking off the candidates from which no match can be completed
 
@@ -37,7 +38,11 @@ worth_pruning(sequence(Steps, _-Longest, _, Reuse, _, _)) :-
 
 pruned(sequence(Steps, _-Longest, _, _, _, _), Firsts0, Streams0, Firsts, Streams) :-
     pruned_steps(Steps, Streams0, Longest, Streams, Ways, _),
-    include(has_outlook(Ways, Longest), Firsts0, Firsts).
+    (   is_resumed(Firsts0)
+    ->  Firsts0 = [Resumed|Others], Firsts = [Resumed|Kept]
+    ;   Others = Firsts0, Firsts = Kept
+    ),
+    include(has_outlook(Ways, Longest), Others, Kept).
 
 has_outlook(Ways, Longest, Item) :-
     soonest_end(Item, Ways, Longest, _).

@@ -26,7 +26,8 @@ The terms that are passed along:
   - rule(Shortest, Longest, Absence, Sensitive, Reuse, Trie, Parses). Sensitive says
     that the match's end is tested. Reuse is `none` if no item is a candidate
     twice, `alike` if items with equal times can stand in for each other, and
-    else `any`.
+    else `any`. Parses is `first`, all(Name), or probe(Path), which makes do with
+    the input so far and notes the first path that would have waited.
   - try(Number, Start, Deadline, Rule), for one first item.
   - A path, took(Item, Position, Earlier), ending in [].
   - Reach, the latest end on the path.
@@ -61,10 +62,21 @@ new_memo(table(_, Size, _), memo(Skips, Hopes)) :-
 %   @throws undecided if the next parse depends on input that has not come.
 
 parse(Item, Number, Step, Rule, End, Path) :-
-    Item = i(Start, Reach, Number, _),
+    Item = i(Start, Reach, Number, About),
     Rule = rule(_, Longest, _, _, _, _, _),
     Deadline is Start+Longest,
-    go_on(Step, 1, took(Item, 0, []), Reach, try(Number, Start, Deadline, Rule), hope(_), End, Path).
+    Try = try(Number, Start, Deadline, Rule),
+    (   About = resumed(Position, Last, _)
+    ->  step_at(Position, Step, Repeat),
+        arg(5, Repeat, Least),
+        Count is max(1, Least),
+        go_on(Repeat, Count, took(Last, Position, []), Reach, Try, hope(_), End, Path)
+    ;   go_on(Step, 1, took(Item, 0, []), Reach, Try, hope(_), End, Path)
+    ).
+
+step_at(Position, Step, Found) :-
+    Step = step(_, _, _, _, _, _, _, _, Own, Next),
+    ( Own == Position -> Found = Step ; step_at(Position, Next, Found) ).
 
 % Step has just taken its Count-th item.
 go_on(Step, Count, Path0, Reach, Try, Hope, End, Path) :-
@@ -74,7 +86,7 @@ go_on(Step, Count, Path0, Reach, Try, Hope, End, Path) :-
     ;   Most == open,
         stride(Stride),
         Count mod Stride =:= 0,
-        Try = try(_, _, _, rule(_, _, _, _, _, _, first)),
+        Try \= try(_, _, _, rule(_, _, _, _, _, _, all(_))),
         dash(Stride, Step, Try, Path0, Reach, Path1, Reach1),
         More is Count+Stride,
         go_on(Step, More, Path1, Reach1, Try, hope(_), End, Path)
@@ -119,7 +131,7 @@ enter(last, Path, End, Try, Hope, End, Path) :-
     (   Sensitive == false
     ->  true
     ;   End-Start >= Shortest,
-        silence_follows(Absence, End, Deadline),
+        silence_follows(Absence, End, Path, Try),
         ( End =< Deadline -> true ; hope_for(Hope, End), fail )
     ),
     (   true
@@ -134,13 +146,13 @@ enter(Step, Path0, Reach, Try, Hope, End, Path) :-
     ;   enter(Next, Path0, Reach, Try, Hope, End, Path)
     ).
 
-silence_follows(none, _, _).
-silence_follows(absence(Barrier, Window), End, Deadline) :-
+silence_follows(none, _, _, _).
+silence_follows(absence(Barrier, Window), End, Path, try(_, _, Deadline, Rule)) :-
     clear_until(Barrier, End, Until, Certain),
     (   Until >= End+Window
     ->  true
     ;   Certain == false,
-        ( End > Deadline -> true ; throw(undecided) )
+        ( End > Deadline -> true ; undecided(Rule, Path) )
     ).
 
 take(Step, Count, Low, High, Path0, Reach, Try, Hope, End, Path) :-
@@ -168,7 +180,7 @@ take(Step, Count, Low, High, Path0, Reach, Try, Hope, End, Path) :-
             scan(Index, Clear, Array, Memo, Step, Count, Path0, Reach, Try, Hope, End, Path)
         ;   Certain == false,
             Clear < Latest,
-            wait_for(Clear, Reach, Try, Hope)
+            wait_for(Clear, Path0, Reach, Try, Hope)
         )
     ).
 
@@ -182,7 +194,7 @@ scan(Index, Latest, Array, Memo, Step, Count, Path0, Reach0, Try, Hope, End, Pat
     (   Start > Latest
     ->  Taken == more,
         Stop =< Latest,
-        wait_for(Stop, Reach0, Try, Hope)
+        wait_for(Stop, Path0, Reach0, Try, Hope)
     ;   Start > Deadline,
         \+ could_improve(Step, Start, Hope)
     ->  fail
@@ -296,6 +308,15 @@ hope_for(Hope, End) :-
     ).
 
 % Input that starts at Time or later might continue the path.
-wait_for(Time, Reach, try(_, _, Deadline, _), Hope) :-
+wait_for(Time, Path, Reach, try(_, _, Deadline, Rule), Hope) :-
     Soonest is max(Time, Reach),
-    ( Soonest > Deadline -> hope_for(Hope, Soonest), fail ; throw(undecided) ).
+    ( Soonest > Deadline -> hope_for(Hope, Soonest), fail ; undecided(Rule, Path) ).
+
+undecided(Rule, Path) :-
+    arg(7, Rule, Parses),
+    (   Parses = probe(Waiting)
+    ->  var(Waiting),
+        nb_setarg(1, Parses, Path),
+        fail
+    ;   throw(undecided)
+    ).

@@ -8,6 +8,7 @@
 :- use_module(search).
 :- use_module(chains).
 :- use_module(outlook).
+:- use_module(resumption).
 
 /** <module> Sequences: each first item in turn, as far as the input decides
 
@@ -57,29 +58,48 @@ sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0,
     ),
     maplist(stream_table, Streams, Tables),
     maplist(barrier, Forbidden, Blocks0, Barriers),
-    ( hopeless(Steps, Tables) -> Waiting = [] ; Waiting = Waiting1 ),
+    ( \+ is_resumed(Waiting1), hopeless(Steps, Tables) -> Waiting = [] ; Waiting = Waiting1 ),
     % findall/3 frees the items again for other rules. What is left is copied only if some were taken.
     findall(Matched-Mark-Left,
             (   parsed(Waiting, Sequence, Tables, Barriers, Matched, Undecided),
                 ( Undecided = [i(Mark, _, _, _)|_] -> true ; Mark = Known ),
-                (   Matched == []
+                (   Matched == [], \+ is_resumed(Undecided)
                 ->  length(Undecided, Left)
                 ;   include(is_free, Undecided, Free),
-                    maplist(needed_from(Mark), Tables, Needed),
-                    Left = Free-Needed
+                    still_needed(Free, Sequence, Tables, Mark, Known, Left)
                 )
             ),
             [Found-Mark-Left]),
-    (   Left = Firsts-Items
+    (   Left = left(Firsts, Items, Horizon)
     ->  true
-    ;   length(Waiting, Count),
+    ;   Horizon = Mark,
+        length(Waiting, Count),
         Decided is Count-Left,
         without_first(Decided, Waiting, Firsts),
         maplist(starting_from(Mark), Streams, Items)
     ),
-    maplist(needed_from(Mark), Barriers, Blocks),
+    maplist(needed_from(Horizon), Barriers, Blocks),
     by_time(All, Sorted),
     ( Firsts == [] -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ).
+
+% Nothing that starts before Horizon matters any more. Behind a match that goes on, the first
+% items that it has left without a way on are dropped, or they would keep all the rest.
+still_needed(Free, Sequence, Tables, Mark, Known, left(Firsts, Items, Horizon)) :-
+    (   Free = [i(_, _, _, resumed(_, i(From, _, _, _), _))|_]
+    ->  maplist(untaken_stream, Tables, Streams0),
+        pruned(Sequence, Free, Streams0, Firsts, Streams),
+        ( Firsts = [_, i(Next, _, _, _)|_] -> Horizon is min(From, Next) ; Horizon is min(From, Known) ),
+        maplist(starting_from(Horizon), Streams, Items)
+    ;   Firsts = Free,
+        Horizon = Mark,
+        maplist(needed_from(Mark), Tables, Items)
+    ).
+
+untaken_stream(Table, stream(Items, Mark)) :-
+    Table = table(Array, Size, _),
+    arg(Size, Array, i(Forever, Mark, _, _)),
+    Always is -Forever,
+    items_from(Table, Always, Items).
 
 joined(Old, New, All) :-
     ( Old == [] -> All = New ; append(Old, New, All) ).
@@ -143,7 +163,14 @@ parsed(Items, sequence(Steps, Shortest-Longest, Window, Reuse, Parses, Detail), 
         trie_new(Trie),
         (   Parses = all(_)
         ->  every_parse(Items, First, Rule, Detail, Found, Undecided)
-        ;   first_parses(Items, 0, First, Rule, Detail, Found, Undecided)
+        ;   first_parses(Items, 0, First, Rule, Detail, Found, Left),
+            findall(Position-Least, ( member(step(Position, _, Least, Most, _), Steps), forever(Most) ), Repeats),
+            (   Repeats \== [],
+                Left = [Item|Later],
+                shortened(Item, probed, First, Rule, Repeats, Detail, Resumed)
+            ->  Undecided = [Resumed|Later]
+            ;   Undecided = Left
+            )
         ),
         trie_destroy(Trie)).
 
@@ -197,9 +224,6 @@ count_parse(Counter, Rule, i(Start, _, _, _)) :-
     ).
 
 path_match(false, i(Start, _, _, _), End, _, i(Start, End, _, 0)).
-path_match(true, i(Start, _, _, _), End, Path, i(Start, End, _, about(_, _, [], steps(Parts)))) :-
-    path_parts(Path, [], Parts).
-
-path_parts([], Parts, Parts).
-path_parts(took(Item, Position, Earlier), Later, Parts) :-
-    path_parts(Earlier, [Position-Item|Later], Parts).
+path_match(true, i(Start, _, _, About), End, Path, i(Start, End, _, about(_, _, [], steps(Parts)))) :-
+    path_parts(Path, [], Later),
+    ( About = resumed(_, _, Earlier) -> path_parts(Earlier, Later, Parts) ; Parts = Later ).
