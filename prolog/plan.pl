@@ -178,9 +178,16 @@ tested([], Stream, Stream) -->
     !.
 tested(Tests, All, Stream) -->
     { ( selectchk(lasting(Bounds), Tests, Conditions) -> true ; Bounds = [open, open], Conditions = Tests ),
+      maplist(quick_condition, Conditions, Quick),
       limits(Bounds, Shortest, Longest)
     },
-    node(keep(tests(Shortest, Longest, Conditions)), All, none, Stream).
+    node(keep(tests(Shortest, Longest, Quick)), All, none, Stream).
+
+quick_condition(Condition, Quick) :-
+    (   Condition =.. [Operator, value(Key), Number], number(Number)
+    ->  Quick = compared(Operator, Key, Number)
+    ;   Quick = Condition
+    ).
 
 related_by([], _, Stream, Stream) -->
     [].

@@ -13,14 +13,19 @@ The first request is want(Wanted, Options). Wanted is a list of Name-Variables,
 the fuzzy variables to report. The options are those of plan/5, and parts(Bool).
 The reply lists the plan's sources, and shows how this Prolog packs terms.
 
-Every further request is piece(Recording, Marks, Items, Attributes, Form), with a
-mark and a list of items for each source. Items may be `packed`; they then follow,
-and the reply is packed too. With detail, Attributes has a list for each item in
-turn; else it is `none`. A recording ends with the piece whose Form is `last`.
+Every further request is piece(Recording, Marks, Items, Columns, Cells, Form), with a
+mark and a list of items for each source. A recording ends with the piece whose Form
+is `last`. Such a piece may go on with the lists of further whole recordings.
 
-There are two replies to a piece. The first has a row for each match of each of
-Wanted: its id and parts if asked for, and its variables; or no rows if there is
-nothing to put in them. The second is the start and end of all those matches.
+The option read(Sources) says which sources' items get a name and attributes. Cells
+has, for each such item in turn, a number for each of Columns, which are Key-numbers
+or Key-texts(Text, ...). Items and Cells may be `packed`; they then follow, and the
+reply is packed too.
+
+There are two replies to a piece. The first has, for each of Wanted, the number of
+its matches in each recording, and a row for each match: its id and parts if asked
+for, and its variables; or no rows if there is nothing to put in them. The second is
+the start and end of all those matches.
 */
 
 %!  serve_matches(+Module, +In, +Out) is det.
@@ -31,13 +36,14 @@ serve_matches(Module, In, Out) :-
     plan(Module, Names, Options, Plan, State),
     plan_sources(Plan, Sources),
     maplist(source_value, Sources, Values),
-    fast_term_serialized([[i(1, 2, _, 3), i(-4, 5, _, 6)], []], Sample),
-    string_codes(Sample, Bytes),
-    reply(Out, [Values, Bytes]),
+    maplist(packed_bytes, [[[i(1, 2, _, 3), i(-4, 5, _, 6)], []], [1.5, -2.0]], Samples),
+    reply(Out, [Values, Samples]),
+    memberchk(read(Read), Options),
+    maplist(source_name(Read), Sources, Named),
     memberchk(parts(Parts), Options),
     % Room for a few pieces between garbage collections.
     set_prolog_stack(global, min_free(4000000)),
-    pieces(In, Out, Plan-State, Parts-Variables, []).
+    pieces(In, Out, fresh(Plan, State, Named), Parts-Variables, []).
 
 pairs([], [], []).
 pairs([Key-Value|Pairs], [Key|Keys], [Value|Values]) :-
@@ -46,45 +52,85 @@ pairs([Key-Value|Pairs], [Key|Keys], [Value|Values]) :-
 source_value(Source, Value) :-
     ( Source = tacets(Names) -> Value = Names ; Value = Source ).
 
+packed_bytes(Term, Bytes) :-
+    fast_term_serialized(Term, String),
+    string_codes(String, Bytes).
+
+source_name(Read, Source, Named) :-
+    ( Source = tacets(_) -> Name = tacets ; Name = Source ),
+    ( ( Read == all ; memberchk(Name, Read) ) -> Named = named(Name) ; Named = bare ).
+
 % Open is a list of Recording-State.
 pieces(In, Out, Fresh, Report, Open0) :-
     received(In, Request),
-    (   Request = piece(Recording, Marks, Given, Attributes, Form)
-    ->  ( Given == packed -> received_packed(In, Bare) ; Bare = Given ),
-        Fresh = Plan0-Initial,
-        plan_sources(Plan0, Sources),
-        ( Attributes == none -> Lists = Bare ; foldl(detailed, Sources, Bare, Lists, Attributes, []) ),
+    (   Request = piece(Recording, Marks, Given, Columns, GivenCells, Form)
+    ->  unpacked(Given, In, Lists),
+        unpacked(GivenCells, In, Cells),
+        Fresh = fresh(_, Initial, _),
         ( selectchk(Recording-State0, Open0, Others) -> true ; State0 = Initial, Others = Open0 ),
-        copy_term(Plan0, Plan),
-        maplist(marked, Lists, Marks, Inputs),
-        advance(Plan, Inputs, State0, Outputs, State),
-        report(Outputs, Report, Given, Out),
+        runs(Lists, Cells, Marks-Columns, Fresh, State0, Runs, State),
+        report(Runs, Report, Given, Out),
         ( Form == last -> Open = Others ; Open = [Recording-State|Others] ),
         pieces(In, Out, Fresh, Report, Open)
     ;   true
     ).
 
-detailed(Source, Bare, Items, Attributes0, Attributes) :-
-    ( Source = tacets(_) -> Name = tacets ; Name = Source ),
-    detailed_items(Bare, Name, Items, Attributes0, Attributes).
+unpacked(Given, In, Term) :-
+    ( Given == packed -> received_packed(In, Term) ; Term = Given ).
 
-detailed_items([], _, [], Attributes, Attributes).
-detailed_items([i(Start, End, _, Id)|Bare], Name, [i(Start, End, _, about(Id, Name, Own, none))|Items],
-               [Own|Attributes0], Attributes) :-
-    detailed_items(Bare, Name, Items, Attributes0, Attributes).
+% Runs has the outputs for each recording in turn.
+runs(Lists0, Cells0, Marks-Columns, Fresh, State0, [Outputs|Runs], State) :-
+    Fresh = fresh(Plan0, Initial, Named),
+    inputs(Named, Marks, Columns, Inputs, Lists0, Lists, Cells0, Cells),
+    copy_term(Plan0, Plan),
+    advance(Plan, Inputs, State0, Outputs, State1),
+    (   Lists == []
+    ->  Runs = [], State = State1
+    ;   runs(Lists, Cells, Marks-Columns, Fresh, Initial, Runs, State)
+    ).
 
-marked(Items, Mark, stream(Items, Mark)).
+inputs([], [], _, [], Lists, Lists, Cells, Cells).
+inputs([Source|Sources], [Mark|Marks], Columns, [stream(Items, Mark)|Inputs], [Bare|Lists0], Lists, Cells0, Cells) :-
+    (   Source = named(Name)
+    ->  detailed_items(Bare, Name, Columns, Items, Cells0, Cells1)
+    ;   Items = Bare, Cells1 = Cells0
+    ),
+    inputs(Sources, Marks, Columns, Inputs, Lists0, Lists, Cells1, Cells).
 
-report(Outputs, Parts-Variables, Given, Out) :-
+detailed_items([], _, _, [], Cells, Cells).
+detailed_items([i(Start, End, _, Id)|Bare], Name, Columns, [i(Start, End, _, about(Id, Name, Own, none))|Items],
+               Cells0, Cells) :-
+    attributes(Columns, Own, Cells0, Cells1),
+    detailed_items(Bare, Name, Columns, Items, Cells1, Cells).
+
+% An absent number is NaN, and an absent text ''.
+attributes([], [], Cells, Cells).
+attributes([Key-Kind|Columns], Own, [Cell|Cells0], Cells) :-
+    (   Kind == numbers
+    ->  ( number(Cell), Cell =:= Cell -> Own = [Key=Cell|More] ; Own = More )
+    ;   Index is integer(Cell)+1,
+        arg(Index, Kind, Text),
+        ( Text == '' -> Own = More ; Own = [Key=Text|More] )
+    ),
+    attributes(Columns, More, Cells0, Cells).
+
+report(Runs, Parts-Variables, Given, Out) :-
+    foldl(first_outputs, Variables, Outputs, Runs, _),
     maplist(summary(Parts), Outputs, Variables, Summaries),
     reply(Out, Summaries),
     % The offset gives every time the same number of bytes.
-    foldl(times, Outputs, Times, []),
+    append(Outputs, Lists),
+    foldl(item_times, Lists, Times, []),
     ( Given == packed -> reply_packed(Out, Times) ; format(Out, '~w~n', [Times]), flush_output(Out) ).
 
-summary(Parts, stream(Items, _), Variables, [Count, Rows]) :-
-    length(Items, Count),
-    ( Parts-Variables == false-[] -> Rows = [] ; maplist(row(Parts, Variables), Items, Rows) ).
+first_outputs(_, Lists, Runs, Rests) :-
+    maplist(first_output, Runs, Lists, Rests).
+
+first_output([stream(Items, _)|Rest], Items, Rest).
+
+summary(Parts, Lists, Variables, [Counts, Rows]) :-
+    maplist(length, Lists, Counts),
+    ( Parts-Variables == false-[] -> Rows = [] ; append(Lists, Items), maplist(row(Parts, Variables), Items, Rows) ).
 
 row(Parts, Variables, Item, Row) :-
     Item = i(_, _, _, about(Id, _, Attributes, _)),
@@ -103,9 +149,6 @@ variable(Attributes, Name, Value) :-
 
 part_id(Position-Item, [Position, Id]) :-
     identity(Item, Id).
-
-times(stream(Items, _), Times, Tail) :-
-    item_times(Items, Times, Tail).
 
 item_times([], Tail, Tail).
 item_times([i(Start, End, _, _)|Items], [From, To|Times], Tail) :-

@@ -164,7 +164,8 @@ earliest_mark([stream(_, Own)|Streams], Mark) :-
 
 %!  kept(+Items, +Tests, -Kept) is det.
 %
-%   Tests is tests(Shortest, Longest, Conditions).
+%   Tests is tests(Shortest, Longest, Conditions). A condition may also be
+%   compared(Operator, Key, Number), which is quicker.
 
 kept([], _, []).
 kept([Item|Items], Tests, Kept) :-
@@ -180,7 +181,12 @@ kept([Item|Items], Tests, Kept) :-
 
 all_satisfied([], _).
 all_satisfied([Condition|Conditions], Item) :-
-    satisfied(Condition, Item),
+    (   Condition = compared(Operator, Key, Number)
+    ->  item_attribute(Item, Key, Value),
+        number(Value),
+        numbers_compare(Operator, Value, Number)
+    ;   satisfied(Condition, Item)
+    ),
     all_satisfied(Conditions, Item).
 
 %!  merged(+Overlap, +Streams, +Held0, -Stream, -Held) is det.

@@ -93,13 +93,13 @@ class _Recording:
             self._kb, table, streams.in_order(table.start, table.end), session.sources, seen
         )
         marks = [mark if isinstance(s, str) and s != TACETS else tacet_mark for s in session.sources]
-        first, last = self._next_id, mark == FOREVER
+        first, piece = self._next_id, streams.Piece.of(rows, marks, last=mark == FOREVER)
         self._next_id += len(table)
-        session.send(session.piece(table, rows, marks, last=last, recording=self._number, first_id=first))
+        session.send(session.request(table, piece, recording=self._number, first_id=first))
         assert self.held.recording is not None
         table = replace(table, recording=Text.filled(self.held.recording.values[0], len(table)))
         successions = len(ready) if self._successions else None
-        return matching.table_of(self._kb, session, [(0, 0, session.receive())], table, successions, first)
+        return matching.table_of(self._kb, session, [session.receive(piece)], table, successions, first)
 
 
 class _Silences:

@@ -25,6 +25,9 @@ __all__ = ["Parse", "check", "match", "parses", "stream_of"]
 
 SUCCESSION = LEVELS[0]
 
+_OWN_COLUMNS = {"level", "channel"}
+"""No variable may take these names. The writer keeps attributes apart from the other columns."""
+
 
 @dataclass(eq=False)
 class Parse:
@@ -84,16 +87,17 @@ def parses(
     known: dict[tuple[int, int], Parse] = {}
     links = []
     with Session(kb, needed, every=every, parts=True) as session:
-        for stretch, recording, found in _found(kb, session, table, streams.gaps_of(stream)):
+        for found in _found(kb, session, table, streams.gaps_of(stream)):
             spans = zip(found.start.tolist(), found.end.tolist(), strict=True)
-            for name, rows in zip(needed, found.rows, strict=True):
-                for (number, parts, *values), span in zip(rows, spans, strict=False):
-                    parse = _parse(kb, table, name, recording, span, number)
+            for name, counts, rows in zip(needed, found.counts, found.rows, strict=True):
+                places = np.repeat(np.arange(len(counts)), counts).tolist()
+                for (number, parts, *values), place, span in zip(rows, places, spans, strict=False):
+                    parse = _parse(kb, table, name, found.recordings[place], span, number)
                     for variable, value in zip(session.variables[name], values, strict=True):
                         parse.attributes[variable] = None if math.isnan(value) else float(value)
-                    known[stretch, number] = parse
+                    known[found.stretch + place, number] = parse
                     result[name].append(parse)
-                    links.append((parse, stretch, parts))
+                    links.append((parse, found.stretch + place, parts))
     for parse, stretch, parts in links:
         parse.parts = [(position, known[stretch, number]) for position, number in parts]
     return result
@@ -123,45 +127,63 @@ def wanted_names(kb: KnowledgeBase, levels: Collection[str]) -> list[str]:
 def table_of(
     kb: KnowledgeBase,
     session: Session,
-    found: Sequence[tuple[int, int, Found]],
+    found: Sequence[Found],
     table: Intervals,
     successions: int | None,
     first_id: int = 0,
 ) -> Intervals:
     """The pieces `found` as a table of matches, with the first `successions` rows of `table` if not None."""
     names, none = session.names, [np.empty(0, dtype=np.int64)]
-    counts = np.array([piece.counts for *_, piece in found], dtype=np.intp).reshape(len(found), len(names))
-    codes = np.repeat(np.tile(np.arange(len(names), dtype=np.int32), len(found)), counts.ravel())
-    recordings = np.repeat(np.array([code for _, code, _ in found], dtype=np.int32), counts.sum(axis=1))
-    start = np.concatenate(none + [piece.start for *_, piece in found])
-    end = np.concatenate(none + [piece.end for *_, piece in found])
+    numbers, empty = np.arange(len(names), dtype=np.int32), [np.empty(0, dtype=np.int32)]
+    codes = np.concatenate(empty + [np.repeat(numbers, piece.counts.sum(axis=1)) for piece in found])
+    stretches = (np.tile(np.array(piece.recordings, dtype=np.int32), len(names)) for piece in found)
+    recordings = np.concatenate(
+        empty + [np.repeat(own, piece.counts.ravel()) for own, piece in zip(stretches, found, strict=True)]
+    )
+    start = np.concatenate(none + [piece.start for piece in found])
+    end = np.concatenate(none + [piece.end for piece in found])
     levels = [_level(kb, name) for name in names]
     columns: dict[str, Column] = {"level": streams.text_of(codes, levels)}
-    own: dict[str, Column] = {}
+    given = {} if successions is None else dict(table.attributes)
+    if isinstance(theirs := given.get("level"), Text) and set(theirs.values) <= {"", *LEVELS}:
+        del given["level"]
+    variables = [variable for name in names for variable in session.variables[name]]
+    texts = {key for key, column in given.items() if isinstance(column, Text)}
+    taken = {*given, *variables}
+    if "level" in given:
+        key = _free("level", taken)
+        given[key] = given.pop("level")
+        texts |= {key} if "level" in texts else set()
+    keys = {
+        variable: _free(variable, taken | texts) for variable in variables if variable in texts | _OWN_COLUMNS
+    }
     for code, name in enumerate(names):
         if variables := session.variables[name]:
-            rows = [row for *_, piece in found for row in piece.rows[code]]
+            rows = [row for piece in found for row in piece.rows[code]]
             values = np.array(rows, dtype=np.float64).reshape(-1, 1 + len(variables))
             is_input = levels[code] == SUCCESSION
             places = values[:, 0].astype(np.intp) - first_id if is_input else codes == code
+            target, size = (given, len(table)) if is_input else (columns, len(codes))
             for number, variable in enumerate(variables, 1):
-                column = np.full(len(table) if is_input else len(codes), np.nan)
+                key = keys.get(variable, variable)
+                column = np.array(target[key], dtype=np.float64) if key in target else np.full(size, np.nan)
                 column[places] = values[:, number]
-                (own if is_input else columns)["level_" if variable == "level" else variable] = column
+                target[key] = column
     recording = Text(recordings, ("",) if table.recording is None else table.recording.values)
     matches = Intervals(start, end, Text(codes, tuple(names)), None, recording, columns)
     ranks = codes
     if successions is not None:
         level: dict[str, Column] = {"level": Text.filled(SUCCESSION, len(table))}
-        given = dict(table.attributes)
-        theirs = given.pop("level", None)
-        if theirs is not None and not (isinstance(theirs, Text) and set(theirs.values) <= {"", *LEVELS}):
-            given["level_"] = theirs
-        inputs = replace(table, attributes=level | given | own)[:successions]
+        inputs = replace(table, attributes=level | given)[:successions]
         above = np.array([each != SUCCESSION for each in levels], dtype=bool)[codes]
         matches = Intervals.concat([inputs, matches[above]])
         ranks = np.concatenate([np.full(successions, -1, dtype=np.int32), codes[above]])
     return _ordered(matches, ranks)
+
+
+def _free(name: str, taken: Collection[str]) -> str:
+    """`name` with as many underscores after it, one at least, as keep it apart from `taken`."""
+    return _free(name + "_", taken) if name + "_" in taken else name + "_"
 
 
 def _ordered(matches: Intervals, ranks: Any) -> Intervals:
@@ -175,22 +197,18 @@ def _ordered(matches: Intervals, ranks: Any) -> Intervals:
 
 def _found(
     kb: KnowledgeBase, session: Session, table: Intervals, gaps: Sequence[tuple[int, int]]
-) -> Iterator[tuple[int, int, Found]]:
-    """Each piece's stretch, recording and matches. The next piece is prepared while Prolog works."""
-    work = [
-        (stretch, recording, piece)
-        for stretch, (recording, rows) in enumerate(streams.stretches(table, gaps) if session.names else ())
-        for piece in streams.pieces(table.start, rows, streams.source_rows(kb, table, rows, session.sources))
-    ]
+) -> Iterator[Found]:
+    """Each piece's matches. The next piece is prepared while Prolog works."""
+    work = list(streams.pieces(kb, table, gaps, session.sources)) if session.sources else []
     pending = None
-    for stretch, recording, (rows_of_sources, marks, last) in track(work, "Matching intervals"):
-        request = session.piece(table, rows_of_sources, marks, last=last)
+    for piece in track(work, "Matching intervals"):
+        request = session.request(table, piece)
         if pending is not None:
-            yield *pending, session.receive()
+            yield session.receive(pending)
         session.send(request)
-        pending = stretch, recording
+        pending = piece
     if pending is not None:
-        yield *pending, session.receive()
+        yield session.receive(pending)
 
 
 def _parse(

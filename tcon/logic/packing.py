@@ -18,8 +18,9 @@ TIME_OFFSET = 1 << 54
 """Prolog adds this to each time that it reports, which makes them all seven bytes long."""
 
 _VARIABLE, _INTEGER, _PAIR, _NIL, _ITEM = b"\x01", b"\x04", b"\x08", b"\x09", b"\x0d\x04\x0b\x01i"
-_WITH_VARIABLES = b"\x62"
-_PAIR_CELLS, _ITEM_CELLS = 3, 5
+_FLOAT = b"\x0e"
+_WITH_VARIABLES, _GROUND = b"\x62", b"\x72"
+_PAIR_CELLS, _ITEM_CELLS, _FLOAT_CELLS = 3, 5, 3
 
 
 def pack_items(start: Times, end: Times, ids: NDArray[Any], counts: Sequence[int]) -> bytes:
@@ -49,6 +50,14 @@ def pack_items(start: Times, end: Times, ids: NDArray[Any], counts: Sequence[int
     return b"".join([_WITH_VARIABLES, *map(_size, sizes), *body, _NIL])
 
 
+def pack_floats(values: NDArray[np.float64]) -> bytes:
+    """A list of at least one float."""
+    cells = np.empty(len(values), dtype=[("marks", "S2"), ("value", "<f8")])
+    cells["marks"], cells["value"] = _PAIR + _FLOAT, values
+    sizes = (cells.nbytes + 1, (_PAIR_CELLS + _FLOAT_CELLS) * len(values))
+    return b"".join([_GROUND, *map(_size, sizes), cells.tobytes(), _NIL])
+
+
 def unpack_times(data: bytearray, count: int) -> Times:
     """The numbers in a packed list of `count` times, each still with its offset."""
     if not count:
@@ -59,9 +68,10 @@ def unpack_times(data: bytearray, count: int) -> Times:
     return words.astype(np.int64) & ((1 << 56) - 1)
 
 
-def understood(sample: Sequence[int]) -> bool:
-    """Whether `sample` is `[[i(1, 2, _, 3), i(-4, 5, _, 6)], []]` as packed here."""
-    return bytes(sample) == pack_items(np.array([1, -4]), np.array([2, 5]), np.array([3, 6]), [2, 0])
+def understood(samples: Sequence[Sequence[int]]) -> bool:
+    """Whether `samples` are `[[i(1, 2, _, 3), i(-4, 5, _, 6)], []]` and `[1.5, -2.0]` as packed here."""
+    items = pack_items(np.array([1, -4]), np.array([2, 5]), np.array([3, 6]), [2, 0])
+    return list(map(bytes, samples)) == [items, pack_floats(np.array([1.5, -2.0]))]
 
 
 def _integers(values: NDArray[Any]) -> list[bytes | NDArray[np.uint8]]:

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tcon.language import checks
 from tcon.logic import packing
 from tcon.logic.engine import Job
-from tcon.logic.streams import Rows
-from tcon.logic.terms import atom, compound, listed
-from tcon.logic.writer import cells_of, clauses
+from tcon.logic.streams import Piece
+from tcon.logic.terms import atom, compound, datum, listed
+from tcon.logic.writer import clauses
 from tcon.model.fuzzy import FuzzyVariable
-from tcon.model.intervals import Intervals, Times
+from tcon.model.intervals import Intervals, Text, Times
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import DURATION, Comparison, Condition, Other, references
+from tcon.model.rules import DURATION, TACETS, Comparison, Other, Primitive, Reference, references
 
 _FEW = 200
 """So many items are written faster as text than packed."""
@@ -25,13 +26,16 @@ _FEW = 200
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """The matches that one piece settled, name by name.
+    """The matches that one piece settled, name by name and then stretch by stretch.
 
+    `counts` has a row a name and a column a stretch, and `recordings` each stretch's code.
     `rows` has an entry for each match of a name that has fuzzy variables, or of any name if parts were
     asked for: its id, its parts as `[position, id]` if asked for, and its variables.
     """
 
-    counts: list[int]
+    stretch: int
+    recordings: Sequence[int]
+    counts: NDArray[np.intp]
     rows: list[list[list[Any]]]
     start: Times
     end: Times
@@ -53,19 +57,23 @@ class Session:
         self.names = names
         self.variables = variables_of(kb, names)
         self._tested = tested_attributes(kb)
-        self._detail = parts or bool(self._tested or kb.all(FuzzyVariable))
+        read = {ref.name for rule in kb.rules.values() for ref in references(rule) if _attributes_of(ref)}
+        inherited = any(not isinstance(kb.rules.get(name), Primitive | None) for name in read)
+        detail = parts or inherited or bool(kb.all(FuzzyVariable))
         wanted = (f"{atom(name)}-{listed(map(atom, self.variables[name]))}" for name in names)
-        options = {"every": every, "detail": self._detail, "parts": parts, "prompt": prompt}
-        flags = (compound(option, str(value).lower()) for option, value in options.items())
+        options = {"every": every, "detail": detail, "parts": parts, "prompt": prompt}
+        flags = [compound(option, str(value).lower()) for option, value in options.items()]
+        flags.append(compound("read", "all" if detail else listed(map(atom, sorted(read)))))
         self._job = Job("matches")
         try:
             self._job.send(f"{clauses(kb)}\nend.\nwant({listed(wanted)}, {listed(flags)}).\n")
-            sources, sample = self._job.reply()
+            sources, samples = self._job.reply()
         except BaseException:
             self._job.close()
             raise
         self.sources: list[str | list[str]] = sources
-        self._packs = packing.understood(sample)
+        self._packs = packing.understood(samples)
+        self._read = [detail or (name if isinstance(name, str) else TACETS) in read for name in sources]
 
     def __enter__(self) -> Session:
         return self
@@ -73,54 +81,55 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self._job.close()
 
-    def piece(
-        self,
-        table: Intervals,
-        rows: Sequence[Rows],
-        marks: Iterable[int],
-        *,
-        last: bool,
-        recording: int = 0,
-        first_id: int = 0,
-    ) -> bytes:
-        """The request that gives each source its `rows` of `table`, which are in order and start before its mark.
-
-        A row's id is its number plus `first_id`.
-        """
-        every = np.concatenate(rows) if len(rows) else np.empty(0, dtype=np.intp)
-        start, end, ids = table.start[every], table.end[every], every + first_id
-        counts, data = [len(own) for own in rows], b""
-        if self._packs and len(every) > _FEW:
-            lists, data = "packed", b"@" + packing.pack_items(start, end, ids, counts)
+    def request(self, table: Intervals, piece: Piece, *, recording: int = 0, first_id: int = 0) -> bytes:
+        """The text that asks for a piece of `table`. A row's id is its number plus `first_id`."""
+        start, end, ids = table.start[piece.rows], table.end[piece.rows], piece.rows + first_id
+        columns, values = self._attributes(table, piece)
+        packs, data = self._packs and len(ids) > _FEW, b""
+        if packs:
+            lists, data = "packed", b"@" + packing.pack_items(start, end, ids, piece.counts)
         else:
             items = list(map("i({},{},_,{})".format, start.tolist(), end.tolist(), ids.tolist()))
-            edges = np.cumsum([0, *counts]).tolist()
+            edges = np.cumsum([0, *piece.counts]).tolist()
             lists = listed(listed(items[a:b]) for a, b in zip(edges, edges[1:], strict=False))
-        form = "last" if last else "more"
-        cells = listed(self._attributes(table, every)) if self._detail else "none"
-        return f"piece({recording}, {listed(map(str, marks))}, {lists}, {cells}, {form}).\n".encode() + data
+        if packs and len(values):
+            cells, data = "packed", data + b"@" + packing.pack_floats(values)
+        else:
+            cells = listed(map(datum, values.tolist()))
+        marks, form = listed(map(str, piece.marks)), "last" if piece.last else "more"
+        return f"piece({recording}, {marks}, {lists}, {listed(columns)}, {cells}, {form}).\n".encode() + data
 
-    def send(self, piece: bytes) -> None:
+    def send(self, request: bytes) -> None:
         """Start on a piece. Its matches must be received before the next is sent."""
-        self._job.send(piece)
+        self._job.send(request)
 
-    def receive(self) -> Found:
+    def receive(self, piece: Piece) -> Found:
         """The matches of the piece that was sent."""
         summaries = self._job.reply()
-        counts = [count for count, _ in summaries]
+        counts = np.array([own for own, _ in summaries], dtype=np.intp).reshape(-1, len(piece.recordings))
         times = self._job.reply()
         if isinstance(times, int):
-            times = packing.unpack_times(self._job.take(times), 2 * sum(counts))
+            times = packing.unpack_times(self._job.take(times), 2 * int(counts.sum()))
         times = np.asarray(times, dtype=np.int64) - packing.TIME_OFFSET
-        return Found(counts, [rows for _, rows in summaries], times[0::2], times[1::2])
+        rows = [own for _, own in summaries]
+        return Found(piece.stretch, piece.recordings, counts, rows, times[0::2], times[1::2])
 
-    def _attributes(self, table: Intervals, rows: Rows) -> list[str]:
-        """For each row, the list of the attributes that the rules read."""
-        names = self._tested & table.attributes.keys()
-        columns = [cells_of(atom(name), table.attributes[name][rows]) for name in names]
-        return [f"[{','.join(filter(None, row))}]" for row in zip(*columns, strict=True)] or ["[]"] * len(
-            rows
-        )
+    def _attributes(self, table: Intervals, piece: Piece) -> tuple[list[str], NDArray[np.float64]]:
+        """The columns that the rules read, and their cells row by row; a text is a number in its column's list."""
+        names = sorted(self._tested & table.attributes.keys())
+        if not names or not self._read:
+            return [], np.empty(0)
+        rows = piece.rows[np.repeat(np.tile(self._read, len(piece.recordings)), piece.counts)]
+        columns, cells = [], np.empty((len(rows), len(names)))
+        for number, name in enumerate(names):
+            column, kind = table.attributes[name][rows], "numbers"
+            if isinstance(column, Text):
+                used, cells[:, number] = np.unique(column.codes, return_inverse=True)
+                kind = compound("texts", *(atom(column.values[code]) for code in used.tolist()))
+            else:
+                cells[:, number] = column
+            columns.append(f"{atom(name)}-{kind}")
+        return columns, cells.ravel()
 
 
 def variables_of(kb: KnowledgeBase, names: Iterable[str]) -> dict[str, list[str]]:
@@ -133,12 +142,13 @@ def variables_of(kb: KnowledgeBase, names: Iterable[str]) -> dict[str, list[str]
 
 def tested_attributes(kb: KnowledgeBase) -> set[str]:
     """The attributes that conditions and fuzzy variables read, other than the duration."""
-    conditions: list[Condition] = [
-        condition for rule in kb.rules.values() for ref in references(rule) for condition in ref.conditions
-    ]
-    tests = (condition.test for condition in conditions)
-    names = {condition.subject for condition in conditions}
-    names |= {t.value.name for t in tests if isinstance(t, Comparison) and isinstance(t.value, Other)}
+    names = {name for rule in kb.rules.values() for ref in references(rule) for name in _attributes_of(ref)}
     for variable in kb.all(FuzzyVariable):
         names |= {variable.name, variable.measure.attribute} if variable.measure else {variable.name}
     return names - {DURATION}
+
+
+def _attributes_of(reference: Reference) -> set[str]:
+    tests = (condition.test for condition in reference.conditions)
+    others = {t.value.name for t in tests if isinstance(t, Comparison) and isinstance(t.value, Other)}
+    return ({condition.subject for condition in reference.conditions} | others) - {DURATION}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,28 @@ FOREVER = 1 << 62
 
 PIECE_ROWS = 32_768
 """Rows that Prolog takes at once: enough to hide the cost of a request, few enough to stay in the cache."""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """What Prolog takes at once: a part of one stretch, or several whole ones.
+
+    `rows` are by stretch, then by source, then in order; `counts` says how many each source has in each
+    stretch. `recordings` has each stretch's code, and `stretch` is the number of the first.
+    """
+
+    rows: Rows
+    counts: list[int]
+    marks: list[int]
+    last: bool
+    stretch: int = 0
+    recordings: Sequence[int] = (0,)
+
+    @staticmethod
+    def of(sources: Sequence[Rows], marks: list[int], last: bool, stretch: int = 0, code: int = 0) -> Piece:
+        """A part of one stretch, with these rows for each source."""
+        rows = np.concatenate(sources) if sources else np.empty(0, dtype=np.intp)
+        return Piece(rows, [len(own) for own in sources], marks, last, stretch, (code,))
 
 
 class Successions(Intervals):
@@ -68,17 +90,19 @@ def in_order(start: Times, end: Times, rows: Rows | None = None) -> Rows:
     return order
 
 
-def stretches(stream: Intervals, gaps: Sequence[tuple[int, int]]) -> Iterator[tuple[int, Rows]]:
-    """Each part that is matched on its own: its recording's code, and its rows in order."""
-    recording = stream.recording
-    if recording is not None and len(recording.values) > 1:
-        for _, rows in recording.groups():
-            yield int(recording.codes[rows[0]]), in_order(stream.start, stream.end, rows)
-    elif len(stream):
-        rows = in_order(stream.start, stream.end)
-        cuts = np.searchsorted(stream.start[rows], [start for start, _ in gaps]) if gaps else []
-        for own in np.split(rows, cuts):
-            yield 0, own
+def _stretches(stream: Intervals, gaps: Sequence[tuple[int, int]]) -> tuple[Rows, Rows]:
+    """All rows in order, stretch by stretch, and the edges of the stretches, which are matched one by one."""
+    start, recording = stream.start, stream.recording
+    if recording is None or len(recording.values) == 1:
+        rows = in_order(start, stream.end)
+        cuts = np.searchsorted(start[rows], [first for first, _ in gaps]) if gaps else rows[:0]
+    else:
+        rows = np.argsort(recording.codes, kind="stable")
+        changes = np.diff(recording.codes[rows]) != 0
+        if not (changes | (np.diff(start[rows]) > 0)).all():
+            rows = np.lexsort((stream.end, start, recording.codes))
+        cuts = np.flatnonzero(changes) + 1
+    return rows, np.unique(np.concatenate([[0], cuts, [len(rows)]]))
 
 
 def source_rows(
@@ -115,8 +139,39 @@ def aspects_of(kb: KnowledgeBase, names: Sequence[str]) -> set[str]:
     return {"", *(rule.aspect or rule.name for rule in rules if isinstance(rule, Primitive))}
 
 
-def pieces(start: Times, rows: Rows, sources: Sequence[Rows]) -> Iterator[tuple[list[Rows], list[int], bool]]:
-    """Cut the `sources` of a stretch into pieces: each source's rows and mark, and whether it is the last."""
+def pieces(
+    kb: KnowledgeBase, table: Intervals, gaps: Sequence[tuple[int, int]], sources: Sequence[str | list[str]]
+) -> Iterator[Piece]:
+    """The rows of `sources`: long stretches cut up, and short ones put together."""
+    rows, edges = _stretches(table, gaps) if len(table) else (np.empty(0, np.intp), np.zeros(1, np.intp))
+    firsts = rows[edges[:-1]]
+    codes = [0] * len(firsts) if table.recording is None else table.recording.codes[firsts].tolist()
+    stretch_of = np.empty(len(table), dtype=np.int32)
+    first = 0
+    while first < len(codes):
+        fitting = int(np.searchsorted(edges, edges[first] + PIECE_ROWS, side="right")) - 1
+        stop = max(first + 1, min(fitting, first + PIECE_ROWS // len(sources)))
+        own, count = rows[edges[first] : edges[stop]], stop - first
+        if count == 1:
+            for part, marks, last in _cut(table.start, own, source_rows(kb, table, own, sources)):
+                yield Piece.of(part, marks, last, first, codes[first])
+        else:
+            if all(isinstance(source, str) for source in sources):
+                stretch_of[own] = np.repeat(np.arange(count), np.diff(edges[first : stop + 1]))
+                lists = source_rows(kb, table, own, sources)
+                keys = np.concatenate([stretch_of[each] * len(lists) + n for n, each in enumerate(lists)])
+                together = np.concatenate(lists)[np.argsort(keys, kind="stable")]
+                counts = np.bincount(keys, minlength=count * len(lists)).tolist()
+            else:  # which tacets belong with a name depends on the stretch
+                stretches = np.split(own, edges[first + 1 : stop] - edges[first])
+                lists = [each for stretch in stretches for each in source_rows(kb, table, stretch, sources)]
+                together, counts = np.concatenate(lists), [len(each) for each in lists]
+            yield Piece(together, counts, [FOREVER] * len(sources), True, first, codes[first:stop])
+        first = stop
+
+
+def _cut(start: Times, rows: Rows, sources: Sequence[Rows]) -> Iterator[tuple[list[Rows], list[int], bool]]:
+    """The `sources` of a stretch in parts: each source's rows and mark, and whether it is the last."""
     cuts = list(dict.fromkeys(start[rows[PIECE_ROWS::PIECE_ROWS]].tolist()))
     if not cuts:
         yield list(sources), [FOREVER] * len(sources), True
@@ -128,7 +183,7 @@ def pieces(start: Times, rows: Rows, sources: Sequence[Rows]) -> Iterator[tuple[
         yield [own[first:stop] for own, first, stop in spans], marks, number == len(cuts)
 
 
-def text_of(codes: Rows, values: Sequence[str]) -> Text:
+def text_of(codes: NDArray[np.integer], values: Sequence[str]) -> Text:
     """A column of `values`, which may repeat."""
     distinct = Text.of(values)
     return Text(distinct.codes[codes], distinct.values)

@@ -1,8 +1,10 @@
+import io
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from tcon.io.writing import write_intervals
 from tcon.language.parser import parse
 from tcon.logic import matching, streams
 from tcon.logic.querying import query
@@ -103,6 +105,34 @@ def test_a_variable_or_column_named_level_is_kept_beside_the_level():
     found = matching.match(kb, table, levels=("succession", "event"))
     assert found.attributes["level"].tolist() == ["succession", "event"]
     assert found.attributes["level_"].tolist() == [7, 3]
+
+
+@pytest.mark.parametrize("name", ["level", "name", "start", "end", "recording", "channel"])
+@pytest.mark.parametrize("cells", [np.array([7.0, 8.0]), Text.of(["x", "y"])])
+def test_no_variable_or_attribute_overwrites_a_column(name, cells):
+    kb = parse(f"""
+        An event is a 'e' if 'a'.
+        A fuzzy variable is a '{name}' of 'e' measuring 'duration' where 'long' rises from 1 to 2.
+        A fuzzy variable is a '{name}_' of 'b' measuring 'duration' where 'long' rises from 1 to 2.""")
+    table = replace(Intervals.of([(0, 3, "a"), (4, 9, "b")]).in_recording("r"), attributes={name: cells})
+    output = io.BytesIO()
+    write_intervals(matching.match(kb, table, levels=("succession", "event")), output)
+    header, *rows = (line.split(",") for line in output.getvalue().decode().splitlines())
+    assert header[:5] == ["recording", "level", "name", "start", "end"]
+    assert len(set(header)) == len(header)
+    assert [",".join(row[:5]) for row in rows] == [
+        "r,succession,a,0,3",
+        "r,event,e,0,3",
+        "r,succession,b,4,9",
+    ]
+    first, second = "xy" if isinstance(cells, Text) else "78"
+    assert [set(row[5:]) - {""} for row in rows] == [{first}, {"3"}, {second, "5"}]
+
+
+def test_a_variable_leaves_other_labels_their_cells():
+    kb = parse("A fuzzy variable is a 'x' of 'a' measuring 'duration' where 'long' rises from 1 to 2.")
+    table = Intervals.of([(0, 3, "a"), (4, 9, "b")], x=np.array([7.0, 8.0]))
+    assert matching.match(kb, table, levels="succession").attributes["x"].tolist() == [3, 8]
 
 
 def test_more_parses_than_the_limit_are_refused_by_name():

@@ -1,6 +1,7 @@
 """Every way into Prolog's matcher gives what the naive oracle gives."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from tcon.language.parser import parse
 from tcon.logic import follow, matching, packing, session, streams
 from tcon.logic.querying import query
 from tcon.model.intervals import Intervals, Text
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.rules import RELATIONS, Duration, Reference, Relation, Sequence, Step
 from tests.oracle.generators import CONSTRUCTS, cases
 from tests.oracle.matcher import matches, oracles, rows_of
 
@@ -29,7 +32,7 @@ def test_matches_do_not_depend_on_where_the_stream_is_cut_or_how_it_travels(cons
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
 
 
-def test_plain_sequences_on_streams_long_enough_to_be_compiled(monkeypatch):
+def test_plain_sequences_on_long_streams(monkeypatch):
     for seed, kb, table in cases(range(7000, 7030), PLAIN, size=240):
         monkeypatch.setattr(streams, "PIECE_ROWS", 1000 if seed % 2 else 130)
         assert rows_of(kb, matching.match(kb, table)) == matches(kb, table), seed
@@ -41,6 +44,48 @@ def test_runs_of_thousands_of_repetitions_give_back_what_the_rest_needs():
     for last in (2, 513, 1100, 3000):
         table = Intervals.of([(0, 1, "a"), *run, (last, last + 1, "c")])
         assert matching.match(kb, table).rows() == [(0, last + 1, "s")]
+
+
+@pytest.mark.parametrize("tolerance", [0, 2])
+def test_relations_where_intervals_crowd(tolerance):
+    draw = np.random.default_rng(tolerance)
+    start = draw.integers(0, 150, 240)
+    labels = Text((np.arange(240) % 4 > 0).astype(np.int32), ("a", "b"))
+    table = Intervals(start, start + draw.integers(0, 300, 240), labels)
+    relations = [Relation(kind, "b", Duration(tolerance)) for kind in RELATIONS]
+    relations.append(Relation("equals", "b", Duration(9)))
+    subjects = ["a"] * len(RELATIONS) + ["b"]
+    steps = (Step((Reference(name, relations=(r,)),)) for name, r in zip(subjects, relations, strict=True))
+    kb = KnowledgeBase(tuple(Sequence(f"s{number}", (step,)) for number, step in enumerate(steps)))
+    assert rows_of(kb, matching.match(kb, table)) == matches(kb, table)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "'a' followed after [0 sec, 6 sec] by 'b' repeated followed after [0 sec, 4 sec] by 'c'",
+        "'a' repeated 2 or more times, [0 sec, 5 sec] apart followed by no 'c' for 1 sec",
+        "'a' followed after [-2 sec, 6 sec] by ('a' or 'b') repeated followed after [0 sec, 1 sec] by 'c'",
+    ],
+)
+def test_a_repeat_goes_on_across_batches_with_all_its_parts(body, monkeypatch):
+    kb = parse(f"A sequence is a 's' if {body}. A temporal pattern is a 'p' if 's' or 'b'.")
+    labels = np.random.default_rng(0).choice(list("aabbc"), 60).tolist()
+    table = Intervals.of((t, t + 1 + t % 2, label) for t, label in enumerate(labels))
+    found = Intervals.concat(list(follow.follow(kb, [table[t : t + 4] for t in range(0, 60, 4)])))
+    assert rows_of(kb, found) == matches(kb, table)
+    monkeypatch.setattr(streams, "PIECE_ROWS", 5)
+    [oracle] = oracles(kb, table).values()
+    parts = [[part.start for _, part in each.parts] for each in matching.parses(kb, table)["s"]]
+    assert parts == [[part[1] for part in each.tree()[3]] for each in oracle.intervals("s")]
+
+
+def test_short_recordings_that_travel_together_stay_apart(monkeypatch):
+    monkeypatch.setattr(streams, "PIECE_ROWS", 45)
+    for seed, kb, table in cases(range(8000, 8025), size=30):
+        names = Text.of(f"r{row * row % 7}" for row in range(len(table)))
+        table = replace(table, recording=names)
+        assert rows_of(kb, matching.match(kb, table)) == matches(kb, table), seed
 
 
 def test_a_prolog_that_packs_differently_gets_text(monkeypatch):
