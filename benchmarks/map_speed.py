@@ -2,7 +2,7 @@
 
 MiniSom's cost is the same for every sample, so by default it is timed on one pass over the data,
 and that time is multiplied by the number of epochs. With `--full` it makes every pass, which takes
-minutes, and gives the quantisation error for the same number of samples seen.
+a quarter of an hour or more. Errors are compared at the same number of samples seen either way.
 """
 
 from __future__ import annotations
@@ -66,6 +66,8 @@ def main() -> None:
         print(
             f"  MiniSom  {rival_seconds:7.2f} s  quantisation error {rival.errors(data)[0]:.3f} after {passes} passes"
         )
+        equal = train(data[: len(data) * passes // EPOCHS]).errors(data)[0]
+        print(f"  tcon's quantisation error after as many samples seen as MiniSom: {equal:.3f}")
         print(f"  {rival_seconds / seconds:.0f} times as fast")
         print(
             f"  beside a busy core tcon takes {beside_busy_core(data) / seconds:.2f} times as long",
