@@ -62,6 +62,8 @@ def preset(recordings: Sequence[Recording], seed: int = 0) -> list[Statement]:
     if "saturation" in taken:
         statements.append(Primitive("desaturation", (Condition(SWITCH, Comparison("=", 1.0)),)))
     levels = {level: [rule.name for rule in leading[level]] for level in LEVELS}
+    # Without airflow, belts that move against each other are the only sign of an obstruction.
+    levels["reduced"][:0] = [rule.name for rule in leading.get("lagged", ())]
     return [*statements, *preset_events.events(KnowledgeBase(tuple(statements)), recordings, levels)]
 
 

@@ -16,6 +16,7 @@ from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
 from tcon.model.rules import Bounds, Duration, Event, Primitive, Reference
 from tcon.sleep import series
+from tcon.sleep.preset_features import LEVELS
 
 SNORING = " with snoring"
 STILL = "no respiratory movements"
@@ -27,6 +28,11 @@ _SHORTEST = {"no": 6, "reduced": 7, "strong": 0}
 _INTERRUPTION = 2
 _LEAST_STILLNESS = 40
 """Seconds without airflow and movements, in all, that earn an event of their own."""
+_FEW = 0.3
+"""Airflow that stops for less than this share of the time that it is reduced makes no event of its own.
+
+It would only break up the reductions that it lies in, and be too rare for a sequence.
+"""
 
 Times = Counter[tuple[str, str]]
 
@@ -36,14 +42,25 @@ def events(
 ) -> list[Event]:
     """The events over the aspects of `kb`. `levels` has the states of the leading aspect for each level."""
     times = _times(kb, recordings, [state for states in levels.values() for state in states])
-    found: list[Event] = []
-    for level, states in levels.items():
-        own = Counter({pair: time for pair, time in times.items() if pair[0] in states})
-        still = Counter({pair: time for pair, time in own.items() if pair[1] == STILL})
-        split = level == "no" and still.total() >= _LEAST_STILLNESS
-        for part in (still, own - still) if split else (own,):
-            found += _event(level, states[-1], part, split)
-    return found
+    no, reduced, strong = (_where(times, 0, levels[level]) for level in LEVELS)
+    still = _where(no, 1, [STILL])
+    if still.total() < _LEAST_STILLNESS:
+        still = Counter()
+    no -= still
+    plain = {level: states[-1] for level, states in levels.items()}
+    if 0 < no.total() < _FEW * reduced.total():
+        no, reduced = Counter(), reduced + no
+        plain["reduced"] = f"no or {plain['reduced']}"
+    parts = (("no", still), ("no", no), ("reduced", reduced), ("strong", strong))
+    return [
+        event
+        for level, part in parts
+        for event in _event(level, plain[level], part, split=level == "no" and bool(still))
+    ]
+
+
+def _where(times: Times, side: int, states: Sequence[str]) -> Times:
+    return Counter({pair: time for pair, time in times.items() if pair[side] in states})
 
 
 def _times(kb: KnowledgeBase, recordings: Sequence[Recording], leading: list[str]) -> Times:

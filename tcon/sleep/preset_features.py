@@ -48,8 +48,8 @@ def volumes(role: str, channel: str, recordings: Sequence[Recording]) -> list[Fe
     steps = (
         _step("resample", _RATE),
         _step("highpass", 0.1),
-        _step("envelope", _seconds(5)),
-        _step("relative", 85.0, _seconds(180)),
+        _step("envelope", _seconds(7)),
+        _step("relative", 85.0, _seconds(120)),
     )
     remark = Remark(" The size of a breath, as a share of the full breaths around it.")
     volume = Feature(f"{noun.removesuffix(' movements')} volume", channel, steps, remarks=(remark,))

@@ -10,7 +10,7 @@ from tcon.language.parser import parse
 from tcon.language.printer import render
 from tcon.logic import matching
 from tcon.model.errors import InputError
-from tcon.model.rules import Aspect, Feature, Pattern, Sequence
+from tcon.model.rules import Aspect, Event, Feature, Pattern, Sequence
 from tcon.sleep.preset import preset
 from tcon.sleep.simulate import simulate
 from tests.sleep.signals import night, saturation
@@ -48,11 +48,15 @@ def test_the_rules_read_like_the_papers_and_find_the_events_of_another_night(sim
 
 
 @pytest.mark.parametrize(
-    ("names", "floor"), [(["Flow"], 0.8), (["Thorax", "Abdomen"], 0.5), (["Abdomen", "Snore"], 0.5)]
+    ("names", "floor"), [(["Flow"], 0.8), (["Thorax", "Abdomen"], 0.7), (["Abdomen", "Snore"], 0.5)]
 )
 def test_it_works_with_whichever_channels_exist(simulated, names, floor):
     mined = mine(replace(simulated.recording, channels=tuple(simulated.recording[name] for name in names)))
     assert best_f1(mined.kb, mined.matches, simulated.events) > floor
+    # A disturbance ends with the breaths that recover from it, not with the quiet breathing after them.
+    found = mined.matches.labelled(*(pattern.name for pattern in mined.kb.all(Pattern)))
+    assert max(found.end - found.start) < 150e6
+    assert not any(rule.name.startswith("Event") for rule in mined.kb.all(Event))
 
 
 def test_without_breathing_it_says_what_it_needs():
@@ -61,7 +65,7 @@ def test_without_breathing_it_says_what_it_needs():
 
 
 @pytest.mark.filterwarnings("ignore:channel 'SAO2' is not used")
-@pytest.mark.parametrize(("name", "floor"), [("dreams3", 0.8), ("AP05", 0.6)])
+@pytest.mark.parametrize(("name", "floor"), [("dreams3", 0.95), ("AP05", 0.6)])
 def test_real_nights(data, name, floor):
     mined = mine(read_recording(data / "sleep" / f"{name}.edf"))
     assert best_f1(mined.kb, mined.matches, read_intervals(data / "sleep" / f"{name}.truth.csv")) >= floor
