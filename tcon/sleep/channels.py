@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -22,7 +23,7 @@ ROLES = {
 }
 """Each role, and what it is called in messages."""
 
-MOST_DAYS = 7
+LEAST_SECONDS, MOST_DAYS = 60, 7
 
 NONE = "none"
 """The choice that leaves a role empty."""
@@ -56,7 +57,11 @@ _SLOWEST_WAVE = 10.0
 
 
 def require_a_night(recording: Recording) -> None:
-    """Refuse a recording that is too long to be one of sleep, before its seconds fill the memory."""
+    """Refuse a recording that is too short to show breathing, or so long that its seconds would fill the memory."""
+    if math.ceil(recording.duration) < LEAST_SECONDS:
+        raise InputError(
+            f"'{recording.name}' is too short: it lasts under a minute ({recording.duration:.3g} s)"
+        )
     if (days := recording.duration / 86_400) > MOST_DAYS:
         raise InputError(f"'{recording.name}' lasts {days:,.0f} days, but the limit for sleep is {MOST_DAYS}")
 

@@ -102,6 +102,7 @@ def _reductions(role: str, signals: Mapping[str, Breathing], measured: bool) -> 
     )
     values["neighbours"] = _neighbours((starts + ends) / (2 * RATE), values["dip"] >= 50)
     values["wander"] = reductions.wander(signal, starts, ends)
+    values["irregularity"] = reductions.irregularity(signal, starts, ends)
     values["airflow sensor"] = np.full(len(starts), float(measured))
     for belt in labels.BELTS:
         dip = reductions.dip(signals[belt], starts, ends) if belt in signals else np.nan

@@ -38,6 +38,7 @@ ATTRIBUTES = {
             "dip",
             "rebound",
             "wander",
+            "irregularity",
             "ribcage dip",
             "abdominal dip",
             "neighbours",

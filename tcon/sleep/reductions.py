@@ -20,6 +20,10 @@ CORE = 0.3
 """A reduction starts and ends where it has this share of its greatest depth."""
 FLANK = 12
 """Seconds on either side in which the fullest breath is sought."""
+AROUND = 60
+"""Seconds on either side in which the pace of breathing is judged."""
+UNLIKE = 4 / 3
+"""A breath that is this many times as long as its neighbour is irregular."""
 
 _POINTS = (np.arange(24) + 0.5) / 24
 
@@ -72,6 +76,25 @@ def wander(signal: Breathing, starts: Places, ends: Places) -> Series:
         series.moving_mean(part, 60 * RATE)[(starts + ends) // 2] for part in (slow, signal.amplitude)
     )
     return np.rint(100 * swings / np.maximum(breaths, 0.1 * swings + 1e-300))
+
+
+def irregularity(signal: Breathing, starts: Places, ends: Places) -> Series:
+    """The percent of the full breaths around each interval whose length is unlike that of the one before.
+
+    Only breaths in a row are compared, so the pauses themselves do not count.
+    """
+    breath = signal.period * WAVE_RATE
+    swing = series.moving_mean(signal.wave, 0.2 * breath) - series.moving_mean(signal.wave, 2 * breath)
+    fullest = np.repeat(series.moving_max(signal.amplitude, 30 * RATE), WAVE_RATE // RATE)
+    clear = np.flatnonzero(np.abs(swing) > 0.5 * fullest)
+    turns = clear[1:][np.diff(np.sign(swing[clear])) != 0]
+    # A breath is timed from each of its two turns, so the sensor's polarity does not matter.
+    lengths = turns[2:] - turns[:-2]
+    longer, shorter = np.maximum(lengths[2:], lengths[:-2]), np.minimum(lengths[2:], lengths[:-2])
+    in_a_row = longer < min(2 * breath, 10 * WAVE_RATE)
+    at = turns[2:-2][in_a_row] * (RATE / WAVE_RATE)
+    first, last = np.searchsorted(at, starts - AROUND * RATE), np.searchsorted(at, ends + AROUND * RATE)
+    return np.rint(100 * series.share((longer > UNLIKE * shorter)[in_a_row], first, last))
 
 
 def recoveries(signal: Breathing, base: Series) -> tuple[Places, Places]:

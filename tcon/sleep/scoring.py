@@ -28,6 +28,8 @@ from tcon.sleep.series import Mask
 VOCABULARY = names.Vocabulary(frozenset(labels.SENSORS), labels.ATTRIBUTES)
 """All that the detectors can give, which any one night may lack."""
 
+_FEW_MINUTES = 45
+
 Rules = KnowledgeBase | str | os.PathLike[str] | None
 
 
@@ -96,7 +98,7 @@ def applied(
         None if falls is None else Intervals.of((p.start / MICROS, p.end / MICROS, p.name) for p in falls)
     )
     figures = indices.indices(kb, night, table, counted, asleep)
-    notes = (*night.notes, *_missing(night, figures), *_time_lost(night, hypnogram, asleep))
+    notes = (*night.notes, *_missing(night, figures), *_brief(figures), *_time_lost(night, hypnogram, asleep))
     return NightScore(
         recording.name,
         recording.duration,
@@ -163,7 +165,10 @@ def _missing(night: Detected, figures: tuple[Index, ...]) -> Iterator[str]:
         yield "No airflow and no belt: only desaturations are counted. For events, try --rules pulse-rule-base."
         return
     if "airflow" not in night.channels:
-        yield "No airflow: the belts stand in. They cannot tell apneas from hypopneas, and may miss obstructions."
+        yield (
+            "No airflow: the belts stand in. They cannot tell apneas from hypopneas, and may miss obstructions. "
+            "If there is an airflow channel, name it with --airflow."
+        )
     elif not belts:
         yield "No belt: apneas are given no type."
     elif len(belts) == 1:
@@ -173,6 +178,13 @@ def _missing(night: Detected, figures: tuple[Index, ...]) -> Iterator[str]:
         needed = figures[0].count is None
         cost = "these rules cannot find hypopneas" if needed else "only marked reductions count as hypopneas"
         yield f"No oxygen saturation: there is no desaturation index, and {cost}."
+
+
+def _brief(figures: tuple[Index, ...]) -> Iterator[str]:
+    """One event in two minutes makes an index of 30, which says nothing about a night."""
+    minutes = 60 * max(index.hours for index in figures)
+    if 1 <= minutes < _FEW_MINUTES:
+        yield f"The indices rest on only {minutes:.0f} min, too little to stand for a night."
 
 
 def _time_lost(night: Detected, hypnogram: Intervals | None, asleep: Mask | None) -> Iterator[str]:

@@ -17,7 +17,7 @@ from tcon.sleep.events import in_words
 from tcon.sleep.indices import AHI, AI, HI, ODI
 from tcon.sleep.simulate import simulate
 from tests.conftest import ROOT
-from tests.sleep.signals import SECONDS, breaths, night, saturation, spoiled
+from tests.sleep.signals import RATE, SECONDS, breaths, night, saturation, spoiled
 
 rules = functools.cache(scoring.load_rules)
 both_files = pytest.mark.parametrize("name", ["apnea", "aasm"])
@@ -168,6 +168,23 @@ def test_simulated_events_and_their_types_are_found(thermistor):
 def test_a_healthy_simulated_night_gives_no_alarm_from_airflow_alone():
     recording = simulate(12, hours=2, severity=0, artifacts=6).recording
     assert score(recording, without=["thorax", "abdomen", "saturation"]).index() == 0
+
+
+@pytest.mark.parametrize(("unevenness", "size", "count"), [(0, 0.35, 4), (0.3, 0.35, 0), (0.3, 0, 4)])
+def test_among_irregular_breaths_airflow_alone_must_cease_to_count(unevenness, size, count):
+    turns = np.cumsum([0, *4 * np.exp(unevenness * np.resize([1, -1, 0], 240))])
+    dips = [(start, start + 20, size) for start in (300, 360, 420, 480)]
+    time = np.arange(SECONDS * RATE) / RATE
+    wave = np.sin(2 * np.pi * np.interp(time, turns, np.arange(len(turns))))
+    for start, end, scale in dips:
+        wave[start * RATE : end * RATE] *= scale
+    assert len(score(night(Channel("Flow", wave, RATE))).events) == count
+
+
+def test_a_short_recording_is_refused_or_its_indices_are_qualified():
+    with pytest.raises(InputError, match=r"too short.*\(30 s\)"):
+        score(night(breaths(seconds=30)))
+    assert any("only 2 min" in note for note in score(night(breaths(seconds=120))).notes)
 
 
 def test_the_simulator_follows_its_seed():
