@@ -5,6 +5,7 @@ from __future__ import annotations
 from tcon.sleep.pulse.labels import AMPLITUDE_FALL, HEART_RATE_RISE, MOVEMENT, OXYGEN_FALL, OXYGEN_RISE
 
 LOCAL_OXYGEN, LOCAL_PULSE = "local oxygen index", "local pulse index"
+STRENGTH = "strength"
 
 _CHANGE = {"duration": "seconds", "percent": "percent of its start", "slope": "percent a second"}
 _SWING = {"duration": "seconds", "percent": "points of saturation", "slope": "points a second"}
@@ -34,6 +35,7 @@ MEANINGS = {
     **dict.fromkeys(MEASURES, "whether there is one"),
     **{f"{sign} {name}": unit for sign, measures in MEASURES.items() for name, unit in measures.items()},
     **{name: f"seconds from {a} {one} to {b} {other}" for name, ((a, one), (b, other)) in LAGS.items()},
+    STRENGTH: "the weighted sum of its signs' sizes",
     "periodic amplitude": "whether it swings regularly",
     "amplitude period": "seconds",
     "periodic oxygen": "whether it swings regularly",

@@ -11,7 +11,7 @@ from tcon.model.intervals import Intervals
 from tcon.model.rules import MICROS
 from tcon.sleep import series
 from tcon.sleep.pulse import context, locating
-from tcon.sleep.pulse.attributes import LAGS, LOCAL_OXYGEN, LOCAL_PULSE, MEASURES
+from tcon.sleep.pulse.attributes import LAGS, LOCAL_OXYGEN, LOCAL_PULSE, MEASURES, STRENGTH
 from tcon.sleep.pulse.labels import AMPLITUDE_FALL, OXYGEN_FALL, OXYGEN_RISE, SENSORS
 from tcon.sleep.pulse.signs import Night
 from tcon.sleep.series import Places, Series
@@ -51,6 +51,7 @@ def _by_signs(signs: Mapping[str, Intervals], places: Places) -> Iterator[tuple[
     for label, sign in near.items():
         yield label, np.isfinite(sign["start"]) * 1.0
         yield from ((f"{label} {measure}", sign[measure]) for measure in MEASURES[label])
+    yield STRENGTH, np.nansum([locating.weight(label, sign) for label, sign in near.items()], axis=0)
     for name, ((one, edge), (other, its_edge)) in LAGS.items():
         if one in near and other in near:
             yield name, near[other][its_edge] - near[one][edge]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tcon.model.intervals import Intervals
+from tcon.model.intervals import Column, Intervals
 from tcon.model.rules import MICROS
 from tcon.sleep import series
 from tcon.sleep.pulse.labels import AMPLITUDE_FALL, HEART_RATE_RISE, MOVEMENT, OXYGEN_FALL, OXYGEN_RISE
@@ -36,6 +36,13 @@ def markers(signs: Intervals, label: str) -> Series:
     return (signs.start if label == OXYGEN_RISE else signs.end) / MICROS - delay
 
 
+def weight(label: str, sign: Mapping[str, Column]) -> Series:
+    """What each of the signs called `label` weighs, from their attributes; NaN for one that is absent."""
+    if label == MOVEMENT:
+        return np.where(np.isfinite(np.asarray(sign["peak time"])), 1, np.nan)
+    return _WEIGHTS[label] * np.asarray(sign["percent"])
+
+
 def locations(signs: Mapping[str, Intervals], valid: Mask) -> Places:
     """The second of each example, in order: the centre of gravity of each cluster of markers.
 
@@ -45,8 +52,7 @@ def locations(signs: Mapping[str, Intervals], valid: Mask) -> Places:
     weights = np.zeros(len(valid))
     for label, own in signs.items():
         seconds = np.rint(markers(own, label)).astype(np.intp).clip(0, len(valid) - 1)
-        sizes = 1 if label == MOVEMENT else _WEIGHTS[label] * np.asarray(own.attributes["percent"])
-        np.add.at(weights, seconds, sizes)
+        np.add.at(weights, seconds, weight(label, own.attributes))
     places = _centres(weights * valid, valid)
     reached = series.painted(places - REACH, places + REACH + 1, len(valid))
     for start, end in zip(*series.runs(valid), strict=True):

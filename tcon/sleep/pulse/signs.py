@@ -93,7 +93,8 @@ def survey(
     roles: Collection[str] = ROLES,
 ) -> Night:
     """Find the channels of `roles`, and the signs in them. There must be a pulse wave or an oximeter."""
-    seconds = max(1, math.ceil(recording.duration))
+    finding.require_a_night(recording)
+    seconds = math.ceil(recording.duration)
     sensors, lacking = {}, {}
     for role, channels in finding.choices(recording, chosen, [r for r in ROLES if r in roles]).items():
         read = (_READERS[role](channel, seconds) for channel in channels if finding.varies(channel))

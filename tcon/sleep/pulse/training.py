@@ -17,7 +17,7 @@ from tcon.model.recording import Recording
 from tcon.model.rules import MICROS, Comment, Comparison, Condition, Pattern, Reference
 from tcon.sleep import channels as finding
 from tcon.sleep.pulse import locating
-from tcon.sleep.pulse.attributes import FLAGS, MEANINGS
+from tcon.sleep.pulse.attributes import FLAGS, MEANINGS, STRENGTH
 from tcon.sleep.pulse.candidates import Candidates, candidates
 from tcon.sleep.pulse.labels import EVENT, KINDS, MOVEMENT, PROBABILITY, SENSORS
 from tcon.sleep.pulse.signs import Night, survey
@@ -120,24 +120,38 @@ def _tree(kind: str, lessons: Sequence[Examples]) -> tuple[list[FuzzyVariable | 
 
     from tcon.mining.trees.estimator import FuzzyDecisionTree
 
-    table = pandas.concat([pandas.DataFrame(lesson.candidates.attributes) for lesson in lessons])
+    whole = pandas.concat([pandas.DataFrame(lesson.candidates.attributes) for lesson in lessons])
+    table, strength = whole.drop(columns=STRENGTH), whole[[STRENGTH]]
+    positive = np.concatenate([lesson.positive for lesson in lessons])
     hierarchy = {name: FLAGS.get(name, ()) for name in table}
     durations = [lesson.candidates.durations for lesson in lessons]
     # Soft sets grade the candidates of one leaf, so that a threshold need not take all of them or none.
     tree = FuzzyDecisionTree(hierarchy=hierarchy, sharpness=4, min_samples_leaf=3 if len(table) < 100 else 5)
     tree.fit(
         table,
-        np.concatenate([lesson.positive for lesson in lessons]),
+        positive,
         groups=np.repeat(np.arange(len(lessons)), list(map(len, durations))),
         durations=np.concatenate(durations),
     )
+    advice = "add nights with more quiet sleep, or score with --rules pulse-rule-base"
+    if tree.n_leaves_ == 1 and _stronger(strength[STRENGTH].to_numpy(), positive):
+        # Too few examples to choose among the attributes can still place one cut on an attribute given beforehand.
+        table = strength
+        tree = FuzzyDecisionTree(max_depth=1, min_samples_leaf=2, sharpness=4, tolerance=None)
+        tree.fit(table, positive)
+        if tree.n_leaves_ > 1:
+            warn(f"the tree for the {_sensors(kind)} learned only how strong the signs must be; {advice}")
     if tree.n_leaves_ == 1:
         warn(
-            f"nothing in the {_sensors(kind)} tells events from the other candidates, so all are reported; "
-            "add nights with more quiet sleep, or score with --rules pulse-rule-base"
+            f"nothing in the {_sensors(kind)} tells events from the other candidates, so all are reported; {advice}"
         )
     least = threshold(tree.predict_proba(table)[:, 1], sum(lesson.scored for lesson in lessons))
     return list(_explained(tree.to_rules(kind))), least
+
+
+def _stronger(strength: Series, positive: Series) -> bool:
+    """Whether the signs of scored events are, on the whole, stronger than those of the other candidates."""
+    return bool(strength[positive > 0].mean() > strength[positive == 0].mean())
 
 
 def _explained(kb: KnowledgeBase) -> Iterator[FuzzyVariable | FuzzyRule]:

@@ -194,5 +194,5 @@ def test_a_real_pulse_wave_alone_finds_the_events_of_the_other_half(data):
     later = truth[truth.end > half]
     later = replace(later, start=later.start - half, end=later.end - half)
     found = scoring.score(second, train([ScoredNight.of(first, truth[truth.end <= half])])).events
-    assert evaluation.event_scores(found, later, 25).f1 >= 0.8
+    assert evaluation.event_scores(found, later, 25).f1 >= 0.9  # all candidates together give 0.86
     assert np.median(np.abs(found.end[:, None] - later.end).min(axis=1)) < 6 * 10**6
