@@ -160,7 +160,7 @@ class Link:
 
     def _chance_nearby(self, window: Window, width: float) -> float:
         """The same probability at the event's rate on both sides of the window, which is high in a burst."""
-        reach = 2 * (width + abs(window.low) + self.before.spans.median + self.event.spans.median)
+        reach = 2 * (width + self.before.spans.median + self.event.spans.median)
         edges = np.array([window.low - reach, window.low, window.high, window.high + reach])
         starts, ends = self.event.spans.start, self.anchors.end
         counts = np.diff([np.searchsorted(starts, ends + edge).sum() for edge in edges])
