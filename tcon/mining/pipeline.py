@@ -19,7 +19,7 @@ from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.progress import track
 from tcon.model.recording import Recording
-from tcon.model.rules import Event, Evidence, Primitive, Rule
+from tcon.model.rules import Evidence, Primitive, Rule
 
 Source = Recording | Intervals
 
