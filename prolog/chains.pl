@@ -78,6 +78,8 @@ walk_clauses(Links, Form, Detail) -->
       ->  Build = ( foldl(in_position, [Item|Parts], Steps, 0, _),
                     Found = [i(Start, End, _, about(_, _, [], steps(Steps)))|More]
                   )
+      ;   Detail == named
+      ->  Build = ( Found = [i(Start, End, _, about(_, _, [], none))|More] )
       ;   Build = ( Found = [i(Start, End, _, 0)|More] )
       )
     },

@@ -45,7 +45,8 @@ run_node(node(Operation, Input, Output), State0, State) :-
         ;   foldl(prepended, Aside, Input, All),
             ( operate(Operation, All, Inner0, Output, Inner) -> true ),
             Output = stream(_, Mark),
-            '$term_size'(Inner, _, Cells),
+            working_state(Inner, Working),
+            '$term_size'(Working, _, Cells),
             Weight is Cells//8,
             State = paced(Weight, [], Mark, Inner)
         )

@@ -63,8 +63,8 @@ plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs), Paced) :-
     memberchk(detail(Detail), Options),
     ( Module:tolerance(Time) -> micros(Time, Tolerance) ; Tolerance = 0 ),
     empty_assoc(Empty),
-    top_rules(Module, Wanted, Tops),
-    Setting = setting(Module, Every, Detail, Tolerance, Tops),
+    uses_of_rules(Module, Uses),
+    Setting = setting(Module, Every, Detail, Tolerance, Uses),
     foldl(wanted(Setting), Wanted, Outputs, net(Empty, All), net(_, [])),
     partition(is_source, All, Given, Working),
     maplist(source_stream, Given, Sources, Inputs),
@@ -73,18 +73,18 @@ plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs), Paced) :-
     foldl(first_id(Count), Nodes, States, -1, _),
     ( memberchk(prompt(true), Options) -> Paced = States ; maplist(paced, States, Paced) ).
 
-% No rule names these, so without detail their matches need no id and no parts.
-top_rules(Module, Wanted, Tops) :-
-    findall(Name,
+% Without detail, a rule's matches need an id only if another rule names it (`named`), and
+% parts only if that is a temporal pattern (`true`, which is listed first).
+uses_of_rules(Module, Uses) :-
+    findall(Name-Whole,
             (   rule_level(Module, Own, Level),
                 described(Module, Level, Own, Rule),
                 sub_term(Term, Rule),
-                ( Term = named(Name) ; Term = relation(_, Name, _, _) )
+                ( Term = named(Name) ; Term = relation(_, Name, _, _) ),
+                ( Level == pattern -> Whole = true ; Whole = named )
             ),
-            Named),
-    sort(Wanted, All),
-    sort(Named, Used),
-    ord_subtract(All, Used, Tops).
+            All),
+    sort(0, @>, All, Uses).
 
 is_source(source(_, _)).
 
@@ -131,13 +131,13 @@ node(Operation, Input, State, Stream) -->
     added(node(Operation, Input, Stream)-State).
 
 build(named(Name), Setting, Stream) -->
-    { Setting = setting(Module, _, Detail, _, Tops) },
+    { Setting = setting(Module, _, Detail, _, Uses) },
     (   { rule_level(Module, Name, Level) }
     ->  { described(Module, Level, Name, rule(Body, Bounds)),
-          ( Detail == false, memberchk(Name, Tops) -> Whole = false ; Whole = true )
+          ( Detail == true -> Whole = true ; memberchk(Name-Whole, Uses) -> true ; Whole = false )
         },
         rule_node(Name, Body, Bounds, Whole, Setting, Matches),
-        ( { Whole == true } -> node(identify(Name, _), Matches, _, Plain) ; { Plain = Matches } )
+        ( { Whole \== false } -> node(identify(Name, _), Matches, _, Plain) ; { Plain = Matches } )
     ;   added(source(Name, Plain))
     ),
     (   { Detail == true, fuzzy_system(Module, Name, System) }

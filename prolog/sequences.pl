@@ -1,5 +1,6 @@
 :- module(tcon_sequences,
           [ sequence_state/2,           % +Sequence, -State
+            working_state/2,            % +State, -Working
             sequence_matches/5          % +Sequence, +Streams, +State0, -Stream, -State
           ]).
 :- set_prolog_flag(optimise, true).
@@ -9,6 +10,7 @@
 :- use_module(chains).
 :- use_module(outlook).
 :- use_module(resumption).
+:- use_module(backlog).
 
 /** <module> Sequences: each first item in turn, as far as the input decides
 
@@ -18,7 +20,8 @@ A sequence is sequence(Steps, Bounds, Window, Reuse, Parses, Detail):
     between repetitions.
   - Bounds is Shortest-Longest, and Window the length of the last absence.
   - Reuse is as in tcon_search.
-  - Parses is `first` or all(Name), and Detail asks for the parts of each match.
+  - Parses is `first` or all(Name), and Detail is `true` for matches with parts,
+    `named` for matches that only need an id, or `false`.
 
 Its streams are inputs(Candidates, Barriers): for each step its candidates; and
 for each step, and for the end, the stream that is forbidden there, or `none`.
@@ -26,74 +29,121 @@ for each step, and for the end, the stream that is forbidden there, or `none`.
 
 %!  sequence_state(+Sequence, -State) is det.
 %
-%   State is parsing(Early, Firsts, Tied, Items, Blocks) before any input. It
+%   State is parsing(Early, Firsts, Tied, Items, Blocks, Backlog) before any input. It
 %   holds the candidates that are ahead of another step's, the first items not
-%   yet decided, the matches that start together with those, and for each step
-%   and barrier what a later match may need.
+%   yet decided, the matches that start together with those, for each step
+%   and barrier what a later match may need, and the backlog of tcon_backlog.
 
-sequence_state(sequence(Steps, _, _, _, _, _), parsing(Empty, [], [], Empty, [[]|Empty])) :-
+sequence_state(sequence(Steps, _, _, _, _, _), parsing(Empty, [], [], Empty, [[]|Empty], [])) :-
     findall([], member(_, Steps), Empty).
+
+%!  working_state(+State, -Working) is det.
+%
+%   Working is the part of any node's State that it pays for whenever it runs.
+
+working_state(State, Working) :-
+    (   State = parsing(Early, Firsts, Tied, Items, Blocks, _)
+    ->  Working = parsing(Early, Firsts, Tied, Items, Blocks)
+    ;   Working = State
+    ).
 
 %!  sequence_matches(+Sequence, +Streams, +State0, -Stream, -State) is det.
 
-sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0, Tied0, Items0, Blocks0),
-                 stream(Matches, Mark), parsing(Early, Firsts, Tied, Items, Blocks)) :-
+sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0, Tied0, Items0, Blocks0, Backlog0),
+                 Stream, State) :-
     Sequence = sequence(Steps, _, _, Reuse, _, _),
     in_step(Reuse, Streams0, Early0, Arrived, Early),
     Arrived = [stream(New, Known)|_],
     maplist(candidates, Steps, Arrived, Items0, Streams1),
     joined(Firsts0, New, Waiting0),
     joined(Tied0, Quick, All),
-    (   Waiting0 \== [],
-        is_chain(Sequence, Forbidden)
-    ->  Streams1 = [Unsearched|Later],
-        chain_matches(Sequence, Later, Waiting0, Quick, Found, Waiting1, Unused),
-        maplist(with_items, Later, Unused, Rest),
-        Streams = [Unsearched|Rest]
-    ;   Quick = Found,
-        (   Waiting0 \== [], worth_pruning(Sequence)
-        ->  pruned(Sequence, Waiting0, Streams1, Waiting1, Streams)
-        ;   Waiting1 = Waiting0, Streams = Streams1
-        )
-    ),
+    thinned(Sequence, Forbidden, Waiting0, Streams1, Quick, Found, Waiting1, Streams),
     maplist(stream_table, Streams, Tables),
     maplist(barrier, Forbidden, Blocks0, Barriers),
     ( \+ is_resumed(Waiting1), hopeless(Steps, Tables) -> Waiting = [] ; Waiting = Waiting1 ),
-    % findall/3 frees the items again for other rules. What is left is copied only if some were taken.
+    % findall/3 frees the items again for other rules.
     findall(Matched-Mark-Left,
-            (   parsed(Waiting, Sequence, Tables, Barriers, Matched, Undecided),
-                ( Undecided = [i(Mark, _, _, _)|_] -> true ; Mark = Known ),
-                (   Matched == [], \+ is_resumed(Undecided)
-                ->  length(Undecided, Left)
-                ;   include(is_free, Undecided, Free),
-                    still_needed(Free, Sequence, Tables, Mark, Known, Left)
-                )
-            ),
+            searched(Waiting, Backlog0, Sequence, Tables, Barriers, Known, Matched, Mark, Left),
             [Found-Mark-Left]),
-    (   Left = left(Firsts, Items, Horizon)
-    ->  true
-    ;   Horizon = Mark,
-        length(Waiting, Count),
-        Decided is Count-Left,
-        without_first(Decided, Waiting, Firsts),
-        maplist(starting_from(Mark), Streams, Items)
-    ),
-    maplist(needed_from(Horizon), Barriers, Blocks),
-    by_time(All, Sorted),
-    ( Firsts == [] -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ).
-
-% Nothing that starts before Horizon matters any more. Behind a match that goes on, the first
-% items that it has left without a way on are dropped, or they would keep all the rest.
-still_needed(Free, Sequence, Tables, Mark, Known, left(Firsts, Items, Horizon)) :-
-    (   Free = [i(_, _, _, resumed(_, i(From, _, _, _), _))|_]
-    ->  maplist(untaken_stream, Tables, Streams0),
-        pruned(Sequence, Free, Streams0, Firsts, Streams),
-        ( Firsts = [_, i(Next, _, _, _)|_] -> Horizon is min(From, Next) ; Horizon is min(From, Known) ),
-        maplist(starting_from(Horizon), Streams, Items)
-    ;   Firsts = Free,
-        Horizon = Mark,
-        maplist(needed_from(Mark), Tables, Items)
+    (   Left = ended(Free, Untaken)
+    ->  brought_back(Backlog0, Sequence, Free, Untaken, Firsts, Items),
+        maplist(needed_from(Mark), Barriers, Blocks),
+        maplist(emptied, Streams0, NoStreams),
+        maplist(emptied, Forbidden, NoBarriers),
+        sequence_matches(Sequence, inputs(NoStreams, NoBarriers), parsing(Early, Firsts, All, Items, Blocks, []),
+                         Stream, State)
+    ;   left_over(Left, Sequence, Waiting, Streams, Mark, Backlog0, Firsts, Items, Backlog, Horizon),
+        maplist(needed_from(Horizon), Barriers, Blocks),
+        by_time(All, Sorted),
+        ( Firsts == [] -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ),
+        Stream = stream(Matches, Mark),
+        State = parsing(Early, Firsts, Tied, Items, Blocks, Backlog)
     ).
+
+% What can be settled without the search: the matches of a chain, or the items that lead nowhere.
+thinned(Sequence, Forbidden, Firsts0, Streams0, Found, Tail, Firsts, Streams) :-
+    (   Firsts0 \== [], is_chain(Sequence, Forbidden)
+    ->  Streams0 = [Unsearched|Later],
+        chain_matches(Sequence, Later, Firsts0, Found, Tail, Firsts, Unused),
+        maplist(with_items, Later, Unused, Rest),
+        Streams = [Unsearched|Rest]
+    ;   Found = Tail,
+        (   Firsts0 \== [], worth_pruning(Sequence)
+        ->  pruned(Sequence, Firsts0, Streams0, Firsts, Streams)
+        ;   Firsts = Firsts0, Streams = Streams0
+        )
+    ).
+
+% Left says what remains: undecided(Count) first items if nothing was taken, which saves a copy;
+% left(Firsts, Items); behind(Firsts, Items, Known) a match that goes on, without those that it
+% has left no way on; or ended(Firsts, Streams) once the match has ended that the backlog waits for.
+searched(Waiting, Backlog, Sequence, Tables, Barriers, Known, Matched, Mark, Left) :-
+    ( Backlog == [] -> Due = Waiting, Later = [] ; Waiting = [Resumed|Later], Due = [Resumed] ),
+    parsed(Due, Sequence, Tables, Barriers, Matched, Open),
+    ( Later == [] -> Undecided = Open ; append(Open, Later, Undecided) ),
+    (   Backlog \== [], Open == []
+    ->  Due = [i(Mark, _, _, _)],
+        include(is_free, Later, Free),
+        maplist(untaken_stream, Tables, Untaken),
+        Left = ended(Free, Untaken)
+    ;   ( Undecided = [i(Mark, _, _, _)|_] -> true ; Mark = Known ),
+        (   is_resumed(Undecided)
+        ->  include(is_free, Undecided, Free),
+            maplist(untaken_stream, Tables, Untaken),
+            pruned(Sequence, Free, Untaken, Firsts, Streams),
+            maplist(arg(1), Streams, Items),
+            Left = behind(Firsts, Items, Known)
+        ;   Matched == []
+        ->  length(Undecided, Count),
+            Left = undecided(Count)
+        ;   include(is_free, Undecided, Firsts),
+            maplist(needed_from(Mark), Tables, Items),
+            Left = left(Firsts, Items)
+        )
+    ).
+
+% Nothing that starts before Horizon matters any more.
+left_over(undecided(Count), _, Waiting, Streams, Mark, _, Firsts, Items, [], Mark) :-
+    length(Waiting, Before),
+    Decided is Before-Count,
+    without_first(Decided, Waiting, Firsts),
+    maplist(starting_from(Mark), Streams, Items).
+left_over(left(Firsts, Items), _, _, _, Mark, _, Firsts, Items, [], Mark).
+left_over(behind([Resumed|Firsts0], Items0, Known), Sequence, Waiting, _, Mark, Backlog0,
+          [Resumed|Firsts], Items, Backlog, Horizon) :-
+    Resumed = i(_, _, _, resumed(_, i(From, _, _, _), _)),
+    % What has just been brought back stays, so that pacing pays for it.
+    (   Firsts0 = [i(Next, _, _, _)|_],
+        Backlog0 == [],
+        \+ ( is_resumed(Waiting), worth_putting_by(Sequence, Firsts0) )
+    ->  Time is min(From, Next)
+    ;   Time is min(From, Known)
+    ),
+    put_by(Time, Firsts0, Items0, Backlog0, Firsts, Items, Backlog),
+    ( Backlog == [] -> Horizon = Time ; Horizon = Mark ).
+
+emptied(Stream, Empty) :-
+    ( Stream = stream(_, Mark) -> Empty = stream([], Mark) ; Empty = Stream ).
 
 untaken_stream(Table, stream(Items, Mark)) :-
     Table = table(Array, Size, _),
@@ -224,6 +274,7 @@ count_parse(Counter, Rule, i(Start, _, _, _)) :-
     ).
 
 path_match(false, i(Start, _, _, _), End, _, i(Start, End, _, 0)).
+path_match(named, i(Start, _, _, _), End, _, i(Start, End, _, about(_, _, [], none))).
 path_match(true, i(Start, _, _, About), End, Path, i(Start, End, _, about(_, _, [], steps(Parts)))) :-
     path_parts(Path, [], Later),
     ( About = resumed(_, _, Earlier) -> path_parts(Earlier, Later, Parts) ; Parts = Later ).
