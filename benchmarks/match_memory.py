@@ -10,7 +10,7 @@ from benchmarks.common import TCON
 from benchmarks.match_scaling import CASES
 from benchmarks.match_streams import cost, save, stream
 
-SHOWN = ("three steps", "open gaps", "open gaps, last label absent", "repeats", "repeats with wide gaps")
+SHOWN = ("three steps", "open gaps", "repeats", "repeats with wide gaps", "repeats with open gaps")
 
 
 def main() -> None:

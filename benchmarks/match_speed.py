@@ -3,19 +3,44 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks.common import TCON
 from benchmarks.match_streams import THREE_STEPS, cost, save, stream
+from tcon.model.intervals import Intervals, Text
 
 COUNT = 1_000_000
 ROUNDS = 5
 
-CASES = {
-    "labels in turn, 333,333 matches": (THREE_STEPS, True),
-    "labels at random": (THREE_STEPS, False),
-    "at random, bounds on the match": (THREE_STEPS.replace("'abc'", "'abc' [4 sec, 12 sec]"), False),
-    "at random, one label in two steps": (THREE_STEPS.replace("by 'c'", "by 'a'"), False),
+
+def in_recordings(table: Intervals) -> Intervals:
+    """A hundred rows to a recording."""
+    codes = np.arange(len(table), dtype=np.int32) // 100
+    return replace(table, recording=Text(codes, tuple(f"r{code}" for code in range(codes[-1] + 1))))
+
+
+def with_drops(table: Intervals) -> Intervals:
+    """A further column, of tenths from 0 to 10."""
+    return replace(table, attributes={"drop": np.random.default_rng(1).integers(0, 100, len(table)) / 10})
+
+
+CASES: dict[str, tuple[str, Callable[[], Intervals]]] = {
+    "labels in turn, 333,333 matches": (THREE_STEPS, lambda: stream(COUNT, cyclic=True)),
+    "labels at random": (THREE_STEPS, lambda: stream(COUNT)),
+    "at random, bounds on the match": (
+        THREE_STEPS.replace("'abc'", "'abc' [4 sec, 12 sec]"),
+        lambda: stream(COUNT),
+    ),
+    "at random, one label in two steps": (THREE_STEPS.replace("by 'c'", "by 'a'"), lambda: stream(COUNT)),
+    "at random, an attribute condition": (
+        THREE_STEPS.replace("by 'b'", "by 'b' with 'drop' at least 3"),
+        lambda: with_drops(stream(COUNT)),
+    ),
+    "at random, 10,000 recordings": (THREE_STEPS, lambda: in_recordings(stream(COUNT))),
 }
 
 
@@ -24,8 +49,8 @@ def main() -> None:
     print(f"{'stream':36}{'tcon':>8}{'read_term':>11}{'ratio':>7}{'by CPU time':>13}")
     with tempfile.TemporaryDirectory() as folder:
         rules, table, terms = (Path(folder, name) for name in ("rules.tcon", "stream.csv", "stream.pl"))
-        for case, (text, cyclic) in CASES.items():
-            intervals = stream(COUNT, cyclic=cyclic)
+        for case, (text, make) in CASES.items():
+            intervals = make()
             rules.write_text(text)
             save(intervals, table)
             items = (f"i({label},{start:.0f},{end:.0f})" for start, end, label in intervals.rows())

@@ -6,7 +6,7 @@ import os
 import random
 import subprocess
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +37,12 @@ def stream(count: int, labels: int = 3, cyclic: bool = False, tick: int = 1_000_
     end = np.cumsum(length)
     codes = np.arange(count) % labels if cyclic else draw.integers(0, labels, count)
     return Intervals(end - length, end, Text(codes.astype(np.int32), tuple(LETTERS[:labels])))
+
+
+def crowd(count: int) -> Intervals:
+    """Intervals so long that most of them overlap each other."""
+    table = stream(count)
+    return replace(table, end=table.end + np.random.default_rng(1).integers(0, table.end[-1], count))
 
 
 def many_rules(count: int) -> str:

@@ -58,6 +58,8 @@ in_box(i(Start, End, _, About), First, Last, FirstEnd, LastEnd, Id) :-
     \+ identity(i(Start, End, _, About), Id).
 in_box(span(A, B, C, D, Left, Right), First, Last, FirstEnd, LastEnd, Id) :-
     B >= First, A =< Last, D >= FirstEnd, C =< LastEnd,
-    (   in_box(Left, First, Last, FirstEnd, LastEnd, Id)
+    (   A >= First, B =< Last, C >= FirstEnd, D =< LastEnd
+    ->  true                            % of two items, one is not Id
+    ;   in_box(Left, First, Last, FirstEnd, LastEnd, Id)
     ;   in_box(Right, First, Last, FirstEnd, LastEnd, Id)
     ).

@@ -23,7 +23,7 @@ pattern_matches(pattern(Shortest, Longest, Every), Streams, Held0-Used0, stream(
     setup_call_cleanup(
         trie_new(Taken),
         (   forall(member(Start-Id, Used0), trie_insert(Taken, Id, Start)),
-            include(takes(Every, Taken), InTurn, Chosen),
+            chosen_offers(InTurn, Every, Taken, Mark, Chosen),
             findall(Start-Id, (trie_gen(Taken, Id, Start), Start >= Mark), Used)
         ),
         trie_destroy(Taken)),
@@ -38,11 +38,17 @@ offers([Items|Lists], Position, Offers) :-
 offer(Position, Item, [i(Start, End, _, about(_, _, [], choice([Position-Item])))|Offers], Offers) :-
     Item = i(Start, End, _, _).
 
+chosen_offers([], _, _, _, []).
+chosen_offers([Offer|Offers], Every, Taken, Mark, Chosen) :-
+    ( Offers = [i(Next, _, _, _)|_] -> true ; Next = Mark ),
+    ( takes(Every, Taken, Next, Offer) -> Chosen = [Offer|More] ; Chosen = More ),
+    chosen_offers(Offers, Every, Taken, Mark, More).
+
 % With every parse wanted, only a second offer of the very same item is passed over.
-takes(Every, Taken, i(_, _, _, about(_, _, _, choice(Chosen)))) :-
+takes(Every, Taken, Next, i(_, _, _, about(_, _, _, choice(Chosen)))) :-
     ( Every == true -> Steps = Chosen ; own_steps(Chosen, Steps) ),
     none_taken(Steps, Taken),
-    take_all(Steps, Taken).
+    take_all(Steps, Next, Taken).
 
 own_steps(Chosen, Steps) :-
     Chosen = [_-i(_, _, _, About)],
@@ -59,9 +65,9 @@ none_taken([_-Item|Steps], Taken) :-
     \+ trie_lookup(Taken, Id, _),
     none_taken(Steps, Taken).
 
-take_all([], _).
-take_all([_-Item|Steps], Taken) :-
-    identity(Item, Id),
+% No later offer has a step that starts before Next.
+take_all([], _, _).
+take_all([_-Item|Steps], Next, Taken) :-
     arg(1, Item, Start),
-    trie_insert(Taken, Id, Start),
-    take_all(Steps, Taken).
+    ( Start < Next -> true ; identity(Item, Id), trie_insert(Taken, Id, Start) ),
+    take_all(Steps, Next, Taken).

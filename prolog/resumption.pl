@@ -1,6 +1,7 @@
 :- module(tcon_resumption,
           [ is_resumed/1,               % +Items
             shortened/7,                % +Item, +Number, +Step, +Rule, +Repeats, +Detail, -Resumed
+            settled_parts/3,            % +Earlier, +Later, -Parts
             path_parts/3                % +Path, +Later, -Parts
           ]).
 :- set_prolog_flag(optimise, true).
@@ -16,7 +17,7 @@ That beginning is then taken for good, and in place of its first item stands
     i(Start, Reach, _, resumed(Position, Last, Earlier))
 
 from which the search goes on: Last has just filled the repeat at Position. Earlier
-is the path before it, or [] where no parts are asked for.
+has the parts before it, if they are asked for, as packed lists from the latest.
 */
 
 %!  is_resumed(+Items) is semidet.
@@ -47,7 +48,8 @@ shortened(Item, Number, Step, Rule0, Repeats, Detail, i(Start, Reach, _, resumed
     foldl(later_end, [Position-Last|Settled], Reach0, Reach),
     (   Detail == true
     ->  ( About = resumed(_, _, Earlier0) -> true ; Earlier0 = [] ),
-        foldl(extended_path, Settled, Earlier0, Earlier)
+        fast_term_serialized(Settled, Packed),
+        Earlier = [Packed|Earlier0]
     ;   Earlier = []
     ).
 
@@ -84,7 +86,15 @@ ends_in_run(Count, Position, Path) :-
 later_end(_-i(_, End, _, _), Reach0, Reach) :-
     Reach is max(Reach0, End).
 
-extended_path(Position-Item, Path, took(Item, Position, Path)).
+%!  settled_parts(+Earlier, +Later, -Parts) is det.
+%
+%   Parts are those in Earlier, and then Later.
+
+settled_parts([], Parts, Parts).
+settled_parts([Packed|Earlier], Later, Parts) :-
+    fast_term_serialized(Settled, Packed),
+    append(Settled, Later, More),
+    settled_parts(Earlier, More, Parts).
 
 %!  path_parts(+Path, +Later, -Parts) is det.
 %

@@ -277,4 +277,4 @@ path_match(false, i(Start, _, _, _), End, _, i(Start, End, _, 0)).
 path_match(named, i(Start, _, _, _), End, _, i(Start, End, _, about(_, _, [], none))).
 path_match(true, i(Start, _, _, About), End, Path, i(Start, End, _, about(_, _, [], steps(Parts)))) :-
     path_parts(Path, [], Later),
-    ( About = resumed(_, _, Earlier) -> path_parts(Earlier, Later, Parts) ; Parts = Later ).
+    ( About = resumed(_, _, Earlier) -> settled_parts(Earlier, Later, Parts) ; Parts = Later ).

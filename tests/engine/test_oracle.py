@@ -80,6 +80,15 @@ def test_a_repeat_goes_on_across_batches_with_all_its_parts(body, monkeypatch):
     assert parts == [[part[1] for part in each.tree()[3]] for each in oracle.intervals("s")]
 
 
+def test_first_intervals_wait_behind_a_long_match_for_their_turn():
+    kb = parse("""A sequence is a 's' if 'a' followed after [at least 0 sec] by 'b' repeated,
+        [0 sec, 0 sec] apart followed by 'c'.""")
+    run = [(t, t + 1, label) for t in range(2, 20) for label in "bc"]
+    table = Intervals.of([(0, 1, "a"), (1, 2, "a"), *run, (30, 31, "b"), (31, 32, "c")])
+    found = Intervals.concat(list(follow.follow(kb, [table[t : t + 3] for t in range(0, len(table), 3)])))
+    assert found.rows() == [(0, 20, "s"), (1, 32, "s")]
+
+
 def test_short_recordings_that_travel_together_stay_apart(monkeypatch):
     monkeypatch.setattr(streams, "PIECE_ROWS", 45)
     for seed, kb, table in cases(range(8000, 8025), size=30):
