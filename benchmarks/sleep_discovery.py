@@ -36,6 +36,10 @@ if __name__ == "__main__":
     for name in ("dreams3", "AP05", "AP01", "AP02", "AP03"):
         night = real(name)
         discover(night.recording, night.truth)
+    night = real("dreams3")
+    for names in (("NAF1",), ("VTH", "VAB")):
+        channels = tuple(night.recording[name] for name in names)
+        discover(Recording(f"dreams3, {' and '.join(names)} alone", channels), night.truth)
     for seed in range(100, 105):
         simulated = simulate(seed, hours=2, severity=45)
         discover(simulated.recording, simulated.events)

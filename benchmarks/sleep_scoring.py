@@ -27,6 +27,7 @@ TUNED: dict[tuple[str, ...], tuple[object, ...]] = {
     ("airflow",): ((10, 45), (15, 50), (20, 60), (30, 70)),
     ("ribcage", "abdomen"): ((10, 50), (20, 60), (30, 70)),
     ("pause length",): ((4, 8), (5, 10), (6, 12), (8, 14)),
+    ("body",): ((1, 4), (3, 7), (6, 12), (100, 101)),
     ("airflow falls, oxygen holds",): (0.6, 0.7, 0.8, 0.9),
     ("oxygen falls, airflow holds",): (0.3, 0.4, 0.5, 0.6),
     ("ribcage falls, oxygen holds", "abdomen falls, oxygen holds"): (0.6, 0.7, 0.8, 0.9),
@@ -68,6 +69,18 @@ def compare(known: dict[str, Night], rules: str, sensors: str) -> None:
     )
     print(f"epoch sensitivity {epochs.sensitivity:.2f}, specificity {epochs.specificity:.2f}")
     print("   ", "; ".join(cells))
+
+
+def unstaged(known: dict[str, Night], sensors: str) -> None:
+    """F1 and false alarms an hour of the whole AP recordings, without their hypnograms."""
+    cells = []
+    for name in AP:
+        scored = scoring.score(known[name].recording, channels=SENSORS[sensors])
+        events = evaluation.event_scores(scored.events, known[name].truth)
+        cells.append(
+            f"{name} {events.f1:.2f} ({(events.found - events.paired) / scored.indices[0].hours:.1f}/h)"
+        )
+    print(f"apnea, {sensors}, no hypnogram:", "; ".join(cells))
 
 
 def varied(kb: KnowledgeBase, rng: random.Random) -> KnowledgeBase:
@@ -136,6 +149,8 @@ if __name__ == "__main__":
     for chosen in SENSORS:
         compare(known_nights, "apnea", chosen)
     compare(known_nights, "aasm", "all")
+    for chosen in ("all", "airflow alone"):
+        unstaged(known_nights, chosen)
     left_out(known_nights)
     simulated("apnea")
     simulated("aasm")

@@ -103,6 +103,8 @@ def _reductions(role: str, signals: Mapping[str, Breathing], measured: bool) -> 
     values["neighbours"] = _neighbours((starts + ends) / (2 * RATE), values["dip"] >= 50)
     values["wander"] = reductions.wander(signal, starts, ends)
     values["irregularity"] = reductions.irregularity(signal, starts, ends)
+    belts = [signals[belt] for belt in labels.BELTS if belt in signals]
+    values["restlessness"] = reductions.restlessness(signal, belts, starts, ends)
     values["airflow sensor"] = np.full(len(starts), float(measured))
     for belt in labels.BELTS:
         dip = reductions.dip(signals[belt], starts, ends) if belt in signals else np.nan
@@ -112,7 +114,7 @@ def _reductions(role: str, signals: Mapping[str, Breathing], measured: bool) -> 
     values["belts"] = np.sum(
         [effort.working(signals.get(belt), starts, ends) * 1.0 for belt in labels.BELTS], axis=0
     )
-    values |= effort.effort([signals[b] for b in labels.BELTS if b in signals], starts, ends, signal.period)
+    values |= effort.effort(belts, starts, ends, signal.period)
     return [
         series.stream(labels.REDUCTIONS[role], starts, ends, RATE, **values),
         series.stream(labels.RECOVERY, *reductions.recoveries(signal, base), RATE),

@@ -38,6 +38,7 @@ ATTRIBUTES = {
             "dip",
             "rebound",
             "wander",
+            "restlessness",
             "irregularity",
             "ribcage dip",
             "abdominal dip",

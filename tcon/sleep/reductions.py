@@ -24,6 +24,8 @@ AROUND = 60
 """Seconds on either side in which the pace of breathing is judged."""
 UNLIKE = 4 / 3
 """A breath that is this many times as long as its neighbour is irregular."""
+JOLT = 2.7
+"""A belt that swings this many times as far as usual is moved by more than breathing."""
 
 _POINTS = (np.arange(24) + 0.5) / 24
 
@@ -97,9 +99,29 @@ def irregularity(signal: Breathing, starts: Places, ends: Places) -> Series:
     return np.rint(100 * series.share((longer > UNLIKE * shorter)[in_a_row], first, last))
 
 
+def restlessness(airflow: Breathing, belts: list[Breathing], starts: Places, ends: Places) -> Series:
+    """The percent of the ten minutes around each interval in which the body moves; NaN without a belt.
+
+    The body moves where every belt swings far more than usual, and the airflow does not grow with it.
+    """
+    if not belts:
+        return np.full(len(starts), np.nan)
+    swell = np.min([_swell(belt) for belt in belts], axis=0) / np.maximum(_swell(airflow), 1)
+    return np.round(100 * series.moving_mean((swell > JOLT) * 1.0, 600 * RATE)[(starts + ends) // 2], 1)
+
+
 def recoveries(signal: Breathing, base: Series) -> tuple[Places, Places]:
     """The stretches in which the amplitude is above its baseline."""
     return series.runs(series.lasting(signal.valid & (signal.amplitude > (1 + LEAST) * base), RATE))
+
+
+def _swell(signal: Breathing) -> Series:
+    """The amplitude over its median of five minutes, which is taken every half minute."""
+    amplitude, step, reach = signal.amplitude, 30 * RATE, 150 * RATE
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(amplitude, reach, "reflect"), 2 * reach + 1)
+    medians = np.median(windows[::step, :: 2 * RATE], axis=1)
+    usual = np.interp(np.arange(len(amplitude)), step * np.arange(len(medians)), medians)
+    return np.where(signal.valid & (usual > 0), amplitude / np.where(usual > 0, usual, 1), 1)
 
 
 def _past_mean(values: Series, taken: series.Mask) -> Series:

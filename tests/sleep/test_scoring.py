@@ -181,6 +181,13 @@ def test_among_irregular_breaths_airflow_alone_must_cease_to_count(unevenness, s
     assert len(score(night(Channel("Flow", wave, RATE))).events) == count
 
 
+@pytest.mark.parametrize(("jolt", "falls", "count"), [(1, [], 1), (6, [], 0), (6, [(472, 4)], 1)])
+def test_while_the_body_moves_a_hypopnea_needs_its_desaturation(jolt, falls, count):
+    dip, jolts = (450, 474, 0.45), [(start, start + 12, jolt) for start in (200, 280, 360, 560, 640)]
+    recording = night(breaths(dips=[dip]), breaths("Thorax", [dip, *jolts]), saturation([(60, 1), *falls]))
+    assert len(score(recording).events) == count
+
+
 def test_a_short_recording_is_refused_or_its_indices_are_qualified():
     with pytest.raises(InputError, match=r"too short.*\(30 s\)"):
         score(night(breaths(seconds=30)))
