@@ -1,6 +1,6 @@
 :- module(tcon_boxes,
           [ box_tree/3,                 % +Order, +Items, -Tree
-            in_box/6                    % +Tree, +First, +Last, +FirstEnd, +LastEnd, +Id
+            any_in_box/6                % +Tree, +First, +Last, +FirstEnd, +LastEnd, +Id
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
@@ -49,17 +49,17 @@ in_pairs(Trees, Pairs) :-
 extremes(i(Start, End, _, _), Start, Start, End, End).
 extremes(span(First, Last, FirstEnd, LastEnd, _, _), First, Last, FirstEnd, LastEnd).
 
-%!  in_box(+Tree, +First, +Last, +FirstEnd, +LastEnd, +Id) is nondet.
+%!  any_in_box(+Tree, +First, +Last, +FirstEnd, +LastEnd, +Id) is nondet.
 %
 %   An item other than Id starts from First to Last, and ends from FirstEnd to LastEnd.
 
-in_box(i(Start, End, _, About), First, Last, FirstEnd, LastEnd, Id) :-
+any_in_box(i(Start, End, _, About), First, Last, FirstEnd, LastEnd, Id) :-
     Start >= First, Start =< Last, End >= FirstEnd, End =< LastEnd,
     \+ identity(i(Start, End, _, About), Id).
-in_box(span(A, B, C, D, Left, Right), First, Last, FirstEnd, LastEnd, Id) :-
+any_in_box(span(A, B, C, D, Left, Right), First, Last, FirstEnd, LastEnd, Id) :-
     B >= First, A =< Last, D >= FirstEnd, C =< LastEnd,
     (   A >= First, B =< Last, C >= FirstEnd, D =< LastEnd
     ->  true                            % of two items, one is not Id
-    ;   in_box(Left, First, Last, FirstEnd, LastEnd, Id)
-    ;   in_box(Right, First, Last, FirstEnd, LastEnd, Id)
+    ;   any_in_box(Left, First, Last, FirstEnd, LastEnd, Id)
+    ;   any_in_box(Right, First, Last, FirstEnd, LastEnd, Id)
     ).

@@ -97,7 +97,7 @@ sweep([Item|Items], Relation, Known, Tree0, Near0-Passed0, Seen, Kept, Undecided
     ->  Tree = none
     ;   ( Tree0 == none -> search_order(Kind, Tolerance, Order), box_tree(Order, Near0, Tree) ; Tree = Tree0 ),
         Near = Near0, Passed = Passed0,
-        ( in_box(Tree, First, Last, FirstEnd, LastEnd, Id) -> Found = true ; Found = false )
+        ( any_in_box(Tree, First, Last, FirstEnd, LastEnd, Id) -> Found = true ; Found = false )
     ),
     ( Kind == after, Passed == true -> Holds = true ; Holds = Found ),
     ( Holds == true -> true ; Known > Last ),

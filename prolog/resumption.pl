@@ -1,7 +1,7 @@
 :- module(tcon_resumption,
           [ is_resumed/1,               % +Items
             shortened/7,                % +Item, +Number, +Step, +Rule, +Repeats, +Detail, -Resumed
-            settled_parts/3,            % +Earlier, +Later, -Parts
+            with_settled_parts/2,       % +Matches0, -Matches
             path_parts/3                % +Path, +Later, -Parts
           ]).
 :- set_prolog_flag(optimise, true).
@@ -86,9 +86,17 @@ ends_in_run(Count, Position, Path) :-
 later_end(_-i(_, End, _, _), Reach0, Reach) :-
     Reach is max(Reach0, End).
 
-%!  settled_parts(+Earlier, +Later, -Parts) is det.
+%!  with_settled_parts(+Matches0, -Matches) is det.
 %
-%   Parts are those in Earlier, and then Later.
+%   The first match may have been resumed, and have settled(Earlier, Later) for its
+%   parts. They are unpacked only now, after the search has copied its matches.
+
+with_settled_parts(Matches0, Matches) :-
+    (   Matches0 = [i(Start, End, _, about(_, _, Own, steps(settled(Earlier, Later))))|Others]
+    ->  settled_parts(Earlier, Later, Parts),
+        Matches = [i(Start, End, _, about(_, _, Own, steps(Parts)))|Others]
+    ;   Matches = Matches0
+    ).
 
 settled_parts([], Parts, Parts).
 settled_parts([Packed|Earlier], Later, Parts) :-

@@ -64,7 +64,8 @@ sequence_matches(Sequence, inputs(Streams0, Forbidden), parsing(Early0, Firsts0,
     % findall/3 frees the items again for other rules.
     findall(Matched-Mark-Left,
             searched(Waiting, Backlog0, Sequence, Tables, Barriers, Known, Matched, Mark, Left),
-            [Found-Mark-Left]),
+            [Copied-Mark-Left]),
+    with_settled_parts(Copied, Found),
     (   Left = ended(Free, Untaken)
     ->  brought_back(Backlog0, Sequence, Free, Untaken, Firsts, Items),
         maplist(needed_from(Mark), Barriers, Blocks),
@@ -277,4 +278,4 @@ path_match(false, i(Start, _, _, _), End, _, i(Start, End, _, 0)).
 path_match(named, i(Start, _, _, _), End, _, i(Start, End, _, about(_, _, [], none))).
 path_match(true, i(Start, _, _, About), End, Path, i(Start, End, _, about(_, _, [], steps(Parts)))) :-
     path_parts(Path, [], Later),
-    ( About = resumed(_, _, Earlier) -> settled_parts(Earlier, Later, Parts) ; Parts = Later ).
+    ( About = resumed(_, _, Earlier) -> Parts = settled(Earlier, Later) ; Parts = Later ).
