@@ -40,7 +40,7 @@ def frame_products(experts: Experts, table: Floats, states: int = 1) -> Iterator
     step = frame * max(_PIECE // max(frame * experts.basis.size, states), 1)
     for first in track(range(0, len(table), step), "Following the modes"):
         count = -(min(step, len(table) - first) // -frame)
-        rows = experts.basis.design(table, np.arange(first, first + count * frame))
+        rows: tuple[np.ndarray, ...] = experts.basis.design(table, np.arange(first, first + count * frame))
         design, targets, known = (part.reshape(count, frame, *part.shape[1:]) for part in rows)
         counts = known.sum(axis=1)
         yield products(residuals(design, targets, experts.weights), counts), counts / experts.basis.delay

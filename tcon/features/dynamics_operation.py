@@ -11,7 +11,7 @@ from tcon.features.dynamics import Basis, Experts, without_spikes
 from tcon.features.dynamics_modes import codes, follow
 from tcon.features.windows import Floats, Indices
 from tcon.model.errors import InputError
-from tcon.model.rules import Operation
+from tcon.model.rules import Argument, Operation
 
 _SAME_RATE = 0.01
 """Rates that differ by less than this share count as equal: clocks and time stamps are not exact."""
@@ -22,8 +22,9 @@ def operation_of(experts: Experts) -> Operation:
     basis, others = experts.basis, experts.channels[1:]
     numbers = (experts.rate, experts.frame, experts.switch, basis.dimension, basis.delay)
     lists = (basis.means, basis.spreads, basis.centres, basis.widths, experts.weights, experts.errors)
-    arguments = (*map(float, numbers), *(tuple(part.ravel().tolist()) for part in lists))
-    return Operation("joint_modes", (others, *arguments)) if others else Operation("modes", arguments)
+    arguments: list[Argument] = [*map(float, numbers)]
+    arguments += [tuple(part.ravel().tolist()) for part in lists]
+    return Operation("joint_modes", (others, *arguments)) if others else Operation("modes", tuple(arguments))
 
 
 def experts_of(arguments: Sequence[Any], channels: Sequence[str], names: Sequence[str] = ()) -> Experts:

@@ -127,7 +127,7 @@ class _Groups:
 
     def neck(self, one: int, other: int) -> bool:
         """Whether far fewer links run between two groups than across the middle of each."""
-        between = np.count_nonzero(self._between(self.homes[self.row_links], one, other))
+        between = int(np.count_nonzero(self._between(self.homes[self.row_links], one, other)))
         return all(_fewer(between, self._waist(group), _NECK, _SURE_NECK) for group in (other, one))
 
     def _between(self, links: Indices, one: int, other: int) -> Indices:
@@ -157,8 +157,8 @@ def _row_links(sample: Floats) -> Indices:
         near[rows] = np.argpartition(block, count - 1)[:, :count]
         squares[rows] = np.take_along_axis(block, near[rows], axis=1)
     squares = np.maximum(squares, 1e-12 * sample.var(axis=0).sum())
-    rows, ranks = np.nonzero(squares <= _STRETCH**2 * squares.max(axis=1)[near])
-    return np.column_stack([rows, near[rows, ranks]])
+    linked, ranks = np.nonzero(squares <= _STRETCH**2 * squares.max(axis=1)[near])
+    return np.column_stack([linked, near[linked, ranks]])
 
 
 def _radii(sample: Floats) -> Floats:

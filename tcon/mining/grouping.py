@@ -33,7 +33,8 @@ def _binned(values: Floats, equal_width: bool) -> np.ndarray:
     if not known.any():
         cuts = np.empty(0)
     elif equal_width:
-        cuts = np.linspace(*np.quantile(values[known], [0.01, 0.99]), _BINS)[1:-1]
+        low, high = np.quantile(values[known], [0.01, 0.99])
+        cuts = np.linspace(low, high, _BINS)[1:-1]
     else:
         cuts = np.quantile(values[known], np.arange(1, _BINS) / _BINS)
     return np.where(known, np.searchsorted(cuts, values), -1)

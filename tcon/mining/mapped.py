@@ -81,7 +81,7 @@ class _PhaseSearch:
     def path(self) -> Rows:
         """The neuron of each row of the path, or -1."""
         known = np.isfinite(self.data.path).all(axis=1)
-        path = np.full(len(known), -1)
+        path = np.full(len(self.data.path), -1)
         path[known] = self.clustered.map.best_units(self.data.scaled(self.data.path[known]))
         return path
 

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from tcon.features.labels import Labels
 from tcon.features.labels import runs as runs_of
 from tcon.mining.timeline import Floats, Rows
 
@@ -70,7 +71,7 @@ def orderliness(labels: NDArray[np.integer], phases: int) -> float:
     )
 
 
-def fragility(labels: NDArray[np.integer], count: int) -> float:
+def fragility(labels: Labels, count: int) -> float:
     """A handicap of up to 0.2 for a phase so brief that another recording may well skip it."""
     _, lengths, values = runs_of(labels)
     if len(np.unique(values[values >= 0])) < count:

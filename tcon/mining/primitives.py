@@ -144,12 +144,13 @@ def ordered_states(data: AspectData) -> FoundAspect | None:
     if inner:
         data, method = replace(data, settings=replace(wanted, thresholds=tuple(cuts))), "thresholds"
     middle = [Range(low, high) for low, high in zip(cuts, cuts[1:], strict=False)]
-    tests = [Comparison("<", cuts[0]), *middle, Comparison(">" if middle else ">=", cuts[-1])]
+    tests: list[Range | Comparison] = [Comparison("<", cuts[0]), *middle]
+    tests.append(Comparison(">" if middle else ">=", cuts[-1]))
     said = _LEVEL_WORDS.get(len(tests)) or [f"level {number + 1}" for number in range(len(tests))]
     return _one_feature(data, tests, [f"{word} {data.words.get(name, name)}" for word in said], method=method)
 
 
-def _inner_cuts(series: list[Floats], cuts: list[float]) -> tuple[float, ...]:
+def _inner_cuts(series: Sequence[np.ndarray], cuts: list[float]) -> tuple[float, ...]:
     """Where `cuts` only set off a few rare stretches, such as those of a loose sensor, cut the usual state too."""
     states = [discretize.states_of(values, cuts) for values in series]
     counts = np.bincount(np.concatenate(states) + 1)[1:]

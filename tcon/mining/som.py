@@ -92,12 +92,12 @@ def train(data: Floats, *, shape: tuple[int, int] = SHAPE, epochs: int = EPOCHS,
     radii = np.geomspace(_LAST_RADIUS, max(min(shape) / 4, _LAST_RADIUS), epochs)[::-1]
     lattices = [_lattice(shape, radius) for radius in radii]
     picked = np.random.default_rng(seed).integers(len(data), size=lattices[0])
-    weights = rows[picked, :-1].astype(np.float64)
+    weights: Floats = rows[picked, :-1].astype(np.float64)
     with one_thread():
         for epoch in track(range(epochs), "training the map"):
             units = _nearest(rows, weights.reshape(-1, data.shape[1]))
             size = weights.shape[0] * weights.shape[1]
-            sums = np.stack([np.bincount(units, column, size) for column in columns])
+            sums = np.array([np.bincount(units, column, size) for column in columns], dtype=np.float64)
             following = lattices[min(epoch + 1, epochs - 1)]
             weights = _smoothed(sums.reshape(-1, *weights.shape[:2]), following, shape, radii[epoch])
     return Map(weights * scale + origin)

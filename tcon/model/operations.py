@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import re
+from typing import Any
 
 from tcon.model.experts import MODE_PHRASES, experts_problem
 from tcon.model.rules import Duration, Feature, Operation
@@ -78,11 +79,10 @@ def problem(operation: Operation) -> str | None:
     if kind not in PHRASES:
         return f"there is no operation '{kind}'"
     wanted = slots(kind)
-    types = {"time": Duration, "name": str, "names": tuple, "hertz": int | float, "number": int | float}
-    types["numbers"] = tuple
+    types: dict[str, Any] = {"time": Duration, "name": str, "names": tuple, "numbers": tuple}
+    types.update(hertz=int | float, number=int | float)
     if len(wanted) != len(operation.arguments) or not all(
-        isinstance(argument, types[slot])  # type: ignore[arg-type]
-        for slot, argument in zip(wanted, operation.arguments, strict=True)
+        isinstance(argument, types[slot]) for slot, argument in zip(wanted, operation.arguments, strict=True)
     ):
         return f"the arguments do not fit '{PHRASES[kind]}'"
     if kind in MODE_PHRASES:

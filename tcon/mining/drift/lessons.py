@@ -58,7 +58,8 @@ class Lessons:
             firsts += (np.arange(stretches) * 0.618034 % 1 * slack).astype(np.intp)
             starts = starts[(firsts[:, None] + np.arange(_STRETCH)).ravel()]
         kept = min(frame, max(_MOST_NUMBERS // (len(starts) * basis.size), 1))
-        rows = basis.design(table, (starts[:, None] + np.arange(kept) * frame // kept).ravel())
+        picked = (starts[:, None] + np.arange(kept) * frame // kept).ravel()
+        rows: tuple[np.ndarray, ...] = basis.design(table, picked)
         self.design, self.targets, known = (part.reshape(len(starts), kept, *part.shape[1:]) for part in rows)
         self.counts = known.sum(axis=1).astype(np.float64)
         self.evidence = self.counts * min(frame / kept / basis.delay, 1)

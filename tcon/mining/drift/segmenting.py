@@ -63,7 +63,9 @@ def segment(recording: Recording, *, experts: Experts | None = None, **training:
 
     mixing = drifting.shares(len(experts.names))
     mixing[np.bincount(frames, known, len(mixing)) == 0] = np.nan
-    times = np.arange(len(mixing)) * experts.frame * stride(rate, experts.rate) / rate
+    times: Floats = (
+        np.arange(len(mixing), dtype=np.float64) * experts.frame * stride(rate, experts.rate) / rate
+    )
     segments, switches = intervals(codes(drifting, experts)), intervals(switching.leader + 1)
     return Segmentation(recording, experts, segments, switches, times, mixing)
 
