@@ -1,4 +1,4 @@
-"""`tcon match` on 100 simulated nights: one Dask worker against two, and memory against the number of nights."""
+"""Scoring and matching 100 simulated nights: one Dask worker against two, and memory against the number of nights."""
 
 from __future__ import annotations
 
@@ -15,6 +15,11 @@ from benchmarks.common import TCON
 
 NIGHTS, SLEEPERS, FEW = 100, 4, 10
 FLOOR = 1.6
+
+JOBS = {
+    "sleep score": (("sleep", "score"), "scored", "scored/events.csv"),
+    "match": (("match", "rules.tcon"), "matches.csv", "matches.csv"),
+}
 
 RULES = """
 A feature is a 'airflow' from 'Flow', filtered from 0.1 Hz to 1 Hz, its envelope over 5 sec.
@@ -56,36 +61,40 @@ def prepare(folder: Path) -> None:
     (folder / "rules.tcon").write_text(RULES.format(**limits))
 
 
-def match(folder: Path, nights: str, *flags: str) -> tuple[float, float, bytes]:
+def run(folder: Path, job: str, nights: str, *flags: str) -> tuple[float, float, bytes]:
     """The wall time of the whole command, its peak memory in MB, and its table."""
+    words, output, table = JOBS[job]
     began = time.perf_counter()
-    process = subprocess.Popen([TCON, "match", "rules.tcon", nights, "-o", "matches.csv", *flags], cwd=folder)
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(
+        [TCON, *words, nights, "-o", output, *flags], cwd=folder, stdout=quiet, stderr=quiet
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
-        sys.exit("tcon match failed")
-    return time.perf_counter() - began, usage.ru_maxrss / 1000, (folder / "matches.csv").read_bytes()
+        sys.exit(f"tcon {job} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / 1000, (folder / table).read_bytes()
+
+
+def measure(folder: Path, job: str) -> None:
+    _, few, _ = run(folder, job, "few")
+    alone, many, serial = run(folder, job, "all")
+    print(f"tcon {job} on {NIGHTS} simulated nights of 8 h: {len(serial.splitlines()) - 1:,} rows")
+    print(f"no cluster: {alone:.1f} s; peak memory {few:.0f} MB for {FEW} nights, {many:.0f} MB for {NIGHTS}")
+    times = []
+    for workers in (1, 2):
+        with cluster(workers) as running:
+            seconds, _, table = run(folder, job, "all", "--scheduler", running.address)
+        times.append(seconds)
+        print(f"workers: {workers}, {seconds:.1f} s, {'the same' if table == serial else 'ANOTHER'} table")
+    print(f"two workers are {times[0] / times[1]:.2f} times as fast as one (floor {FLOOR})", flush=True)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
         with ProcessPoolExecutor(1) as elsewhere:  # a child's peak memory starts from its parent's
-            elsewhere.submit(prepare, folder).result()
-        _, few, _ = match(folder, "few")
-        alone, many, serial = match(folder, "all")
-        print(f"{NIGHTS} simulated nights of 8 h, {len(serial.splitlines()) - 1:,} matches")
-        print(
-            f"no cluster: {alone:.1f} s; peak memory {few:.0f} MB for {FEW} nights, {many:.0f} MB for {NIGHTS}"
-        )
-        times = []
-        for workers in (1, 2):
-            with cluster(workers) as running:
-                seconds, _, table = match(folder, "all", "--scheduler", running.address)
-            times.append(seconds)
-            print(
-                f"workers: {workers}, {seconds:.1f} s, {'the same' if table == serial else 'ANOTHER'} table"
-            )
-        print(f"two workers are {times[0] / times[1]:.2f} times as fast as one (floor {FLOOR})")
+            elsewhere.submit(prepare, Path(name)).result()
+        for job in sys.argv[1:] or JOBS:
+            measure(Path(name), job)
 
 
 if __name__ == "__main__":

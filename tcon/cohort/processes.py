@@ -6,6 +6,7 @@ input, and so never outlives its parent by more than one task.
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import subprocess
@@ -19,6 +20,9 @@ _TRIES = 2
 """A process may be killed for reasons that have nothing to do with its file."""
 
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(512 << 20)}
+"""Or else glibc hands each large array back to the system, and every file pays for its pages anew."""
+
 _START = "import sys; sys.path[:] = sys.argv[1:]; from tcon.cohort.processes import serve; serve()"
 
 Process = subprocess.Popen[bytes]
@@ -73,7 +77,7 @@ class Children:
                 [sys.executable, "-P", "-c", _START, *map(os.path.abspath, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**_ONE_THREAD, **os.environ},
+                env={**_ONE_THREAD, **_KEEP_MEMORY, **os.environ},
                 start_new_session=True,  # Ctrl-C goes to the parent alone
             )
             self._all.add(child)
@@ -97,6 +101,7 @@ def serve() -> None:
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # nothing that the work prints may reach the answers
+    gc.set_threshold(50_000)  # imports make many objects and little garbage
     known, work = b"", None
 
     def work_in_folder(path: str, name: str) -> object:
