@@ -32,6 +32,15 @@ def test_the_first_pattern_is_the_stride(data, name):
     assert on_second_half(recording, strides).f1 >= 0.85
 
 
+def test_walking_and_running_mined_together_get_a_pattern_each(data):
+    gaits = [opened(data, f"gait/{name}") for name in ("walk", "run")]
+    mined = mine([recording for recording, _ in gaits])
+    found = dict(mined.matches.labelled(*(pattern.name for pattern in mined.kb.all(Pattern))).by_recording())
+    for recording, strides in gaits:
+        assert event_scores(found[recording.name], strides).f1 >= 0.9
+    assert not set(found["walk"].label.present()) & set(found["run"].label.present())
+
+
 def test_the_machine_has_one_sequence_for_each_material(data):
     recording, cycles = opened(data, "machine/genesis")
     mined = mine([recording])
