@@ -9,7 +9,6 @@ from tcon.language.printer import render
 from tcon.logic.writer import to_prolog
 from tcon.mining.pipeline import Mined
 from tcon.mining.settings_file import dump_settings
-from tcon.model.errors import InputError
 from tcon.report import page
 from tcon.report.mined import findings_of
 
@@ -24,11 +23,9 @@ RULES, PROLOG, SETTINGS, MATCHES, REPORT = (
 
 def require_unedited(folder: Path, remedy: str, obeyed: str | None = None) -> None:
     """Refuse to replace what someone edited. The settings file that a run `obeyed` is not lost by being rewritten."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError("is a file, but a folder is needed here", folder)
-    for name in (RULES, PROLOG, SETTINGS):
-        if obeyed is None or Path(obeyed).resolve() != (folder / name).resolve():
-            ledger.require_unedited(folder / name, remedy)
+    spared = None if obeyed is None else Path(obeyed).resolve()
+    names = (name for name in (RULES, PROLOG, SETTINGS) if (folder / name).resolve() != spared)
+    ledger.require_unedited_folder(folder, names, remedy)
 
 
 def write(folder: Path, mined: Mined) -> None:

@@ -165,8 +165,8 @@ class Rules:
         if Path(path).suffix.lower() == ".clp":
             raise InputError('save writes text, Prolog or JSON; export("clips") gives CLIPS', path)
         text = rulefiles.written(self._kb, rulefiles.form_of(path))
-        if not force and not (os.path.isfile(path) and Path(path).read_bytes() == text.encode()):
-            ledger.require_unedited(path, "choose another path, or pass force=True")
+        if not force:
+            ledger.require_replaceable(path, text, "choose another path, or pass force=True")
         ledger.write_noted(path, text)
 
     def _own_sources(self) -> list[Any]:

@@ -11,7 +11,6 @@ from tcon.language.printer import render
 from tcon.mining.drift import storage
 from tcon.mining.drift.segmenting import Segmentation
 from tcon.mining.drift.statements import statements_of
-from tcon.model.errors import InputError
 from tcon.model.knowledge import KnowledgeBase
 from tcon.report import page
 from tcon.report.drift_plot import picture
@@ -23,10 +22,7 @@ EXPERTS, RULES, REPORT = "experts.json", "modes.tcon", "report.html"
 
 def require_unedited(folder: Path, remedy: str = ledger.REMEDY, applied: str | None = None) -> None:
     """Refuse to replace what someone edited. `applied` is the file of experts in use, which is never rewritten."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError("is a file, but a folder is needed here", folder)
-    for name in _editable(folder, applied):
-        ledger.require_unedited(folder / name, remedy)
+    ledger.require_unedited_folder(folder, _editable(folder, applied), remedy)
 
 
 def write(folder: Path, found: Segmentation, applied: str | None = None) -> None:

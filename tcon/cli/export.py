@@ -8,7 +8,7 @@ import os
 from tcon import rulefiles
 from tcon.cli.inputs import add_reading_options, read_sources, reading_options
 from tcon.cli.outputs import opened
-from tcon.io.ledger import require_unedited, write_noted
+from tcon.io.ledger import require_replaceable, write_noted
 from tcon.logic.exporting import TARGETS, export
 from tcon.model.errors import InputError
 from tcon.sleep.sources import source_for
@@ -50,19 +50,11 @@ def run(args: argparse.Namespace) -> None:
         with opened(output) as stream:
             stream.write(text.encode())
         return
-    if not args.force and not _holds(output, text):
-        require_unedited(output)
+    if not args.force:
+        require_replaceable(output, text)
     write_noted(output, text)
 
 
 def _is_same(output: str, other: str | None) -> bool:
     both = other is not None and os.path.isfile(output) and os.path.isfile(other)
     return both and os.path.samefile(output, str(other))
-
-
-def _holds(path: str, text: str) -> bool:
-    if not os.path.isfile(path):
-        return False
-    with open(path, "rb") as stream:
-        content = text.encode()
-        return stream.read(len(content) + 1) == content

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -15,16 +14,7 @@ from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals, Text, to_micros
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
-from tcon.model.rules import TACETS, Aspect, Comparison, Condition, Other, Primitive, Range
-
-_OPERATORS = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+from tcon.model.rules import OPERATORS, TACETS, Aspect, Condition, Other, Primitive, Range
 
 
 def successions(
@@ -63,12 +53,7 @@ def aspects_of(kb: KnowledgeBase) -> dict[str, list[Primitive]]:
 
 def subjects(rules: Iterable[Primitive]) -> list[str]:
     """The channels and features that `rules` test, each once."""
-    names = []
-    for rule in rules:
-        for condition in rule.conditions:
-            names.append(condition.subject)
-            if isinstance(condition.test, Comparison) and isinstance(condition.test.value, Other):
-                names.append(condition.test.value.name)
+    names = (name for rule in rules for condition in rule.conditions for name in condition.subjects)
     return list(dict.fromkeys(names))
 
 
@@ -109,7 +94,7 @@ def _holds(condition: Condition, channels: Mapping[str, Channel]) -> NDArray[np.
     if isinstance(test, Range):
         values = _numbers(channel)
         return (values >= test.low) & (values <= test.high)
-    compare = _OPERATORS[test.operator]
+    compare = OPERATORS[test.operator]
     if isinstance(test.value, str):
         return compare(channel.values, _code(channel, test.value))
     if not isinstance(test.value, Other):

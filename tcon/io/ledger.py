@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from tcon.io.atomic import write_text
@@ -19,6 +20,23 @@ def require_unedited(path: str | os.PathLike[str], remedy: str = REMEDY) -> None
     path = Path(path)
     if path.is_file() and _entry(path.name, path.read_bytes()) not in _entries(path):
         raise InputError(f"was edited, or not written by tcon; {remedy}", path)
+
+
+def require_replaceable(path: str | os.PathLike[str], text: str, remedy: str = REMEDY) -> None:
+    """As `require_unedited`, but a file that holds just `text` loses nothing by being replaced."""
+    if os.path.isfile(path):
+        with open(path, "rb") as stream:
+            content = text.encode()
+            if stream.read(len(content) + 1) != content:
+                require_unedited(path, remedy)
+
+
+def require_unedited_folder(folder: Path, names: Iterable[str], remedy: str = REMEDY) -> None:
+    """Raise if `folder` is a file, or if one of the `names` in it was edited."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError("is a file, but a folder is needed here", folder)
+    for name in names:
+        require_unedited(folder / name, remedy)
 
 
 def write_noted(path: str | os.PathLike[str], text: str) -> None:

@@ -118,7 +118,7 @@ def _attributes(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) ->
     conditions = (c for rule in kb.rules.values() for ref in model.references(rule) for c in ref.conditions)
     said = set(unread)
     for condition in conditions:
-        for name in _subjects(condition):
+        for name in condition.subjects:
             if name not in known and name not in said:
                 said.add(name)
                 yield Problem(_no_attribute(name, known), condition.place, Grade.ABSENT)
@@ -147,7 +147,7 @@ def _channels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> I
     waiting: list[tuple[str, Place | None, str | None]] = []
     for rule in kb.all(model.Primitive):
         for condition in rule.conditions:
-            waiting += [(name, condition.place or rule.place, None) for name in _subjects(condition)]
+            waiting += [(name, condition.place or rule.place, None) for name in condition.subjects]
             yield from _values(condition, plain, Grade.ERROR)
     computed, said = set(), set(unread)
     for name, place, user in waiting:
@@ -161,11 +161,6 @@ def _channels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> I
             said.add(name)
             hint = _hint(name, data.channels, (other for other in features if other != user))
             yield Problem(f"the recording has no channel {shown(name)}{hint}", place)
-
-
-def _subjects(condition: Condition) -> list[str]:
-    other = getattr(condition.test, "value", None)
-    return [condition.subject, other.name] if isinstance(other, model.Other) else [condition.subject]
 
 
 def _values(condition: Condition, known: Values, mismatch: Grade) -> Iterator[Problem]:

@@ -89,11 +89,6 @@ def relation_text(relation: model.Relation) -> str:
     return f"that {verb} {'no ' if relation.negated else ''}{quote(relation.other)}{leeway}"
 
 
-def reference_text(reference: Reference) -> str:
-    """A name with its filters."""
-    return " ".join(_reference(reference))
-
-
 def choice_text(alternatives: tuple[Reference, ...]) -> str:
     """One name, or several in brackets."""
     return " ".join(_choice(alternatives))

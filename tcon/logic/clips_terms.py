@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from decimal import Decimal
 
+from tcon.logic.terms import seconds
 from tcon.model.errors import RuleError
 from tcon.model.rules import Bounds, Duration
 
@@ -30,11 +30,6 @@ def number(value: float) -> str:
 def value(given: float | str) -> str:
     """A string or a number."""
     return string(given) if isinstance(given, str) else number(given)
-
-
-def seconds(micros: int) -> str:
-    """Microseconds as exact seconds."""
-    return f"{Decimal(micros).scaleb(-6).normalize():f}"
 
 
 def micros(count: int) -> str:

@@ -3,24 +3,14 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Iterable
 
 from tcon.language.literals import bounds_text, quote
 from tcon.language.printer import condition_text
 from tcon.logic.explain_tree import TESTS, Node, time_words, value_words
-from tcon.model.rules import MICROS, Bounds, Condition, Other, Range
+from tcon.model.rules import MICROS, OPERATORS, Bounds, Condition, Other, Range
 
 Value = float | str | None
-
-_OPERATORS: dict[str, Callable[..., bool]] = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 def beyond(length: int, bounds: Bounds) -> int:
@@ -56,10 +46,10 @@ def condition_test(condition: Condition, value_of: Callable[[str], Value]) -> No
     holds, excess = False, None
     if isinstance(value, str):
         comparable = isinstance(other, str) and not isinstance(test, Range) and test.operator in ("=", "!=")
-        holds = comparable and not isinstance(test, Range) and _OPERATORS[test.operator](value, other)
+        holds = comparable and not isinstance(test, Range) and OPERATORS[test.operator](value, other)
     elif value is not None and numbers:
         inside = numbers[0] <= value <= numbers[-1]
-        holds = inside if isinstance(test, Range) else _OPERATORS[test.operator](value, other)
+        holds = inside if isinstance(test, Range) else OPERATORS[test.operator](value, other)
         excess = 0.0 if holds or inside else value - min(max(value, numbers[0]), numbers[-1])
     if excess:
         seen += f", {value_words(abs(excess))} too {'high' if excess > 0 else 'low'}"

@@ -5,8 +5,10 @@ All are immutable and compare by value. `docs/semantics.md` says what they mean.
 
 from __future__ import annotations
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 MICROS = 1_000_000
 
@@ -18,6 +20,16 @@ TACETS = "tacets"
 
 DURATION = "duration"
 """The attribute that every interval has: its length in seconds."""
+
+OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+"""What each operator of a `Comparison` does, to single values and to arrays."""
 
 LEVELS = ("succession", "event", "sequence", "pattern")
 
@@ -100,6 +112,12 @@ class Condition:
     subject: str
     test: Range | Comparison
     place: Place | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def subjects(self) -> list[str]:
+        """The `subject`, and the other feature or attribute that it is compared with, if any."""
+        other = self.test.value if isinstance(self.test, Comparison) else None
+        return [self.subject, other.name] if isinstance(other, Other) else [self.subject]
 
 
 @dataclass(frozen=True)
