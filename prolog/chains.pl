@@ -1,5 +1,6 @@
 :- module(tcon_chains,
-          [ chain_matches/7             % +Sequence, +Streams, +Firsts, -Found, ?Tail, -Left, -Unused
+          [ is_chain/1,                 % +Sequence
+            chain_matches/6             % +Sequence, +Streams0, -Found, ?Tail, -Streams, -Awaited
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
@@ -11,8 +12,8 @@ be followed then depends on that item alone, so one that has been tried is struc
 off its step's list, and the lists are walked once. Only the bounds on the whole
 match can call for a second look.
 
-The walk stops where the input does not yet decide, once it has looked twice too
-often, or where a match might take one item twice. tcon_search goes on from there.
+The walk waits where the input does not yet decide. It gives up once it has looked
+twice too often, or where a match might take one item twice.
 
 A chain is compiled once a thread, with its bounds as constants, into a predicate
 for each step. Their last arguments are the lists of the later steps, before and
@@ -22,13 +23,81 @@ last; or `unfit` if only the bounds on the match fail.
 
 :- thread_local compiled_chain/3.       % Hash, Chain, Name
 
-%!  chain_matches(+Sequence, +Streams, +Firsts, -Found, ?Tail, -Left, -Unused) is det.
-%
-%   Found are the matches of the leading Firsts, and Left the Firsts after those.
-%   Streams has the candidates of each step but the first, and Unused those that
-%   may still be needed.
+%!  is_chain(+Sequence) is semidet.
 
-chain_matches(sequence([_|Steps], Bounds, _, Reuse, _, Detail), Streams, Firsts, Found, Tail, Left, Unused) :-
+is_chain(sequence(Steps, _, none, first, _, _)) :-
+    forall(member(Step, Steps), Step = step(_, 1, 1, _, none, _, _, _)).
+
+%!  chain_matches(+Sequence, +Streams0, -Found, ?Tail, -Streams, -Awaited) is det.
+%
+%   Streams0 has the candidates of each step, and Streams those that may be needed after
+%   the matches Found. Awaited lists the inputs that the walk waits for: none if it gave up.
+
+chain_matches(Sequence, Streams0, Found, Tail, Streams, Awaited) :-
+    Sequence = sequence(Steps, _, _, _, _, _),
+    findall(Input, nth1(Input, Steps, step(_, _, _, _, _, _, [_|_], _)), Rivals),
+    (   Rivals == []
+    ->  walked(Sequence, none, Streams0, Found, Tail, Lists, Awaited)
+    ;   walked_in_step(Sequence, Rivals, Streams0, Found, Tail, Lists, Awaited)
+    ),
+    ( Lists = [[i(Next, _, _, _)|_]|_] -> true ; Streams0 = [stream(_, Next)|_] ),
+    maplist(still_needed(Next), Steps, Lists, Streams0, Streams).
+
+still_needed(Next, step(_, _, _, _, _, Offset, _, _), List, stream(_, Mark), stream(Items, Mark)) :-
+    Earliest is Next+Offset,
+    starting_from(Earliest, List, Items).
+
+% An item that several steps can take must have reached them all. It is then made one
+% term in all, within a findall/3 that frees it again for other rules.
+walked_in_step(Sequence, Rivals, Streams0, Found, Tail, Lists, Awaited) :-
+    maplist(nth_of(Streams0), Rivals, Shared),
+    earliest_mark(Shared, Known),
+    foldl(in_step(Rivals, Known), Streams0, Streams, Early, 1, _),
+    findall(walk(Found, Tail, Free, Wanted),
+            (   maplist(nth_of(Streams), Rivals, Arrived),
+                made_one(Arrived),
+                walked(Sequence, some, Streams, Found, Tail, Left, Wanted),
+                maplist(untaken, Left, Free)
+            ),
+            [walk(Found, Tail, Free, Wanted)]),
+    maplist(joined, Free, Early, Lists),
+    (   Wanted = [Input], memberchk(Input, Rivals)
+    ->  findall(Rival, ( member(Rival, Rivals), nth1(Rival, Streams0, stream(_, Known)) ), Awaited)
+    ;   Awaited = Wanted
+    ).
+
+nth_of(List, Number, Element) :-
+    nth1(Number, List, Element).
+
+in_step(Rivals, Known, Stream0, Stream, Early, Input, Next) :-
+    (   memberchk(Input, Rivals)
+    ->  released(Known, Stream0, [], Arrived, Early),
+        Stream = stream(Arrived, Known)
+    ;   Stream = Stream0, Early = []
+    ),
+    Next is Input+1.
+
+made_one(Streams) :-
+    maplist(arg(1), Streams, Lists),
+    append(Lists, Items),
+    sort(4, @=<, Items, ById),
+    ( ById = [First|Others] -> made_one(Others, First) ; true ).
+
+made_one([], _).
+made_one([Item|Items], Previous) :-
+    ( Item = Previous -> true ; true ),
+    made_one(Items, Item).
+
+untaken([], []).
+untaken([Item|Items], Free) :-
+    Item = i(_, _, Taken, _),
+    ( var(Taken) -> Free = [Item|More] ; Free = More ),
+    untaken(Items, More).
+
+% Patience is patience(Looks, Mark, ...), with the mark of each later step. The walk
+% leaves awaits(Input) in place of Looks if it must wait.
+walked(sequence([_|Steps], Bounds, _, _, Detail, _), Reuse, [stream(Firsts, _)|Streams], Found, Tail,
+       [Left|Unused], Awaited) :-
     links(Steps, Streams, 2, Links, Lists, Marks),
     chain_name(chain(Links, Bounds, Reuse, Detail), Name),
     length(Firsts, Count),
@@ -36,18 +105,13 @@ chain_matches(sequence([_|Steps], Bounds, _, Reuse, _, Detail), Streams, Firsts,
     Patience =.. [patience, Looks|Marks],
     same_length(Lists, Unused),
     chain_goal(Name, [Firsts, Patience, Found, Tail, Left], Lists, Unused, Walk),
-    (   Reuse == none
-    ->  once(Walk)
-    ;   % findall/3 frees the items again for other rules.
-        Results = results(Found, Tail, Left, Unused),
-        findall(Results, once(Walk), [Results])
-    ).
+    once(Walk),
+    ( Left == [] -> Awaited = [1] ; arg(1, Patience, awaits(Input)) -> Awaited = [Input] ; Awaited = [] ).
 
-% A link has the place of its step's mark in patience(Looks, Mark, ...).
 links([], [], _, [], [], []).
-links([step(_, Low-High, _, _, _)|Steps], [stream(Items, Mark)|Streams], Place,
-      [link(Low, High, Place)|Links], [Items|Lists], [Mark|Marks]) :-
-    Next is Place+1,
+links([step(Low-High, _, _, _, _, Offset, _, _)|Steps], [stream(Items, Mark)|Streams], Input,
+      [link(Low, High, Offset, Input)|Links], [Items|Lists], [Mark|Marks]) :-
+    Next is Input+1,
     links(Steps, Streams, Next, Links, Lists, Marks).
 
 chain_name(Chain, Name) :-
@@ -74,7 +138,7 @@ walk_clauses(Links, Form, Detail) -->
       chain_goal(Name, [Items, Patience, More, Tail, Left], Between, After, Again),
       continuation(Links, Form, Start-Stop, Stop, Start, Patience, End, Parts, Before, Between, Continue),
       taking(Reuse, Taken, IsTaken, Take),
-      (   Detail == true
+      (   memberchk(Detail, [all, ids])
       ->  Build = ( foldl(in_position, [Item|Parts], Steps, 0, _),
                     Found = [i(Start, End, _, about(_, _, [], steps(Steps)))|More]
                   )
@@ -95,7 +159,7 @@ walk_clauses(Links, Form, Detail) -->
             )
       )
     ],
-    tried_clauses(Links, Form, 0).
+    tried_clauses(Links, Form).
 
 % Only an item that several steps can take is marked.
 taking(Reuse, Taken, IsTaken, Take) :-
@@ -107,22 +171,21 @@ continuation([], form(_, Shortest-Longest, _), _, Reach, First, _, End, [], [], 
     ->  Goal = ( End = Reach )
     ;   Goal = ( Reach-First >= Shortest, Reach-First =< Longest -> End = Reach ; End = unfit )
     ).
-continuation([link(Low, High, _)|_], form(Name, _, Reuse), From-To, Reach, First, Patience, End, Parts,
+continuation([link(Low, High, _, _)|_], form(Name, _, Reuse), From-To, Reach, First, Patience, End, Parts,
              [Items0|Before], [Items|After], (Earliest is Soonest, Apart, Latest is To+High, Try)) :-
     ( Low == 0 -> Soonest = To ; Low > 0 -> Soonest = To+Low ; Soonest = max(From, To+Low) ),
     ( Reuse == none -> Apart = true ; Apart = (Earliest > From) ),
     tried_goal(Name, Items0, [Earliest, Latest, Reach, First, Patience], [Items, End, Parts], Before, After, Try).
 
 % No item of a step is needed again that starts less than Offset after a match does.
-tried_clauses([], _, _) -->
+tried_clauses([], _) -->
     [].
-tried_clauses([link(Low, _, Place)|Links], Form, Offset0) -->
-    { Offset is Offset0+max(0, Low),
-      Form = form(Name, _-Longest, Reuse),
+tried_clauses([link(_, _, Offset, Input)|Links], Form) -->
+    { Form = form(Name, _-Longest, Reuse),
       ( limits([open, open], _, Longest) -> TooLate = fail ; TooLate = (Start-First > Longest) ),
       maplist(same_length(Links), [Before, Between, After]),
       Given = [Earliest, Latest, Reach0, First, Patience],
-      tried_goal(Name, [], Given, [[], never, _], Before, Before, Ended),
+      tried_goal(Name, [], Given, [[], End, _], Before, Before, Ended),
       tried_goal(Name, [Item|Others], Given, [Items, End, Parts], Before, After, Head),
       tried_goal(Name, Others, Given, [Later, End, Parts], Before, After, Pass),
       tried_goal(Name, Others, Given, [Items, End, Parts], Before, After, Drop),
@@ -133,7 +196,16 @@ tried_clauses([link(Low, _, Place)|Links], Form, Offset0) -->
       foldl(equal_too, After, Before, true, Unchanged),
       foldl(equal_too, After, Between, true, Changed)
     },
-    [ ( Ended :- arg(Place, Patience, Mark), Mark > Latest ),
+    [ ( Ended :-
+            arg(Input, Patience, Mark),
+            (   max(Mark, Earliest) > Latest
+            ->  End = never
+            ;   max(max(Mark, Earliest), Reach0)-First > Longest
+            ->  End = unfit
+            ;   nb_setarg(1, Patience, awaits(Input)),
+                fail
+            )
+      ),
       ( Head :-
             Item = i(Start, Stop, Taken, _),
             (   Start > Latest
@@ -159,7 +231,7 @@ tried_clauses([link(Low, _, Place)|Links], Form, Offset0) -->
             )
       )
     ],
-    tried_clauses(Links, Form, Offset).
+    tried_clauses(Links, Form).
 
 tried_goal(Name, Items, Given, Results, Before, After, Goal) :-
     atom_concat(Name, ' tried', Tried),

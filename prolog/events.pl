@@ -1,5 +1,6 @@
 :- module(tcon_events,
           [ event_state/2,              % +Parts, -State
+            event_weight/2,             % +State, -Weight
             event_matches/5             % +Event, +Streams, +State0, -Stream, -State
           ]).
 :- set_prolog_flag(optimise, true).
@@ -17,6 +18,15 @@ of the parts' own stretches around it, which a synchronous event compares.
 
 event_state(Parts, holding(Empty, [], Empty)) :-
     findall([], member(_, Parts), Empty).
+
+%!  event_weight(+State, -Weight) is det.
+%
+%   Weight is the number of stretches and items in State.
+
+event_weight(holding(Held, _, Seen), Weight) :-
+    append(Held, Seen, Lists),
+    maplist(length, Lists, Lengths),
+    sum_list(Lengths, Weight).
 
 %!  event_matches(+Event, +Streams, +State0, -Stream, -State) is det.
 %

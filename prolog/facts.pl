@@ -80,8 +80,7 @@ leaf(Item, Leaf) :-
         seconds_micros(End, To),
         exclude(is_place, Attributes, Own),
         ( Own == [] -> Leaf = interval(Name, Start, End) ; Leaf = interval(Name, Start, End, Own) )
-    ;   item_parts(Item, Parts),
-        member(_-Part, Parts),
+    ;   item_part(Item, _-Part),
         leaf(Part, Leaf)
     ).
 
@@ -140,8 +139,7 @@ input_item(Interval, Recording-i(From, To, _, about(Id, Name, Attributes, none))
     ),
     Next is Id+1.
 
-matches(Module, Plan0-State, stretch(_, _, _, Items0, Tacets), Outputs) :-
-    copy_term(Plan0, Plan),
+matches(Module, Plan-State, stretch(_, _, _, Items0, Tacets), Outputs) :-
     plan_sources(Plan, Sources),
     (   Tacets == silences,
         ( memberchk(tacets, Sources) ; memberchk(tacets(_), Sources) )
@@ -151,7 +149,7 @@ matches(Module, Plan0-State, stretch(_, _, _, Items0, Tacets), Outputs) :-
     grouped_by(item_name, Items, Groups),
     ord_list_to_assoc(Groups, ByName),
     maplist(source_items(Module, ByName), Sources, Inputs),
-    advance(Plan, Inputs, State, Outputs, _).
+    run_whole(Plan, Inputs, State, Outputs).
 
 grouped_by(Key, Items, Groups) :-
     map_list_to_pairs(Key, Items, Pairs),
@@ -285,6 +283,5 @@ store_item(Module, Recording, Number/Count, Level, Item) :-
            ( ( Given == '$channel' -> Attribute = channel ; Attribute = Given ),
              assertz(Module:'$attribute'(Key, Attribute, Value))
            )),
-    item_parts(Item, Parts),
-    forall(member(_-Part, Parts),
+    forall(item_part(Item, _-Part),
            ( identity(Part, PartId), PartKey is PartId*Count+Number, assertz(Module:'$part'(Key, PartKey)) )).

@@ -220,8 +220,7 @@ measured(Item, Part, Key, Default, Value) :-
     ).
 
 part_named(Item, Name, Found) :-
-    item_parts(Item, Parts),
-    member(_-Part, Parts),
+    item_part(Item, _-Part),
     (   Part = i(_, _, _, about(_, Name, _, _)),
         Found = Part
     ;   part_named(Part, Name, Found)

@@ -1,108 +1,130 @@
 :- module(tcon_outlook,
-          [ worth_pruning/1,            % +Sequence
-            pruned/5                    % +Sequence, +Firsts0, +Streams0, -Firsts, -Streams
+          [ review/2                    % +Steps, +Longest
           ]).
 :- set_prolog_flag(optimise, true).
-:- use_module(streams).
+:- use_module(inline).
 :- use_module(tables).
-:- use_module(resumption).
+:- use_module(memos).
+:- use_module(steps).
 
 /** <module> Striking off the candidates from which no match can be completed
 
-One pass from the last step to the first, and from late items to early ones, finds
-how soon a match through each item could end. It heeds only the gaps and the
-longest length, so it keeps every item that the search could use.
+The search may meet one failure many times: for each deadline, or for each number of
+repetitions. One pass from the last step to the first, and from late items to early ones,
+finds how soon a match through each item could end, and how many repetitions that takes.
+It heeds only the gaps and the upper bounds, so it keeps every item that the search could use.
 
-A _way_ on from an item is `end`, or way(Low-High, Table, Outlook) into a step. For
-each index of Table, Outlook has Start-Soonest: the first start among the items
-kept from there on, and the soonest end through any of them.
+A _way_ on from an item is `end`, or way(Low-High, Table, Outlook) into a step. For each
+entry of Table, Outlook has the soonest end through any that is kept from there on.
 */
 
-%!  worth_pruning(+Sequence) is semidet.
+%!  review(+Steps, +Longest) is det.
 %
-%   The search might meet one failure many times: for each deadline, for each
-%   number of repetitions, or for each choice among items that start together.
+%   Steps are searchable, and no match is longer than Longest.
 
-worth_pruning(sequence(Steps, _-Longest, _, Reuse, _, _)) :-
-    member(step(_, Low-_, Least, Most, Again-_), Steps),
-    (   Least > 2
-    ;   Most > 2, \+ forever(Most)
-    ;   Most > 1, \+ limits([open, open], _, Longest)
-    ;   Reuse \== none, limits([open, open], Open, _), ( Low == Open ; Again == Open )
-    ),
-    !.
+review(Steps, Longest) :-
+    reviewed(Steps, Longest, _).
 
-%!  pruned(+Sequence, +Firsts0, +Streams0, -Firsts, -Streams) is det.
-%
-%   Streams has the candidates of each step.
-
-pruned(sequence(Steps, _-Longest, _, _, _, _), Firsts0, Streams0, Firsts, Streams) :-
-    pruned_steps(Steps, Streams0, Longest, Streams, Ways, _),
-    (   is_resumed(Firsts0)
-    ->  Firsts0 = [Resumed|Others], Firsts = [Resumed|Kept]
-    ;   Others = Firsts0, Firsts = Kept
-    ),
-    include(has_outlook(Ways, Longest), Others, Kept).
-
-has_outlook(Ways, Longest, Item) :-
-    soonest_end(Item, Ways, Longest, _).
-
-% Onward are the ways on from an item of the first of Steps, and Inward those from the step before.
-pruned_steps([], [], _, [], [], [end]).
-pruned_steps([Step|Steps], [stream(All, Mark)|Streams0], Longest, [stream(Kept, Mark)|Streams], Onward, Inward) :-
-    pruned_steps(Steps, Streams0, Longest, Streams, _, Later),
-    Step = step(_, Gap, Least, Most, Again),
-    (   forever(Mark),
-        \+ ( member(Item, All), has_outlook(Later, Longest, Item) )
-    ->  Items = []
-    ;   Items = All
-    ),
-    items_table(Items, Mark, Table),
-    Table = table(Array, Size, _),
-    functor(Outlook, outlook, Size),
-    ( Most > 1, Later \= [end|_] -> Onward = [way(Again, Table, Outlook)|Later] ; Onward = Later ),
-    looked_back(Size, Mark-Mark, Array, Outlook, Onward, Longest, [], Kept),
-    (   Least > 0
+% Inward are the ways on from the step before Steps.
+reviewed([], _, [end]).
+reviewed([Step|Steps], Longest, Inward) :-
+    reviewed(Steps, Longest, Exits),
+    step_field(table, Step, Table),
+    step_field(most, Step, Most),
+    table_range(Table, First, Size),
+    table_mark(Table, Mark),
+    Cells is Size-First+1,
+    functor(Outlook, outlook, Cells),
+    ( ( Most == 1 ; Exits = [end|_] ) -> Again = none ; step_field(again, Step, Again) ),
+    looked_back(Size, Mark, [Mark-1], view(Table, Outlook, Exits, Again, Most, Longest)),
+    step_field(gap, Step, Gap),
+    (   \+ step_field(least, Step, 0)
     ->  Inward = [way(Gap, Table, Outlook)]
-    ;   Later = [end|_]
+    ;   Exits = [end|_]
     ->  Inward = [end]
-    ;   Inward = [way(Gap, Table, Outlook)|Later]
+    ;   Inward = [way(Gap, Table, Outlook)|Exits]
     ).
 
-looked_back(Index, Best0, Array, Outlook, Ways, Longest, Kept0, Kept) :-
-    arg(Index, Outlook, Best0),
-    (   Index == 1
-    ->  Kept = Kept0
-    ;   Before is Index-1,
-        arg(Before, Array, Item),
-        (   soonest_end(Item, Ways, Longest, End)
-        ->  Item = i(Start, _, _, _),
-            Best0 = _-Soonest0,
-            Soonest is min(End, Soonest0),
-            looked_back(Before, Start-Soonest, Array, Outlook, Ways, Longest, [Item|Kept0], Kept)
-        ;   looked_back(Before, Best0, Array, Outlook, Ways, Longest, Kept0, Kept)
+% Soonest is the outlook from Later on. Stairs has Start-Need for the entries from there on
+% that need fewer repetitions than all before them.
+looked_back(Later, Soonest0, Stairs0, View) :-
+    View = view(Table, Outlook, _, _, Most, _),
+    table_range(Table, First, _),
+    Cell is Later-First+1,
+    nb_setarg(Cell, Outlook, Soonest0),
+    (   Later == First
+    ->  true
+    ;   Index is Later-1,
+        next_live(Table, Index, Live),
+        (   Live \== Index
+        ->  Soonest = Soonest0, Stairs = Stairs0
+        ;   prospect(Index, View, Stairs0, Start, End, Need),
+            ( Most == open -> true ; Need =< Most )
+        ->  Soonest is min(End, Soonest0),
+            ( Need > 1 -> mark(Table, far, Index, Later, Need) ; true ),
+            stepped_down(Stairs0, Start-Need, Stairs)
+        ;   strike(Table, Index, Later),
+            Soonest = Soonest0, Stairs = Stairs0
+        ),
+        looked_back(Index, Soonest, Stairs, View)
+    ).
+
+% A match through the entry at Index ends no sooner than End, and has Need items of its step from it on.
+prospect(Index, view(Table, Outlook, Exits, Again, Most, Longest), Stairs, From, End, Need) :-
+    entry(Table, Index, From, To),
+    soonest_exit(Exits, From, To, never, Exit),
+    (   Again \== none,
+        first_in_gap(Again, Table, From, To, Nearest),
+        Following is Index+1,
+        ( Nearest =< Index, are_twins(Table, Nearest, Index) -> Next = Following ; Next = Nearest ),
+        end_through(way(Again, Table, Outlook), Next, To, Repeated)
+    ->  lower(Exit, Repeated, Soonest),
+        (   ( Exit \== never ; Most == open ; Next =< Index )
+        ->  Need = 1
+        ;   Again = _-High,
+            Latest is To+High,
+            fewest(Stairs, Latest, 0, Fewest),
+            Need is Fewest+1
         )
-    ).
-
-soonest_end(i(From, To, _, _), Ways, Longest, End) :-
-    soonest_way(Ways, From, To, none, Soonest),
-    Soonest \== none,
+    ;   Exit \== never,
+        Soonest = Exit, Need = 1
+    ),
     End is max(To, Soonest),
     End-From =< Longest.
 
-soonest_way([], _, _, Soonest, Soonest).
-soonest_way([Way|Ways], From, To, Soonest0, Soonest) :-
-    (   way_end(Way, From, To, End),
-        ( Soonest0 == none -> true ; End < Soonest0 )
-    ->  soonest_way(Ways, From, To, End, Soonest)
-    ;   soonest_way(Ways, From, To, Soonest0, Soonest)
-    ).
+soonest_exit([], _, _, Soonest, Soonest).
+soonest_exit([Way|Ways], From, To, Soonest0, Soonest) :-
+    (   Way == end
+    ->  End = To
+    ;   Way = way(Gap, Table, _),
+        first_in_gap(Gap, Table, From, To, Index),
+        end_through(Way, Index, To, End)
+    ->  true
+    ;   End = never
+    ),
+    lower(Soonest0, End, Sooner),
+    soonest_exit(Ways, From, To, Sooner, Soonest).
 
-% The outlook is not yet known for a repetition that starts together with the item.
-way_end(end, _, To, To).
-way_end(way(Low-High, Table, Outlook), From, To, End) :-
+first_in_gap(Low-High, Table, From, To, Index) :-
     Earliest is max(From, To+Low),
     Earliest =< To+High,
-    seek(Table, Earliest, Index),
-    arg(Index, Outlook, Best),
-    ( var(Best) -> End = To ; Best = Start-End, Start =< To+High ).
+    seek(Table, Earliest, Index).
+
+% The outlook is not yet known for a repetition that starts together with the item.
+end_through(way(_-High, Table, Outlook), Index, To, End) :-
+    next_live(Table, Index, Live),
+    start_or_mark(Table, Live, Start),
+    Start =< To+High,
+    table_range(Table, First, _),
+    Cell is Index-First+1,
+    arg(Cell, Outlook, Soonest),
+    ( var(Soonest) -> End = To ; End = Soonest ).
+
+fewest(Stairs, Latest, Fewest0, Fewest) :-
+    ( Stairs = [Start-Need|Lower], Start =< Latest -> fewest(Lower, Latest, Need, Fewest) ; Fewest = Fewest0 ).
+
+stepped_down(Stairs0, Start-Need, Stairs) :-
+    (   Stairs0 = [_-Higher|Lower], Higher >= Need
+    ->  stepped_down(Lower, Start-Need, Stairs)
+    ;   Stairs = [Start-Need|Stairs0]
+    ).

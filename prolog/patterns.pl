@@ -11,7 +11,8 @@
 %
 %   Pattern is pattern(Shortest, Longest, Every), and Streams has one stream
 %   an alternative. The state is Held-Used: the items that wait for a slower
-%   alternative, and as Start-Id the steps that a later match might share.
+%   alternative, and the steps that a later match might share. Those are in blocks of
+%   32 ids, used(Block, Bits, Start), with the latest start in each.
 
 pattern_matches(pattern(Shortest, Longest, Every), Streams, Held0-Used0, stream(Matches, Mark), Held-Used) :-
     earliest_mark(Streams, Mark),
@@ -21,12 +22,15 @@ pattern_matches(pattern(Shortest, Longest, Every), Streams, Held0-Used0, stream(
     sort(2, @>=, Fitting, LongestFirst),
     sort(1, @=<, LongestFirst, InTurn),
     setup_call_cleanup(
-        trie_new(Taken),
-        (   forall(member(Start-Id, Used0), trie_insert(Taken, Id, Start)),
-            chosen_offers(InTurn, Every, Taken, Mark, Chosen),
-            findall(Start-Id, (trie_gen(Taken, Id, Start), Start >= Mark), Used)
+        ( trie_new(Taken), trie_new(Starts) ),
+        (   forall(member(used(Block, Bits, Start), Used0),
+                   ( trie_insert(Taken, Block, Bits), trie_insert(Starts, Block, Start) )),
+            chosen_offers(InTurn, Every, Taken-Starts, Mark, Chosen),
+            findall(used(Block, Bits, Start),
+                    ( trie_gen(Starts, Block, Start), Start >= Mark, trie_lookup(Taken, Block, Bits) ),
+                    Used)
         ),
-        trie_destroy(Taken)),
+        ( trie_destroy(Taken), trie_destroy(Starts) )),
     by_time(Chosen, Matches).
 
 offers([], _, []).
@@ -44,30 +48,35 @@ chosen_offers([Offer|Offers], Every, Taken, Mark, Chosen) :-
     ( takes(Every, Taken, Next, Offer) -> Chosen = [Offer|More] ; Chosen = More ),
     chosen_offers(Offers, Every, Taken, Mark, More).
 
-% With every parse wanted, only a second offer of the very same item is passed over.
-takes(Every, Taken, Next, i(_, _, _, about(_, _, _, choice(Chosen)))) :-
-    ( Every == true -> Steps = Chosen ; own_steps(Chosen, Steps) ),
-    none_taken(Steps, Taken),
-    take_all(Steps, Next, Taken).
-
-own_steps(Chosen, Steps) :-
-    Chosen = [_-i(_, _, _, About)],
-    (   About = about(_, _, _, steps(Own))
-    ->  Steps = Own
-    ;   About = about(_, _, _, choice(Inner))
-    ->  own_steps(Inner, Steps)
-    ;   Steps = Chosen
+% No later offer has a step that starts before Next.
+takes(Every, Taken-Starts, Next, Offer) :-
+    \+ ( own_step(Every, Offer, Step), is_taken(Step, Taken) ),
+    (   arg(2, Offer, End), End < Next
+    ->  true
+    ;   forall(( own_step(Every, Offer, Step), arg(1, Step, Start), Start >= Next ), take_step(Step, Taken, Starts))
     ).
 
-none_taken([], _).
-none_taken([_-Item|Steps], Taken) :-
-    identity(Item, Id),
-    \+ trie_lookup(Taken, Id, _),
-    none_taken(Steps, Taken).
+% With every parse wanted, only a second offer of the very same item is passed over.
+own_step(Every, i(_, _, _, about(_, _, _, choice([_-Item]))), Step) :-
+    (   Every == false, Item = i(_, _, _, about(_, _, _, steps(_)))
+    ->  item_part(Item, _-Step)
+    ;   Every == false, Item = i(_, _, _, about(_, _, _, choice(_)))
+    ->  own_step(Every, Item, Step)
+    ;   Step = Item
+    ).
 
-% No later offer has a step that starts before Next.
-take_all([], _, _).
-take_all([_-Item|Steps], Next, Taken) :-
-    arg(1, Item, Start),
-    ( Start < Next -> true ; identity(Item, Id), trie_insert(Taken, Id, Start) ),
-    take_all(Steps, Next, Taken).
+is_taken(Step, Taken) :-
+    identity(Step, Id),
+    Block is Id>>5,
+    trie_lookup(Taken, Block, Bits),
+    Bits>>(Id/\31)/\1 =:= 1.
+
+take_step(Step, Taken, Starts) :-
+    Step = i(Start, _, _, _),
+    identity(Step, Id),
+    Block is Id>>5,
+    ( trie_lookup(Taken, Block, Old) -> trie_lookup(Starts, Block, Before) ; Old = 0, Before = Start ),
+    Bits is Old\/(1<<(Id/\31)),
+    Latest is max(Before, Start),
+    trie_update(Taken, Block, Bits),
+    trie_update(Starts, Block, Latest).

@@ -7,6 +7,7 @@
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
 :- use_module(events).
+:- use_module(steps).
 :- use_module(sequences).
 :- use_module(fuzzy).
 :- use_module(network).
@@ -17,7 +18,7 @@ A grammar rule is run once, on the token '$describe'(Rule), and so tells what it
 consists of. Each filter, choice and rule then becomes a node that turns pieces
 of streams into a piece of its own, and keeps what it cannot yet decide. Equal
 nodes are shared. A whole recording, a large one in pieces and an endless one
-all go through advance/5 of tcon_network.
+all go through advance/6 of tcon_network.
 */
 
 %!  rule_predicate(?Predicate) is nondet.
@@ -58,33 +59,34 @@ rule_head(pattern, Name, temporal_pattern(Name, _, _, _, _)).
 %     - prompt(true): give each match with the piece that settles it, even where
 %       that costs more than linear time.
 
-plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs), Paced) :-
+plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs, Pace), State) :-
     memberchk(every(Every), Options),
     memberchk(detail(Detail), Options),
     ( Module:tolerance(Time) -> micros(Time, Tolerance) ; Tolerance = 0 ),
+    ( memberchk(prompt(true), Options) -> Pace = prompt ; Pace = paced ),
     empty_assoc(Empty),
     uses_of_rules(Module, Uses),
-    Setting = setting(Module, Every, Detail, Tolerance, Uses),
+    Setting = setting(Module, Every, Detail, Tolerance, Uses, Pace),
     foldl(wanted(Setting), Wanted, Outputs, net(Empty, All), net(_, [])),
     partition(is_source, All, Given, Working),
     maplist(source_stream, Given, Sources, Inputs),
     pairs_keys_values(Working, Nodes, States),
     length(Nodes, Count),
     foldl(first_id(Count), Nodes, States, -1, _),
-    ( memberchk(prompt(true), Options) -> Paced = States ; maplist(paced, States, Paced) ).
+    maplist(node_state, Nodes, States, State).
 
 % Without detail, a rule's matches need an id only if another rule names it (`named`), and
-% parts only if that is a temporal pattern (`true`, which is listed first).
+% their parts' ids only if that is a temporal pattern (`ids`, which is listed first).
 uses_of_rules(Module, Uses) :-
     findall(Name-Whole,
             (   rule_level(Module, Own, Level),
                 described(Module, Level, Own, Rule),
                 sub_term(Term, Rule),
                 ( Term = named(Name) ; Term = relation(_, Name, _, _) ),
-                ( Level == pattern -> Whole = true ; Whole = named )
+                ( Level == pattern -> Whole = ids ; Whole = named )
             ),
             All),
-    sort(0, @>, All, Uses).
+    sort(All, Uses).
 
 is_source(source(_, _)).
 
@@ -100,7 +102,7 @@ first_id(Count, node(Operation, _, _), State, Id, Next) :-
 %   What the plan's inputs are: labels, or tacets(Names) for the tacets that
 %   belong with those names.
 
-plan_sources(plan(Sources, _, _, _), Sources).
+plan_sources(plan(Sources, _, _, _, _), Sources).
 
 
                  /*******************************
@@ -112,7 +114,7 @@ plan_sources(plan(Sources, _, _, _), Sources).
 
 wanted(Setting, Wanted, Stream) -->
     (   { Wanted = rule(Body, Bounds) }
-    ->  rule_node('', Body, Bounds, true, Setting, Stream)
+    ->  rule_node('', Body, Bounds, all, Setting, Stream)
     ;   stream_of(named(Wanted), Setting, Stream)
     ).
 
@@ -131,10 +133,10 @@ node(Operation, Input, State, Stream) -->
     added(node(Operation, Input, Stream)-State).
 
 build(named(Name), Setting, Stream) -->
-    { Setting = setting(Module, _, Detail, _, Uses) },
+    { Setting = setting(Module, _, Detail, _, Uses, _) },
     (   { rule_level(Module, Name, Level) }
     ->  { described(Module, Level, Name, rule(Body, Bounds)),
-          ( Detail == true -> Whole = true ; memberchk(Name-Whole, Uses) -> true ; Whole = false )
+          ( Detail == true -> Whole = all ; memberchk(Name-Whole, Uses) -> true ; Whole = false )
         },
         rule_node(Name, Body, Bounds, Whole, Setting, Matches),
         ( { Whole \== false } -> node(identify(Name, _), Matches, _, Plain) ; { Plain = Matches } )
@@ -162,7 +164,7 @@ build(any(References), Setting, Stream) -->
     node(merge(Overlap), Streams, Held, Stream).
 
 stream_in(Setting, What, Stream) -->
-    ( { What == any([]) } -> { Stream = none } ; stream_of(What, Setting, Stream) ).
+    stream_of(What, Setting, Stream).
 
 nothing_held(List, Held) :-
     findall([], member(_, List), Held).
@@ -194,7 +196,7 @@ related_by([], _, Stream, Stream) -->
 related_by([relation(Kind, Other, Time, Wanted)|Relations], Setting, All, Stream) -->
     stream_of(named(Other), Setting, Others),
     { micros(Time, Tolerance) },
-    node(relate(relation(Kind, Tolerance, Wanted)), All-Others, near([], [], false), Kept),
+    node(relate(relation(Kind, Tolerance, Wanted)), [All, Others], near([], [], false), Kept),
     related_by(Relations, Setting, Kept, Stream).
 
 base_name(filtered(Base, _), Name) :-
@@ -202,7 +204,7 @@ base_name(filtered(Base, _), Name) :-
 
 rule_node(Name, Body, Bounds, Whole, Setting, Stream) -->
     { limits(Bounds, Shortest, Longest),
-      Setting = setting(_, Every, Detail, Tolerance, _)
+      Setting = setting(_, Every, Detail, Tolerance, _, Pace)
     },
     (   { Body = [while(_)|_] }
     ->  { findall(Part, ( member(while(References), Body), event_part(References, Part) ), Parts),
@@ -216,15 +218,13 @@ rule_node(Name, Body, Bounds, Whole, Setting, Stream) -->
     ->  foldl(stream_in(Setting), References, Streams),
         { nothing_held(References, Held) },
         node(pattern(pattern(Shortest, Longest, Every)), Streams, Held-[], Stream)
-    ;   { sequence_steps(Body, 0, Tolerance, Steps, Choices, Forbidden, Window) }
-    ->  { reuse(Steps, Choices, Reuse),
-          ( Every == true -> Parses = all(Name) ; Parses = first ),
-          Sequence = sequence(Steps, Shortest-Longest, Window, Reuse, Parses, Whole),
-          sequence_state(Sequence, State)
+    ;   { sequence_inputs(Body, Tolerance, Steps, Absence, Choices, Forbidden) }
+    ->  { ( Every == true -> Parses = all(Name) ; Parses = first ),
+          append(Choices, Forbidden, Inputs),
+          sequence_state(Inputs, State)
         },
-        foldl(stream_in(Setting), Choices, Streams),
-        foldl(stream_in(Setting), Forbidden, Barriers),
-        node(sequence(Sequence), inputs(Streams, Barriers), State, Stream)
+        foldl(stream_in(Setting), Inputs, Streams),
+        node(sequence(sequence(Steps, Shortest-Longest, Absence, Parses, Whole, Pace)), Streams, State, Stream)
     ;   { domain_error(tcon_grammar_rule, Body) }
     ).
 
@@ -237,35 +237,3 @@ event_part(References, any(Scoped)) :-
 
 scoped(Beside, filtered(Base, Filters), filtered(Scoped, Filters)) :-
     ( Base == named(tacets), Beside \== [] -> Scoped = tacets(Beside) ; Scoped = Base ).
-
-sequence_steps([], Position, _, [], [], [any([])], 0) :-
-    Position > 0.
-sequence_steps([then_no(References, Time)], Position, _, [], [], [any(References)], Window) :-
-    Position > 0,
-    micros(Time, Window).
-sequence_steps([step(Bounds, References, Options, Without)|Body], Position, Tolerance,
-               [step(Position, Gap, Least, Most, Again)|Steps], [any(References)|Choices],
-               [any(Without)|Forbidden], Window) :-
-    gap(Bounds, Tolerance, Gap),
-    ( memberchk(apart(Apart), Options) -> gap(Apart, Tolerance, Again) ; Again = Gap ),
-    ( memberchk(times(Least, Limit), Options) -> true ; Least = 1, Limit = 1 ),
-    ( Limit == open -> forever(Most) ; Most = Limit ),
-    Next is Position+1,
-    sequence_steps(Body, Next, Tolerance, Steps, Choices, Forbidden, Window).
-
-gap(Bounds, Tolerance, Low-High) :-
-    ( Bounds == meeting -> Low is -Tolerance, High = Tolerance ; limits(Bounds, Low, High) ).
-
-reuse(Steps, Choices, Reuse) :-
-    sort(Choices, Distinct),
-    findall(Name,
-            ( member(any(References), Distinct), setof(N, R^(member(R, References), base_name(R, N)), Own),
-              member(Name, Own)
-            ),
-            Names),
-    (   \+ is_set(Names)
-    ->  Reuse = any
-    ;   is_set(Choices), \+ ( member(step(_, _, _, Most, _), Steps), Most > 1 )
-    ->  Reuse = none
-    ;   Reuse = alike
-    ).

@@ -68,16 +68,21 @@ converse(finishes, finished_by).
 
 related_items(Relation, stream(New, Mark0), stream(Others, Known),
               near(Waiting0, Near0, Passed0), stream(Kept, Mark), near(Waiting, Near, Passed)) :-
-    append(Waiting0, New, Items),
-    append(Near0, Others, Near1),
+    joined(Waiting0, New, Items),
+    joined(Near0, Others, Near1),
     sweep(Items, Relation, Known, none, Near1-Passed0, Near2-Passed1, Decided, Undecided),
     (   Undecided = [i(Mark, _, _, _)|_]
     ->  split_at(Decided, Mark, Kept, Tied),
         append(Tied, Undecided, Waiting)
     ;   Mark = Mark0, Kept = Decided, Waiting = []
     ),
-    Relation = relation(_, Tolerance, _),
-    Horizon is Mark-Tolerance,
+    Relation = relation(Kind, Tolerance, _),
+    % The first undecided item has been tried against all the others so far.
+    (   Tied == [], Kind \== after
+    ->  ( Undecided = [_, i(Next, _, _, _)|_] -> true ; Next = Mark0 )
+    ;   Next = Mark
+    ),
+    Horizon is Next-Tolerance,
     partition(ends_before(Horizon), Near2, Behind, Near),
     ( Behind == [] -> Passed = Passed1 ; Passed = true ).
 

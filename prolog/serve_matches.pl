@@ -22,10 +22,11 @@ has, for each such item in turn, a number for each of Columns, which are Key-num
 or Key-texts(Text, ...). Items and Cells may be `packed`; they then follow, and the
 reply is packed too.
 
-There are two replies to a piece. The first has, for each of Wanted, the number of
-its matches in each recording, and a row for each match: its id and parts if asked
-for, and its variables; or no rows if there is nothing to put in them. The second is
-the start and end of all those matches.
+A piece gets two replies for each round of work that it sets off. The first says whether
+another round follows. It has, for each of Wanted, the number of its matches in each
+recording, and a row for each match: its id and parts if asked for, and its variables; or
+no rows if there is nothing to put in them. The second is the start and end of all those
+matches.
 */
 
 %!  serve_matches(+Module, +In, +Out) is det.
@@ -43,6 +44,8 @@ serve_matches(Module, In, Out) :-
     memberchk(parts(Parts), Options),
     % Room for a few pieces between garbage collections.
     set_prolog_stack(global, min_free(4000000)),
+    % Collect before the stacks grow, even if much has survived the last time.
+    set_prolog_stack(global, factor(1)),
     pieces(In, Out, fresh(Plan, State, Named), Parts-Variables, []).
 
 pairs([], [], []).
@@ -66,11 +69,16 @@ pieces(In, Out, Fresh, Report, Open0) :-
     (   Request = piece(Recording, Marks, Given, Columns, GivenCells, Form)
     ->  unpacked(Given, In, Lists),
         unpacked(GivenCells, In, Cells),
-        Fresh = fresh(_, Initial, _),
-        ( selectchk(Recording-State0, Open0, Others) -> true ; State0 = Initial, Others = Open0 ),
-        runs(Lists, Cells, Marks-Columns, Fresh, State0, Runs, State),
-        report(Runs, Report, Given, Out),
-        ( Form == last -> Open = Others ; Open = [Recording-State|Others] ),
+        Fresh = fresh(Plan, Initial, Named),
+        recordings(Lists, Cells, Named, Marks, Columns, Recordings),
+        (   Recordings = [Inputs]
+        ->  ( selectchk(Recording-State0, Open0, Others) -> true ; State0 = Initial, Others = Open0 ),
+            rounds(Plan, Inputs, State0, Report, Given, Out, State),
+            ( Form == last -> Open = Others ; Open = [Recording-State|Others] )
+        ;   maplist(whole_recording(Plan, Initial), Recordings, Runs),
+            report(Runs, false, Report, Given, Out),
+            Open = Open0
+        ),
         pieces(In, Out, Fresh, Report, Open)
     ;   true
     ).
@@ -78,16 +86,22 @@ pieces(In, Out, Fresh, Report, Open0) :-
 unpacked(Given, In, Term) :-
     ( Given == packed -> received_packed(In, Term) ; Term = Given ).
 
-% Runs has the outputs for each recording in turn.
-runs(Lists0, Cells0, Marks-Columns, Fresh, State0, [Outputs|Runs], State) :-
-    Fresh = fresh(Plan0, Initial, Named),
-    inputs(Named, Marks, Columns, Inputs, Lists0, Lists, Cells0, Cells),
-    copy_term(Plan0, Plan),
-    advance(Plan, Inputs, State0, Outputs, State1),
-    (   Lists == []
-    ->  Runs = [], State = State1
-    ;   runs(Lists, Cells, Marks-Columns, Fresh, Initial, Runs, State)
+rounds(Plan, Inputs, State0, Report, Given, Out, State) :-
+    advance(Plan, Inputs, State0, Outputs, State1, Again),
+    (   Again == none
+    ->  report([Outputs], false, Report, Given, Out),
+        State = State1
+    ;   report([Outputs], true, Report, Given, Out),
+        rounds(Plan, Again, State1, Report, Given, Out, State)
     ).
+
+whole_recording(Plan, State, Inputs, Outputs) :-
+    run_whole(Plan, Inputs, State, Outputs).
+
+% The inputs of each recording in turn.
+recordings(Lists0, Cells0, Named, Marks, Columns, [Inputs|Recordings]) :-
+    inputs(Named, Marks, Columns, Inputs, Lists0, Lists, Cells0, Cells),
+    ( Lists == [] -> Recordings = [] ; recordings(Lists, Cells, Named, Marks, Columns, Recordings) ).
 
 inputs([], [], _, [], Lists, Lists, Cells, Cells).
 inputs([Source|Sources], [Mark|Marks], Columns, [stream(Items, Mark)|Inputs], [Bare|Lists0], Lists, Cells0, Cells) :-
@@ -114,10 +128,10 @@ attributes([Key-Kind|Columns], Own, [Cell|Cells0], Cells) :-
     ),
     attributes(Columns, More, Cells0, Cells).
 
-report(Runs, Parts-Variables, Given, Out) :-
+report(Runs, More, Parts-Variables, Given, Out) :-
     foldl(first_outputs, Variables, Outputs, Runs, _),
     maplist(summary(Parts), Outputs, Variables, Summaries),
-    reply(Out, Summaries),
+    reply(Out, [@(More), Summaries]),
     % The offset gives every time the same number of bytes.
     append(Outputs, Lists),
     foldl(item_times, Lists, Times, []),
@@ -136,8 +150,7 @@ row(Parts, Variables, Item, Row) :-
     Item = i(_, _, _, about(Id, _, Attributes, _)),
     maplist(variable(Attributes), Variables, Values),
     (   Parts == true
-    ->  item_parts(Item, Own),
-        maplist(part_id, Own, Ids),
+    ->  findall([Position, PartId], ( item_part(Item, Position-Part), identity(Part, PartId) ), Ids),
         Row = [Id, Ids|Values]
     ;   Id >= 0
     ->  Row = [Id|Values]
@@ -146,9 +159,6 @@ row(Parts, Variables, Item, Row) :-
 
 variable(Attributes, Name, Value) :-
     ( memberchk(Name=Own, Attributes), number(Own) -> Value = Own ; Value = @('NaN') ).
-
-part_id(Position-Item, [Position, Id]) :-
-    identity(Item, Id).
 
 item_times([], Tail, Tail).
 item_times([i(Start, End, _, _)|Items], [From, To|Times], Tail) :-

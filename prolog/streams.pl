@@ -1,13 +1,17 @@
 :- module(tcon_streams,
           [ forever/1,                  % -Time
+            the_beginning/1,            % -Time
             micros/2,                   % +Time, -Micros
             limits/3,                   % +Bounds, -Low, -High
             identity/2,                 % +Item, -Id
             item_attribute/3,           % +Item, +Key, -Value
-            item_parts/2,               % +Item, -Parts
+            item_part/2,                % +Item, -Part
             satisfied/2,                % +Condition, +Subject
             by_time/2,                  % +Items, -Sorted
             split_at/4,                 % +Items, +Time, -Before, -Rest
+            starting_from/3,            % +Time, +Items, -Rest
+            joined/3,                   % +Earlier, +Later, -Items
+            continued/3,                % +Earlier, +Later, -Stream
             released/5,                 % +Mark, +Stream, +Held0, -Before, -Held
             earliest_mark/2,            % +Streams, -Mark
             kept/3,                     % +Items, +Tests, -Kept
@@ -24,10 +28,11 @@ Inside the runtime, times are whole microseconds and an interval is an _item_:
 
     i(Start, End, Taken, About)
 
-Taken is unbound; a sequence binds it while it uses the item. About is an
+Taken is unbound; a chain binds it while it uses the item. About is an
 integer that identifies the item, or about(Id, Name, Attributes, Parts), where
 Attributes is a list of Key=Value and Parts is `none`, steps(List),
-overlaps(List) or choice(List), each List of Position-Item.
+overlaps(List) or choice(List). Such a List has Position-Item for each part, or
+packed(Bytes) for many: a List as fast_term_serialized/2 gives it.
 
 Items travel in pieces, stream(Items, Mark). They are sorted by start, then
 end, and all start before Mark. Whatever comes later starts at Mark or after.
@@ -38,6 +43,12 @@ end, and all start before Mark. Whatever comes later starts at Mark or after.
 %   The mark of a stream that has ended: later than any time plus any bound.
 
 forever(0x4000000000000000).
+
+%!  the_beginning(-Time) is det.
+%
+%   The mark of a stream of which nothing has come.
+
+the_beginning(-0x4000000000000000).
 
 %!  micros(+Time, -Micros) is det.
 %
@@ -65,13 +76,21 @@ limits([From, To], Low, High) :-
 identity(i(_, _, _, About), Id) :-
     ( About = about(Own, _, _, _) -> Id = Own ; Id = About ).
 
-%!  item_parts(+Item, -Parts:list(pair)) is det.
+%!  item_part(+Item, -Part:pair) is nondet.
+%
+%   Part is Position-Item for each part in turn.
 
-item_parts(i(_, _, _, About), Parts) :-
-    (   About = about(_, _, _, Made),
-        Made \== none
-    ->  arg(1, Made, Parts)
-    ;   Parts = []
+item_part(i(_, _, _, about(_, _, _, Made)), Part) :-
+    Made \== none,
+    arg(1, Made, Parts),
+    part_among(Parts, Part).
+
+part_among(Parts, Part) :-
+    member(Entry, Parts),
+    (   Entry = packed(Bytes)
+    ->  fast_term_serialized(Packed, Bytes),
+        part_among(Packed, Part)
+    ;   Part = Entry
     ).
 
 %!  item_attribute(+Item, +Key, -Value) is semidet.
@@ -87,8 +106,7 @@ item_attribute(Item, Key, Value) :-
         memberchk(Key=Own, Attributes)
     ->  Own \== [],
         Value = Own
-    ;   item_parts(Item, Parts),
-        member(_-Part, Parts),
+    ;   item_part(Item, _-Part),
         item_attribute(Part, Key, Inherited)
     ->  Value = Inherited
     ).
@@ -154,6 +172,27 @@ split_at([Item|Items], Time, Before, Rest) :-
     split_at(Items, Time, More, Rest).
 split_at(Rest, _, [], Rest).
 
+%!  starting_from(+Time, +Items, -Rest) is det.
+%
+%   Rest are the Items that start at Time or later.
+
+starting_from(Time, Items, Rest) :-
+    ( Items = [i(Start, _, _, _)|Later], Start < Time -> starting_from(Time, Later, Rest) ; Rest = Items ).
+
+%!  joined(+Earlier, +Later, -Items) is det.
+%
+%   As append/3, but at no cost if Later is empty.
+
+joined(Earlier, Later, Items) :-
+    ( Later == [] -> Items = Earlier ; append(Earlier, Later, Items) ).
+
+%!  continued(+Earlier, +Later, -Stream) is det.
+%
+%   Stream is two successive pieces in one.
+
+continued(stream(Old, _), stream(New, Mark), stream(Items, Mark)) :-
+    joined(Old, New, Items).
+
 %!  earliest_mark(+Streams, -Mark) is det.
 
 earliest_mark([], Mark) :-
@@ -202,25 +241,32 @@ merged(Overlap, Streams, Held0, stream(Items, Mark), Held) :-
     by_time(All, Sorted),
     ( Overlap == true -> once_each(Sorted, Items) ; Items = Sorted ).
 
-% Binding Taken marks an item as seen, and findall/3 undoes that.
-once_each(Items, Distinct) :-
-    findall(Flags, maplist(first_sight, Items, Flags), [Flags]),
-    flagged(Flags, Items, Distinct).
+% An item and its double start together.
+once_each([], []).
+once_each([Item|Items], Distinct) :-
+    Item = i(Start, _, _, _),
+    (   Items = [i(Start, _, _, _)|_]
+    ->  After is Start+1,
+        split_at([Item|Items], After, Tied, Later),
+        foldl(numbered_item, Tied, Numbered, 0, _),
+        sort(1, @<, Numbered, OnePerId),
+        sort(2, @<, OnePerId, InTurn),
+        maplist(arg(3), InTurn, Kept),
+        append(Kept, More, Distinct)
+    ;   Distinct = [Item|More], Later = Items
+    ),
+    once_each(Later, More).
 
-first_sight(i(_, _, Taken, _), Flag) :-
-    ( var(Taken) -> Taken = seen, Flag = true ; Flag = false ).
-
-flagged([], [], []).
-flagged([Flag|Flags], [Item|Items], Kept) :-
-    ( Flag == true -> Kept = [Item|More] ; Kept = More ),
-    flagged(Flags, Items, More).
+numbered_item(Item, numbered(Id, Number, Item), Number, Next) :-
+    identity(Item, Id),
+    Next is Number+1.
 
 %!  released(+Mark, +Stream, +Held0, -Before, -Held) is det.
 %
 %   Of Held0 and the items of Stream, those Before start before Mark.
 
 released(Mark, stream(New, _), Held0, Before, Held) :-
-    append(Held0, New, Items),
+    joined(Held0, New, Items),
     split_at(Items, Mark, Before, Held).
 
 %!  identified(+Items, +Name, +Stride, +Id0, -Id) is det.

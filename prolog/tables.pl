@@ -1,109 +1,113 @@
 :- module(tcon_tables,
-          [ items_table/3,              % +Items, +Mark, -Table
+          [ new_table/3,                % +Input, +Keeps, -Table
+            extend/2,                   % +Table, +Stream
+            forget_before/2,            % +Table, +Time
+            table_input/2,              % +Table, -Input
+            table_mark/2,               % +Table, -Mark
+            table_range/3,              % +Table, -First, -Size
+            has_ties/1,                 % +Table
+            page_of/4,                  % +Table, +Index, -Page, -Offset
+            entry/4,                    % +Table, +Index, -Start, -End
+            entry_about/3,              % +Table, +Index, -About
+            entry_id/3,                 % +Table, +Index, -Id
+            start_or_mark/3,            % +Table, +Index, -Time
+            are_twins/3,                % +Table, +Index, +Other
             seek/3,                     % +Table, +Time, -Index
-            items_from/3,               % +Table, +Time, -Items
-            barrier_table/3,            % +Stream, +Blocks, -Table
             clear_until/4               % +Barrier, +Time, -Until, -Certain
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module(inline).
 :- use_module(streams).
 
-/** <module> Items in an array, found by time
+/** <module> The items of a stream in columns, found by time
 
-A table is table(Array, Size, Finger). Its last entry is i(Forever, Mark, more, 0),
-which stands for all that has not yet come. A search starts where the last one
-ended, so it costs the logarithm of the distance between the two.
+A table grows at its end and forgets its beginning, in place. Its entries are numbered
+from 0 and lie in pages of 64, at three or four words each:
+
+    table(Pages, Base, First, Size, Mark, Finger, Pen, Input, Keeps, Ties)
+    page(Starts, Ends, Abouts, Gone, Memos)
+
+The page of an entry is argument Index//64+Base of Pages. The entries from First up to Size are
+there, and the cells of entry Size are unbound. Pen has the cells still to be filled.
+A search looks first on the page of Finger, where the last one ended. Gone and Memos belong to tcon_memos.
 */
 
-%!  items_table(+Items, +Mark, -Table) is det.
-
-items_table(Items, Mark, table(Array, Size, 1)) :-
-    forever(Forever),
-    append(Items, [i(Forever, Mark, more, 0)], Entries),
-    compound_name_arguments(Array, items, Entries),
-    functor(Array, _, Size).
-
-%!  seek(+Table, +Time, -Index) is det.
+%!  new_table(+Input, +Keeps, -Table) is det.
 %
-%   Index is that of the first entry that starts at Time or later.
+%   Table is for a node's input with that number. It keeps the `times` of its items,
+%   their `ids` too, or `all` about them. One that keeps `blocks` is a barrier.
 
-seek(Table, Time, Index) :-
-    Table = table(Array, Size, Finger),
-    arg(Finger, Array, Entry),
-    Entry = i(Start, _, _, _),
-    (   Start < Time
-    ->  Next is Finger+1,
-        arg(Next, Array, Following),
-        Following = i(Later, _, _, _),
-        ( Later >= Time -> Index = Next ; gallop_up(Next, 1, Array, Size, Time, Index) )
-    ;   gallop_down(Finger, 1, Array, Time, Index)
+new_table(Input, Keeps, table(pages(Page), 1, 0, 0, Mark, 0, Pen, Input, Keeps, false)) :-
+    the_beginning(Mark),
+    new_page(Keeps, Page, Pen).
+
+new_page(Keeps, page(Starts, Ends, Abouts, Gone, none), pen(StartCells, EndCells, AboutCells)) :-
+    column(Starts, StartCells),
+    column(Ends, EndCells),
+    ( memberchk(Keeps, [ids, all]) -> column(Abouts, AboutCells) ; Abouts = none ),
+    functor(Gone, column, 64).
+
+column(Column, Cells) :-
+    functor(Column, column, 64),
+    compound_name_arguments(Column, _, Cells).
+
+%!  table_input(+Table, -Input) is det.
+%!  table_mark(+Table, -Mark) is det.
+%!  table_range(+Table, -First, -Size) is det.
+
+table_input(table(_, _, _, _, _, _, _, Input, _, _), Input).
+
+table_mark(table(_, _, _, _, Mark, _, _, _, _, _), Mark).
+
+table_range(table(_, _, First, Size, _, _, _, _, _, _), First, Size).
+
+%!  has_ties(+Table) is semidet.
+%
+%   Two entries of Table may start together.
+
+has_ties(table(_, _, _, _, _, _, _, _, _, true)).
+
+%!  page_of(+Table, +Index, -Page, -Offset) is det.
+%
+%   The entry at Index has the argument Offset in the columns of Page.
+
+page_of(table(Pages, Base, _, _, _, _, _, _, _, _), Index, Page, Offset) :-
+    Number is (Index>>6)+Base,
+    arg(Number, Pages, Found),
+    Page = Found,
+    Cell is Index/\63,
+    Offset is Cell+1.
+
+%!  entry(+Table, +Index, ?Start, ?End) is semidet.
+%
+%   Fails at the end of the table.
+
+entry(Table, Index, Start, End) :-
+    page_of(Table, Index, page(Starts, Ends, _, _, _), Offset),
+    arg(Offset, Starts, From),
+    nonvar(From),
+    arg(Offset, Ends, To),
+    Start = From, End = To.
+
+%!  extend(+Table, +Stream) is det.
+
+extend(Table, stream(Items, Mark)) :-
+    Table = table(_, _, First, Size, _, _, Pen, _, Keeps, _),
+    (   Keeps == blocks
+    ->  Latest is Size-1,
+        ( Latest >= First -> entry(Table, Latest, Reach, _) ; the_beginning(Reach) ),
+        blocks(Items, Reach, Entries)
+    ;   Entries = Items
     ),
-    nb_setarg(3, Table, Index).
+    length(Entries, Count),
+    ( sort(1, @<, Entries, OnePerStart), length(OnePerStart, Count) -> true ; nb_setarg(10, Table, true) ),
+    Page is Size>>6,
+    written(Entries, Pen, Page, Keeps, Table),
+    Grown is Size+Count,
+    nb_setarg(4, Table, Grown),
+    nb_setarg(5, Table, Mark).
 
-gallop_up(Low, Stride, Array, Size, Time, Index) :-
-    High is min(Size, Low+Stride),
-    arg(High, Array, Entry),
-    Entry = i(Start, _, _, _),
-    (   Start < Time
-    ->  Twice is Stride+Stride,
-        gallop_up(High, Twice, Array, Size, Time, Index)
-    ;   bisect(Low, High, Array, Time, Index)
-    ).
-
-gallop_down(High, Stride, Array, Time, Index) :-
-    Low is High-Stride,
-    (   Low < 1
-    ->  bisect(0, High, Array, Time, Index)
-    ;   arg(Low, Array, Entry),
-        Entry = i(Start, _, _, _),
-        Start >= Time
-    ->  Twice is Stride+Stride,
-        gallop_down(Low, Twice, Array, Time, Index)
-    ;   bisect(Low, High, Array, Time, Index)
-    ).
-
-% The entry at Low starts before Time, and that at High does not.
-bisect(Low, High, Array, Time, Index) :-
-    Middle is (Low+High)>>1,
-    (   Middle == Low
-    ->  Index = High
-    ;   arg(Middle, Array, Entry),
-        Entry = i(Start, _, _, _),
-        Start < Time
-    ->  bisect(Middle, High, Array, Time, Index)
-    ;   bisect(Low, Middle, Array, Time, Index)
-    ).
-
-%!  items_from(+Table, +Time, -Items) is det.
-%
-%   Items are those that start at Time or later and are not taken.
-
-items_from(Table, Time, Items) :-
-    seek(Table, Time, Index),
-    arg(1, Table, Array),
-    untaken(Index, Array, Items).
-
-untaken(Index, Array, Items) :-
-    arg(Index, Array, Item),
-    Item = i(_, _, Taken, _),
-    (   Taken == more
-    ->  Items = []
-    ;   ( var(Taken) -> Items = [Item|More] ; Items = More ),
-        Next is Index+1,
-        untaken(Next, Array, More)
-    ).
-
-%!  barrier_table(+Stream, +Blocks0, -Table) is det.
-%
-%   Table holds the intervals that an absence forbids, as i(Last, Start, _, 0):
-%   found by their last microsecond, and without those inside an earlier one.
-
-barrier_table(stream(Items, Mark), Blocks0, Table) :-
-    ( last(Blocks0, i(Reach, _, _, _)) -> true ; forever(Forever), Reach is -Forever ),
-    blocks(Items, Reach, New),
-    append(Blocks0, New, Blocks),
-    items_table(Blocks, Mark, Table).
-
+% A barrier's entries are found by their last microsecond, and none lies inside an earlier one.
 blocks([], _, []).
 blocks([i(Start, End, _, _)|Items], Reach, Blocks) :-
     Last is max(Start, End-1),
@@ -113,6 +117,151 @@ blocks([i(Start, End, _, _)|Items], Reach, Blocks) :-
     ;   blocks(Items, Reach, Blocks)
     ).
 
+written(Items, pen(Starts, Ends, Abouts), Number, Keeps, Table) :-
+    filled(Starts, Ends, Abouts, Items, Keeps, Pen, Rest),
+    (   Pen == full
+    ->  Next is Number+1,
+        new_page(Keeps, Page, Fresh),
+        add_page(Table, Next, Page),
+        written(Rest, Fresh, Next, Keeps, Table)
+    ;   setarg(7, Table, Pen)
+    ).
+
+filled([], _, _, Items, _, full, Items).
+filled([Start|Starts], Ends0, Abouts0, Items0, Keeps, Pen, Rest) :-
+    (   Items0 = [i(Start, End, _, About)|Items]
+    ->  Ends0 = [End|Ends],
+        (   var(Abouts0)
+        ->  true
+        ;   Keeps == ids, About = about(Id, _, _, _)
+        ->  Abouts0 = [Id|Abouts]
+        ;   Abouts0 = [About|Abouts]
+        ),
+        filled(Starts, Ends, Abouts, Items, Keeps, Pen, Rest)
+    ;   Pen = pen([Start|Starts], Ends0, Abouts0), Rest = []
+    ).
+
+add_page(Table, Number, Page) :-
+    Table = table(Pages, Base, First, _, _, _, _, _, _, _),
+    Place is Number+Base,
+    (   arg(Place, Pages, Page)
+    ->  true
+    ;   compound_name_arguments(Pages, _, Old),
+        exclude(==(forgotten), Old, Kept),
+        same_length(Kept, Room),
+        append(Kept, [Page|Room], New),
+        compound_name_arguments(Wider, pages, New),
+        setarg(1, Table, Wider),
+        Shift is 1-(First>>6),
+        nb_setarg(2, Table, Shift)
+    ).
+
+%!  forget_before(+Table, +Time) is det.
+%
+%   Give up the entries that start before Time.
+
+forget_before(Table, Time) :-
+    seek(Table, Time, Index),
+    Table = table(Pages, Base, First, _, _, _, _, _, _, _),
+    From is (First>>6)+Base,
+    To is (Index>>6)+Base-1,
+    forall(between(From, To, Place), nb_setarg(Place, Pages, forgotten)),
+    nb_setarg(3, Table, Index).
+
+%!  entry_about(+Table, +Index, -About) is det.
+%!  entry_id(+Table, +Index, -Id) is det.
+%
+%   A table that keeps only times makes up ids, which no other table has.
+
+entry_about(Table, Index, About) :-
+    page_of(Table, Index, Page, Offset),
+    Page = page(_, _, Abouts, _, _),
+    ( Abouts == none -> table_input(Table, Input), About = Input-Index ; arg(Offset, Abouts, About) ).
+
+entry_id(Table, Index, Id) :-
+    entry_about(Table, Index, About),
+    identity(i(_, _, _, About), Id).
+
+%!  start_or_mark(+Table, +Index, -Time) is det.
+%
+%   Nothing from Index on starts before Time.
+
+start_or_mark(Table, Index, Time) :-
+    ( entry(Table, Index, Start, _) -> Time = Start ; table_mark(Table, Time) ).
+
+%!  are_twins(+Table, +Index, +Other) is semidet.
+%
+%   The two entries have the same start and end.
+
+are_twins(Table, Index, Other) :-
+    has_ties(Table),
+    entry(Table, Index, Start, End),
+    entry(Table, Other, Start, End).
+
+%!  seek(+Table, +Time, -Index) is det.
+%
+%   Index is that of the first entry that starts at Time or later, or else the size.
+
+seek(Table, Time, Index) :-
+    Table = table(_, _, First, _, _, Finger, _, _, _, _),
+    page_of(Table, Finger, page(Starts, _, _, _, _), Offset),
+    arg(Offset, Starts, Start),
+    (   (   nonvar(Start), Start < Time
+        ->  walked_up(Finger, Offset, Starts, Time, Near)
+        ;   walked_down(Finger, Offset, First, Starts, Time, Near)
+        )
+    ->  Index = Near
+    ;   far_index(Table, Time, Far),
+        Index is max(First, Far)
+    ),
+    ( Index == Finger -> true ; nb_setarg(6, Table, Index) ).
+
+% These fail at the edge of the page.
+walked_up(Low, Cell, Starts, Time, Index) :-
+    Next is Low+1,
+    Offset is Cell+1,
+    arg(Offset, Starts, Start),
+    ( nonvar(Start), Start < Time -> walked_up(Next, Offset, Starts, Time, Index) ; Index = Next ).
+
+walked_down(High, Cell, First, Starts, Time, Index) :-
+    (   High == First
+    ->  Index = High
+    ;   Offset is Cell-1,
+        arg(Offset, Starts, Start),
+        ( Start < Time -> Index = High ; Next is High-1, walked_down(Next, Offset, First, Starts, Time, Index) )
+    ).
+
+% Find the last page that begins before Time, and then the cell.
+far_index(table(Pages, Base, First, Size, _, _, _, _, _, _), Time, Index) :-
+    Lowest is (First>>6)+Base,
+    Past is (Size>>6)+Base+1,
+    last_page_before(Lowest, Past, Pages, Time, Number),
+    arg(Number, Pages, page(Starts, _, _, _, _)),
+    cells_before(0, 65, Starts, Time, Count),
+    Index is (Number-Base)<<6+Count.
+
+last_page_before(Low, High, Pages, Time, Number) :-
+    Middle is (Low+High)>>1,
+    (   Middle == Low
+    ->  Number = Low
+    ;   arg(Middle, Pages, Page),
+        Page = page(Starts, _, _, _, _),
+        arg(1, Starts, Start),
+        nonvar(Start), Start < Time
+    ->  last_page_before(Middle, High, Pages, Time, Number)
+    ;   last_page_before(Low, Middle, Pages, Time, Number)
+    ).
+
+cells_before(Low, High, Starts, Time, Count) :-
+    Middle is (Low+High)>>1,
+    (   Middle == Low
+    ->  Count = Low
+    ;   arg(Middle, Starts, Start),
+        nonvar(Start), Start < Time
+    ->  cells_before(Middle, High, Starts, Time, Count)
+    ;   cells_before(Low, Middle, Starts, Time, Count)
+    ).
+
 %!  clear_until(+Barrier, +Time, -Until, -Certain) is det.
 %
 %   Nothing of Barrier lies between Time and Until. Certain is `true` if
@@ -120,8 +269,5 @@ blocks([i(Start, End, _, _)|Items], Reach, Blocks) :-
 
 clear_until(Barrier, Time, Until, Certain) :-
     seek(Barrier, Time, Index),
-    arg(1, Barrier, Array),
-    arg(Index, Array, Block),
-    Block = i(_, Start, Taken, _),
-    Until is max(Time, Start),
-    ( Taken == more -> Certain = false ; Certain = true ).
+    ( entry(Barrier, Index, _, Start) -> Certain = true ; table_mark(Barrier, Start), Certain = false ),
+    Until is max(Time, Start).

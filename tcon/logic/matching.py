@@ -204,11 +204,11 @@ def _found(
     for piece in track(work, "Matching intervals"):
         request = session.request(table, piece)
         if pending is not None:
-            yield session.receive(pending)
+            yield from session.receive(pending)
         session.send(request)
         pending = piece
     if pending is not None:
-        yield session.receive(pending)
+        yield from session.receive(pending)
 
 
 def _parse(

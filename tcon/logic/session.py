@@ -103,16 +103,19 @@ class Session:
         """Start on a piece. Its matches must be received before the next is sent."""
         self._job.send(request)
 
-    def receive(self, piece: Piece) -> Found:
-        """The matches of the piece that was sent."""
-        summaries = self._job.reply()
-        counts = np.array([own for own, _ in summaries], dtype=np.intp).reshape(-1, len(piece.recordings))
-        times = self._job.reply()
-        if isinstance(times, int):
-            times = packing.unpack_times(self._job.take(times), 2 * int(counts.sum()))
-        times = np.asarray(times, dtype=np.int64) - packing.TIME_OFFSET
-        rows = [own for _, own in summaries]
-        return Found(piece.stretch, piece.recordings, counts, rows, times[0::2], times[1::2])
+    def receive(self, piece: Piece) -> list[Found]:
+        """The matches of the piece that was sent. They come in rounds if it settles much that waited."""
+        rounds, more = [], True
+        while more:
+            more, summaries = self._job.reply()
+            counts = np.array([own for own, _ in summaries], dtype=np.intp).reshape(-1, len(piece.recordings))
+            times = self._job.reply()
+            if isinstance(times, int):
+                times = packing.unpack_times(self._job.take(times), 2 * int(counts.sum()))
+            times = np.asarray(times, dtype=np.int64) - packing.TIME_OFFSET
+            rows = [own for _, own in summaries]
+            rounds.append(Found(piece.stretch, piece.recordings, counts, rows, times[0::2], times[1::2]))
+        return rounds
 
     def _attributes(self, table: Intervals, piece: Piece) -> tuple[list[str], NDArray[np.float64]]:
         """The columns that the rules read, and their cells row by row; a text is a number in its column's list."""
