@@ -94,8 +94,8 @@ untaken([Item|Items], Free) :-
     ( var(Taken) -> Free = [Item|More] ; Free = More ),
     untaken(Items, More).
 
-% Patience is patience(Looks, Mark, ...), with the mark of each later step. The walk
-% leaves awaits(Input) in place of Looks if it must wait.
+% Patience is patience(Looks, Mark, ...), with the mark of each later step. If the walk
+% must wait, it leaves the input's number, negated, in place of Looks.
 walked(sequence([_|Steps], Bounds, _, _, Detail, _), Reuse, [stream(Firsts, _)|Streams], Found, Tail,
        [Left|Unused], Awaited) :-
     links(Steps, Streams, 2, Links, Lists, Marks),
@@ -106,7 +106,8 @@ walked(sequence([_|Steps], Bounds, _, _, Detail, _), Reuse, [stream(Firsts, _)|S
     same_length(Lists, Unused),
     chain_goal(Name, [Firsts, Patience, Found, Tail, Left], Lists, Unused, Walk),
     once(Walk),
-    ( Left == [] -> Awaited = [1] ; arg(1, Patience, awaits(Input)) -> Awaited = [Input] ; Awaited = [] ).
+    arg(1, Patience, Spare),
+    ( Left == [] -> Awaited = [1] ; Spare < 0 -> Input is -Spare, Awaited = [Input] ; Awaited = [] ).
 
 links([], [], _, [], [], []).
 links([step(Low-High, _, _, _, _, Offset, _, _)|Steps], [stream(Items, Mark)|Streams], Input,
@@ -184,6 +185,7 @@ tried_clauses([link(_, _, Offset, Input)|Links], Form) -->
     { Form = form(Name, _-Longest, Reuse),
       ( limits([open, open], _, Longest) -> TooLate = fail ; TooLate = (Start-First > Longest) ),
       maplist(same_length(Links), [Before, Between, After]),
+      Awaits is -Input,
       Given = [Earliest, Latest, Reach0, First, Patience],
       tried_goal(Name, [], Given, [[], End, _], Before, Before, Ended),
       tried_goal(Name, [Item|Others], Given, [Items, End, Parts], Before, After, Head),
@@ -202,7 +204,7 @@ tried_clauses([link(_, _, Offset, Input)|Links], Form) -->
             ->  End = never
             ;   max(max(Mark, Earliest), Reach0)-First > Longest
             ->  End = unfit
-            ;   nb_setarg(1, Patience, awaits(Input)),
+            ;   nb_setarg(1, Patience, Awaits),
                 fail
             )
       ),

@@ -35,14 +35,19 @@ Soonest is `never` if no deadline is late enough.
 
 ruled_out(Step, Count, Index, Deadline, Next, Soonest) :-
     step_field(table, Step, Table),
-    (   step_field(most, Step, Most), Most \== 1,
-        has_memo(Table, Count, Index)
-    ->  (   leap(Table, Count, Index, Deadline, Next, Soonest)
-        ->  strained_before(Step, Count)
-        ;   widely_ruled_out(Step, Count, Index, Deadline, Next, Soonest),
+    step_field(least, Step, Least),
+    step_field(most, Step, Most),
+    (   ( Most == 1 -> true ; Most == open, Count >= Least )
+    ->  widely_ruled_out(Step, Count, Index, Deadline, Next, Soonest)
+    ;   leap(Table, Count, Index, Deadline, Next, Soonest)
+    ->  strained_before(Step, Count)
+    ;   widely_ruled_out(Step, Count, Index, Deadline, Near, Own),
+        (   widely_ruled_out(Step, Count, Near, Deadline, Next, Later)
+        ->  lower(Own, Later, Soonest),
             mark(Table, Count, Index, Next, Soonest)
+        ;   Next = Near, Soonest = Own,
+            ( has_memo(Table, Count, Index) -> mark(Table, Count, Index, Next, Soonest) ; true )
         )
-    ;   widely_ruled_out(Step, Count, Index, Deadline, Next, Soonest)
     ).
 
 widely_ruled_out(Step, Count, Index, Deadline, Next, Soonest) :-
@@ -79,14 +84,15 @@ out_of_place(Path, Before, Try, Next, Soonest) :-
     Path = took(Step, Count, Index, _, _, _, _, _),
     circumstances(Path, Before, Try, Key),
     (   Key == taken
-    ->  Soonest = never
+    ->  Soonest = never,
+        Next is Index+1
     ;   compound(Key),
         step_field(table, Step, Table),
         noted(Table, Index, Key, Soonest),
         ( Soonest == never -> true ; arg(2, Try, Deadline), Soonest > Deadline ),
-        strained_before(Step, Count)
-    ),
-    Next is Index+1.
+        strained_before(Step, Count),
+        next_choice(Path, Next)
+    ).
 
 % Key is `none` if the outcome from the last item does not depend on the path to it, and `twin`
 % if it repeats an item with the same times, whose failure will speak for both.
@@ -96,11 +102,19 @@ circumstances(Path, Before, try(_, _, rule(_, _, _, Sensitive, Ties, Parses, _))
     ( Sensitive == true -> Last = Reach ; Last = End ),
     (   ( Start > From -> true ; Ties == false )
     ->  ( Last == End -> Key = none ; failure_key(Path, Last, [], Key) )
-    ;   Count > 1, End == To, Index > Previous, Parses == first,
-        step_field(twins, Step, own)
-    ->  Key = twin
-    ;   tied_ids(Path, Start, [Id|Tied]),
-        ( memberchk(Id, Tied) -> Key = taken ; msort(Tied, Ids), failure_key(Path, Last, Ids, Key) )
+    ;   step_field(twins, Step, Twins),
+        ( Count > 1, End == To, Index > Previous, Parses == first, Twins \== unlike -> Twin = true ; Twin = false ),
+        (   Twin-Twins == true-own
+        ->  Key = twin
+        ;   tied_ids(Path, Start, [Id|Tied]),
+            (   memberchk(Id, Tied)
+            ->  Key = taken
+            ;   Twin == true
+            ->  Key = twin
+            ;   msort(Tied, Ids),
+                failure_key(Path, Last, Ids, Key)
+            )
+        )
     ).
 
 failure_key(took(Step, Count, _, _, _, _, _, _), Last, Ids, key(Memo, Counted, Last, Ids)) :-
@@ -119,13 +133,9 @@ remember_failure(Path, Before, Soonest, Try, Next) :-
     step_field(least, Step, Least),
     step_field(strain, Step, Strain),
     ( Strain >= Count -> strained_before(Step, Count) ; true ),
-    Following is Index+1,
     (   Soonest \== never, Soonest =< Deadline
-    ->  Next = Following
-    ;   (   has_ties(Table), \+ step_field(twins, Step, unlike)
-        ->  past_twins(Table, Following, Start, End, Next)
-        ;   Next = Following
-        ),
+    ->  Next is Index+1
+    ;   ( has_ties(Table) -> next_choice(Path, Next) ; Next is Index+1 ),
         (   Before == none
         ->  true
         ;   Before = took(_, _, _, From, _, Reach, _, _),
@@ -152,6 +162,12 @@ burn_fuel(Rule) :-
     arg(7, Rule, Fuel),
     Less is Fuel-1,
     nb_setarg(7, Rule, Less).
+
+% The last item of Path has failed, and so would its twins.
+next_choice(took(Step, _, Index, Start, End, _, _, _), Next) :-
+    step_field(table, Step, Table),
+    Following is Index+1,
+    ( step_field(twins, Step, unlike) -> Next = Following ; past_twins(Table, Following, Start, End, Next) ).
 
 past_twins(Table, Index, Start, End, Next) :-
     (   entry(Table, Index, Start, End)

@@ -55,6 +55,7 @@ looked_back(Later, Soonest0, Stairs0, View) :-
     (   Later == First
     ->  true
     ;   Index is Later-1,
+        ( has_ties(Table), shut_in(Index, View) -> strike_tied(Index, Table) ; true ),
         next_live(Table, Index, Live),
         (   Live \== Index
         ->  Soonest = Soonest0, Stairs = Stairs0
@@ -68,6 +69,33 @@ looked_back(Later, Soonest0, Stairs0, View) :-
         ),
         looked_back(Index, Soonest, Stairs, View)
     ).
+
+% Items that start together may repeat each other in any order. The last of them is at
+% Index, and none leads on to the next step or to a later item.
+shut_in(Index, View) :-
+    View = view(Table, _, _, Again, _, _),
+    Again \== none,
+    entry(Table, Index, Start, _),
+    Later is Index+1,
+    \+ entry(Table, Later, Start, _),
+    seek(Table, Start, First),
+    First < Index,
+    \+ ( between(First, Index, Member), leads_out(Member, Later, View) ).
+
+leads_out(Index, Later, view(Table, Outlook, Exits, Again, _, _)) :-
+    entry(Table, Index, From, To),
+    (   soonest_exit(Exits, From, To, never, Exit), Exit \== never
+    ->  true
+    ;   first_in_gap(Again, Table, From, To, Nearest),
+        Next is max(Nearest, Later),
+        end_through(way(Again, Table, Outlook), Next, To, _)
+    ).
+
+strike_tied(Index, Table) :-
+    entry(Table, Index, Start, _),
+    seek(Table, Start, First),
+    Later is Index+1,
+    forall(between(First, Index, Member), strike(Table, Member, Later)).
 
 % A match through the entry at Index ends no sooner than End, and has Need items of its step from it on.
 prospect(Index, view(Table, Outlook, Exits, Again, Most, Longest), Stairs, From, End, Need) :-

@@ -195,7 +195,7 @@ reviewed_at(Size, Goal, Attempt, Quota, Setup, Found, Tail, Cursor, Awaited) :-
     ->  Found = Tail, Cursor = paused(Attempt, Goal, Size), Awaited = earliest
     ;   arg(2, Rule, Longest),
         review(Steps, Longest),
-        refuel(Rule, 2*Held),
+        refuel(Rule, Held//4),
         nb_setarg(7, Setup, false),
         pursued(Goal, Attempt, Quota, Setup, Found, Tail, Cursor, Awaited)
     ).
@@ -243,7 +243,7 @@ kept_small(Cursor0, Setup, Cursor) :-
             \+ lagging_rival(Steps, Certain, _)
         ->  (   memberchk(Detail, [ids, all])
             ->  path_parts(Certain, Parts),
-                fast_term_serialized(Parts, Packed),
+                packed(Parts, Packed),
                 Tally = [packed(Packed)|Tally0]
             ;   Tally = Tally0
             ),

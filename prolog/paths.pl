@@ -7,6 +7,7 @@
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(inline).
+:- use_module(streams).
 :- use_module(tables).
 :- use_module(memos).
 :- use_module(steps).
@@ -20,7 +21,8 @@ A path is its last item,
 which is the Count-th of Step and has Index in that step's table. Reach is the latest
 end on the path. Hope is what the search had found for the item before when it took
 this one. Below is the rest of the path, or `none`. In a long repeat it is _folded_
-to what the table cannot tell: three words for an item, as a rule.
+to what the table cannot tell: run(First, Last, Below) for neighbouring entries that have
+their own end as Reach and no Hope, and else fold(Index, Reach, Hope, Below).
 */
 
 %!  folded(+Path, -Below) is det.
@@ -28,15 +30,22 @@ to what the table cannot tell: three words for an item, as a rule.
 %   Below stands for Path, below a further repetition of its step.
 
 folded(took(_, _, Index, _, End, Reach, Hope, Below), Folded) :-
-    ( Reach == End, Hope == never -> Folded = fold(Index, Below) ; Folded = fold(Index, Reach, Hope, Below) ).
+    (   Reach == End, Hope == never
+    ->  (   Below = run(First, Last, Rest), Index =:= Last+1
+        ->  Folded = run(First, Index, Rest)
+        ;   Folded = run(Index, Index, Below)
+        )
+    ;   Folded = fold(Index, Reach, Hope, Below)
+    ).
 
 %!  path_before(+Path, -Earlier) is det.
 %
 %   Earlier is Path without its last item, or `none`.
 
 path_before(took(Step, Count, _, _, _, _, _, Below), Earlier) :-
-    (   Below = fold(Index, Rest)
-    ->  unfolded(Step, Count, Index, End, End, never, Rest, Earlier)
+    (   Below = run(First, Index, Under)
+    ->  ( First == Index -> Rest = Under ; Last is Index-1, Rest = run(First, Last, Under) ),
+        unfolded(Step, Count, Index, End, End, never, Rest, Earlier)
     ;   Below = fold(Index, Reach, Hope, Rest)
     ->  unfolded(Step, Count, Index, _, Reach, Hope, Rest, Earlier)
     ;   Earlier = Below
@@ -101,7 +110,7 @@ path_parts(Path, Later, Parts) :-
     last_parts(Path, 1024, [], Own, Earlier),
     (   Earlier == none
     ->  append(Own, Later, Parts)
-    ;   fast_term_serialized(Own, Packed),
+    ;   packed(Own, Packed),
         path_parts(Earlier, [packed(Packed)|Later], Parts)
     ).
 

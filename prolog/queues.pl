@@ -11,8 +11,8 @@
 
 /** <module> The pieces of a stream that a node has not yet asked for
 
-A piece that must wait behind another is packed, in a third of the room. All the nodes
-that wait with it share the one packed copy.
+A piece that must wait behind another is packed. All the nodes that wait with it share the
+one packed copy.
 
 A queue is queue(Front, Back, Length, Mark, Begun, Given). Front and the reversed Back have
 piece(Start, Count, Items), Start being that of the first item. Length counts their items,
@@ -44,7 +44,7 @@ enqueued(Packings, stream(Items, Mark), queue(Front0, Back0, Length0, _, Begun, 
 
 packed_once(Packings, Items, Bytes) :-
     (   var(Packings)
-    ->  fast_term_serialized(Items, Bytes),
+    ->  packed(Items, Bytes),
         Packings = [Items-Bytes|_]
     ;   Packings = [Known-Packed|Others],
         ( same_term(Known, Items) -> Bytes = Packed ; packed_once(Others, Items, Bytes) )
@@ -57,7 +57,7 @@ packed_once(Packings, Items, Bytes) :-
 queue_stream(Count, queue(Front0, Back0, Length0, Mark, Begun0, _), Stream, Queue) :-
     (   Count > 0,
         Front0 = [piece(Begun, Size, Stored)|Later]
-    ->  ( string(Stored) -> fast_term_serialized(Own, Stored) ; Own = Stored ),
+    ->  ( atom(Stored) -> packed(Own, Stored) ; Own = Stored ),
         ( Later == [] -> reverse(Back0, Front), Back = [] ; Front = Later, Back = Back0 ),
         Length is Length0-Size,
         Left is Count-Size,

@@ -70,27 +70,43 @@ related_items(Relation, stream(New, Mark0), stream(Others, Known),
               near(Waiting0, Near0, Passed0), stream(Kept, Mark), near(Waiting, Near, Passed)) :-
     joined(Waiting0, New, Items),
     joined(Near0, Others, Near1),
-    sweep(Items, Relation, Known, none, Near1-Passed0, Near2-Passed1, Decided, Undecided),
+    Relation = relation(Kind, Tolerance, _),
+    telling_side(Kind, Side),
+    sweep(Items, Relation, Side, Known, none, Near1-Passed0, Near2-Passed1, Decided, Undecided),
     (   Undecided = [i(Mark, _, _, _)|_]
     ->  split_at(Decided, Mark, Kept, Tied),
         append(Tied, Undecided, Waiting)
     ;   Mark = Mark0, Kept = Decided, Waiting = []
     ),
-    Relation = relation(Kind, Tolerance, _),
     % The first undecided item has been tried against all the others so far.
     (   Tied == [], Kind \== after
     ->  ( Undecided = [_, i(Next, _, _, _)|_] -> true ; Next = Mark0 )
     ;   Next = Mark
     ),
     Horizon is Next-Tolerance,
-    partition(ends_before(Horizon), Near2, Behind, Near),
-    ( Behind == [] -> Passed = Passed1 ; Passed = true ).
+    (   Side == start
+    ->  starting_from(Horizon, Near2, Near), Passed = Passed1
+    ;   ending_from(Near2, Horizon, Near, Passed1, Passed)
+    ).
 
-ends_before(Time, i(_, End, _, _)) :-
-    End < Time.
+% An item relates only to others whose Side is not before its own start, less the tolerance.
+telling_side(Kind, Side) :-
+    (   memberchk(Kind, [before, meets, overlaps, starts, equals, started_by, contains, finished_by])
+    ->  Side = start
+    ;   Side = end
+    ).
+
+ending_from([], _, [], Passed, Passed).
+ending_from([Item|Items], Time, Kept, Passed0, Passed) :-
+    Item = i(_, End, _, _),
+    (   End < Time
+    ->  ending_from(Items, Time, Kept, true, Passed)
+    ;   Kept = [Item|More],
+        ending_from(Items, Time, More, Passed0, Passed)
+    ).
 
 % Tree is `none` until the others crowd, and then holds them all.
-sweep([Item|Items], Relation, Known, Tree0, Near0-Passed0, Seen, Kept, Undecided) :-
+sweep([Item|Items], Relation, Side, Known, Tree0, Near0-Passed0, Seen, Kept, Undecided) :-
     Item = i(Start, End, _, _),
     Relation = relation(Kind, Tolerance, Wanted),
     relation_box(Kind, Start, End, Tolerance, box(C0, C1, D0, D1)),
@@ -98,7 +114,7 @@ sweep([Item|Items], Relation, Known, Tree0, Near0-Passed0, Seen, Kept, Undecided
     Horizon is Start-Tolerance,
     identity(Item, Id),
     (   Tree0 == none,
-        look(Near0, 48, box(First, Last, FirstEnd, LastEnd), Id, Horizon, Near, Passed0, Passed, Found)
+        look(Near0, 48, box(First, Last, FirstEnd, LastEnd), Id, Side, Horizon, Near, Passed0, Passed, Found)
     ->  Tree = none
     ;   ( Tree0 == none -> search_order(Kind, Tolerance, Order), box_tree(Order, Near0, Tree) ; Tree = Tree0 ),
         Near = Near0, Passed = Passed0,
@@ -108,8 +124,8 @@ sweep([Item|Items], Relation, Known, Tree0, Near0-Passed0, Seen, Kept, Undecided
     ( Holds == true -> true ; Known > Last ),
     !,
     ( Holds == Wanted -> Kept = [Item|More] ; Kept = More ),
-    sweep(Items, Relation, Known, Tree, Near-Passed, Seen, More, Undecided).
-sweep(Undecided, _, _, _, Seen, Seen, [], Undecided).
+    sweep(Items, Relation, Side, Known, Tree, Near-Passed, Seen, More, Undecided).
+sweep(Undecided, _, _, _, _, Seen, Seen, [], Undecided).
 
 search_order(Kind, Tolerance, Order) :-
     (   Kind == equals
@@ -120,14 +136,14 @@ search_order(Kind, Tolerance, Order) :-
     ;   Order = start
     ).
 
-% Look for an item in the box, and fail after passing Patience others. Those that end
-% before Horizon are dropped on the way.
-look([], _, _, _, _, [], Passed, Passed, false).
-look([Other|Others], Patience, Box, Id, Horizon, Near, Passed0, Passed, Found) :-
+% Look for an item in the box, and fail after passing Patience others. Those whose Side
+% is before Horizon are dropped on the way.
+look([], _, _, _, _, _, [], Passed, Passed, false).
+look([Other|Others], Patience, Box, Id, Side, Horizon, Near, Passed0, Passed, Found) :-
     Other = i(Start, End, _, _),
     Box = box(First, Last, FirstEnd, LastEnd),
-    (   End < Horizon
-    ->  look(Others, Patience, Box, Id, Horizon, Near, true, Passed, Found)
+    (   ( Side == start -> Start < Horizon ; End < Horizon )
+    ->  look(Others, Patience, Box, Id, Side, Horizon, Near, true, Passed, Found)
     ;   Start > Last
     ->  Near = [Other|Others], Passed = Passed0, Found = false
     ;   Start >= First, End >= FirstEnd, End =< LastEnd,
@@ -136,5 +152,5 @@ look([Other|Others], Patience, Box, Id, Horizon, Near, Passed0, Passed, Found) :
     ;   Patience > 0,
         Less is Patience-1,
         Near = [Other|More],
-        look(Others, Less, Box, Id, Horizon, More, Passed0, Passed, Found)
+        look(Others, Less, Box, Id, Side, Horizon, More, Passed0, Passed, Found)
     ).

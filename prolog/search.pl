@@ -90,7 +90,7 @@ take(From, Step, Count, Path, Hope, Try, Outcome) :-
         seek(Table, Earliest, First),
         % Twins are taken in turn, so those before the last one taken are of no use.
         (   Count > 1, Path = took(_, _, Own, _, _, _, _, _), First =< Own,
-            step_field(twins, Step, own),
+            \+ step_field(twins, Step, unlike),
             Try = try(_, _, rule(_, _, _, _, _, first, _)),
             are_twins(Table, First, Own)
         ->  Index is max(From, Own+1)

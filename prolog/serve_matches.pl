@@ -23,10 +23,10 @@ or Key-texts(Text, ...). Items and Cells may be `packed`; they then follow, and 
 reply is packed too.
 
 A piece gets two replies for each round of work that it sets off. The first says whether
-another round follows. It has, for each of Wanted, the number of its matches in each
-recording, and a row for each match: its id and parts if asked for, and its variables; or
-no rows if there is nothing to put in them. The second is the start and end of all those
-matches.
+another round follows, and before what time no later match starts. It has, for each of Wanted,
+the number of its matches in each recording, and a row for each match: its id and parts if
+asked for, and its variables; or no rows if there is nothing to put in them. The second is the
+start and end of all those matches.
 */
 
 %!  serve_matches(+Module, +In, +Out) is det.
@@ -46,6 +46,7 @@ serve_matches(Module, In, Out) :-
     set_prolog_stack(global, min_free(4000000)),
     % Collect before the stacks grow, even if much has survived the last time.
     set_prolog_stack(global, factor(1)),
+    set_prolog_stack(trail, factor(1)),
     pieces(In, Out, fresh(Plan, State, Named), Parts-Variables, []).
 
 pairs([], [], []).
@@ -131,7 +132,9 @@ attributes([Key-Kind|Columns], Own, [Cell|Cells0], Cells) :-
 report(Runs, More, Parts-Variables, Given, Out) :-
     foldl(first_outputs, Variables, Outputs, Runs, _),
     maplist(summary(Parts), Outputs, Variables, Summaries),
-    reply(Out, [@(More), Summaries]),
+    last(Runs, Latest),
+    earliest_mark(Latest, Mark),
+    reply(Out, [@(More), Mark, Summaries]),
     % The offset gives every time the same number of bytes.
     append(Outputs, Lists),
     foldl(item_times, Lists, Times, []),

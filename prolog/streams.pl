@@ -3,6 +3,7 @@
             the_beginning/1,            % -Time
             micros/2,                   % +Time, -Micros
             limits/3,                   % +Bounds, -Low, -High
+            packed/2,                   % ?Term, ?Bytes
             identity/2,                 % +Item, -Id
             item_attribute/3,           % +Item, +Key, -Value
             item_part/2,                % +Item, -Part
@@ -32,7 +33,7 @@ Taken is unbound; a chain binds it while it uses the item. About is an
 integer that identifies the item, or about(Id, Name, Attributes, Parts), where
 Attributes is a list of Key=Value and Parts is `none`, steps(List),
 overlaps(List) or choice(List). Such a List has Position-Item for each part, or
-packed(Bytes) for many: a List as fast_term_serialized/2 gives it.
+packed(Bytes) for many: a List as packed/2 gives it.
 
 Items travel in pieces, stream(Items, Mark). They are sorted by start, then
 end, and all start before Mark. Whatever comes later starts at Mark or after.
@@ -71,6 +72,24 @@ limits([From, To], Low, High) :-
     ( From == open -> Low is -(1<<61) ; micros(From, Low) ),
     ( To == open -> High is 1<<61 ; micros(To, High) ).
 
+%!  packed(+Term, -Bytes) is det.
+%!  packed(-Term, +Bytes) is det.
+%
+%   Bytes is an atom that holds Term in a third of the room. Unlike a string it is not on
+%   the stacks, which take several times the size of what is in use.
+
+packed(Term, Bytes) :-
+    (   atom(Bytes)
+    ->  atom_string(Bytes, String),
+        fast_term_serialized(Term, String)
+    ;   fast_term_serialized(Term, String),
+        atom_string(Bytes, String),
+        % Prolog collects atoms by their number, not their size.
+        string_length(String, Length),
+        flag(tcon_packed, Before, (Before+Length) mod 0x2000000),
+        ( Before+Length >= 0x2000000 -> garbage_collect_atoms ; true )
+    ).
+
 %!  identity(+Item, -Id) is det.
 
 identity(i(_, _, _, About), Id) :-
@@ -88,7 +107,7 @@ item_part(i(_, _, _, about(_, _, _, Made)), Part) :-
 part_among(Parts, Part) :-
     member(Entry, Parts),
     (   Entry = packed(Bytes)
-    ->  fast_term_serialized(Packed, Bytes),
+    ->  packed(Packed, Bytes),
         part_among(Packed, Part)
     ;   Part = Entry
     ).

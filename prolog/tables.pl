@@ -105,7 +105,7 @@ extend(Table, stream(Items, Mark)) :-
     written(Entries, Pen, Page, Keeps, Table),
     Grown is Size+Count,
     nb_setarg(4, Table, Grown),
-    nb_setarg(5, Table, Mark).
+    setarg(5, Table, Mark).
 
 % A barrier's entries are found by their last microsecond, and none lies inside an earlier one.
 blocks([], _, []).

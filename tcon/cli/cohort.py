@@ -70,6 +70,11 @@ class Study:
             self._on_success.close()
 
     @property
+    def is_direct(self) -> bool:
+        """Whether the work is simply called, on a lone file, so that its value need not be stored or sent."""
+        return not self.is_cohort and self._args.scheduler is None and self._args.jobs >= 1
+
+    @property
     def failed(self) -> int:
         """How many files have failed."""
         return sum(problem is not None for _, _, problem, _ in self._rows)
@@ -88,7 +93,7 @@ class Study:
         from tcon.cohort.store import Store
 
         self._rows, store, resumed = [], None, 0
-        if not self.is_cohort and self._args.scheduler is None and self._args.jobs >= 1:
+        if self.is_direct:
             path, name = self.files[0], name_of(self.files[0])
             outcome = Outcome(path, name, work(path, name))
             self._rows.append((name, path, None, outcome.summary))

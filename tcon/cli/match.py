@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -73,29 +74,37 @@ def _match_all(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namesp
     from tcon.language.names import Vocabulary, absent
     from tcon.language.problems import settle
 
-    work = partial(_match_file, kb, levels, args.all, reading_options(args))
     names = [name for name, rule in kb.rules.items() if rule.level in levels]
     vocabulary = Vocabulary()
     with Study(args, args.files, args.output, args.summary) as study, Sink(args.output) as sink:
         if study.is_cohort and args.scheduler is None:
             engine.require()
+        work = partial(_match_file, kb, levels, args.all, study.is_direct, reading_options(args))
         for outcome in study.each(work, "Matching"):
-            matches, labels, attributes = outcome.value
-            sink.add(matches)
+            parts, labels, attributes = outcome.value
+            counts: Counter[str] = Counter()
+            for matches in parts:
+                sink.add(matches)
+                if args.summary:
+                    counts.update({name: len(rows) for name, rows in matches.label.groups()})
+            outcome.summary.update({name: counts[name] for name in names})
             if labels is not None:
                 texts = {key: None if own is None else frozenset(own) for key, own in attributes.items()}
                 vocabulary |= Vocabulary(frozenset(labels), texts)
-            if args.summary:
-                counts = {name: len(rows) for name, rows in matches.label.groups()}
-                outcome.summary.update({name: counts.get(name, 0) for name in names})
         settle(absent(kb, vocabulary), kb.file)
     return study.status
 
 
 def _match_file(
-    kb: KnowledgeBase, levels: tuple[str, ...], every: bool, reading: dict[str, Any], path: str, name: str
-) -> tuple[Intervals, list[str] | None, dict[str, list[str] | None]]:
-    """The matches and, for a table, its labels and attributes: a name is missed only if no table has it."""
+    kb: KnowledgeBase,
+    levels: tuple[str, ...],
+    every: bool,
+    lazy: bool,
+    reading: dict[str, Any],
+    path: str,
+    name: str,
+) -> tuple[Iterable[Intervals], list[str] | None, dict[str, list[str] | None]]:
+    """The matches in parts and, for a table, its labels and attributes: a name is missed only if no table has it."""
     from tcon.io.reading import named, read
     from tcon.language.names import Vocabulary
     from tcon.logic import matching
@@ -110,8 +119,8 @@ def _match_file(
         key: None if texts is None else list(texts) if key in tested else []
         for key, texts in known.attributes.items()
     }
-    matches = matching.match(kb, source, levels=levels, every=every)
-    return matches, None if known.labels is None else list(known.labels), attributes
+    parts = matching.match_in_parts(kb, source, levels=levels, every=every)
+    return parts if lazy else list(parts), None if known.labels is None else list(known.labels), attributes
 
 
 def _follow(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namespace) -> int:

@@ -56,7 +56,12 @@ def emit(intervals: Intervals, path: Destination = None) -> None:
     if not on_terminal(path):
         with opened(path) as stream:
             write_intervals(intervals, stream)
-        return
+    else:
+        _show(intervals, len(intervals))
+
+
+def _show(intervals: Intervals, count: int) -> None:
+    """Print the beginning of a table that has `count` rows."""
     columns = columns_of(intervals[:_SHOWN])
     cells = [
         column.tolist()
@@ -67,8 +72,8 @@ def emit(intervals: Intervals, path: Destination = None) -> None:
         for column in columns.values()
     ]
     print(aligned(list(columns), zip(*cells, strict=True)))
-    if len(intervals) > _SHOWN:
-        print(f"... and {len(intervals) - _SHOWN:,} more rows; pipe the output or give -o FILE for all")
+    if count > _SHOWN:
+        print(f"... and {count - _SHOWN:,} more rows; pipe the output or give -o FILE for all")
 
 
 def emit_rows(header: Sequence[str], rows: Iterable[Sequence[object]], path: Destination = None) -> None:
@@ -107,8 +112,15 @@ class Sink:
         with self._spool or nullcontext():
             if kind is not None:
                 return
-            if self._spool is None or on_terminal(self._path):
+            if self._spool is None:
                 emit(Intervals.concat(list(self._tables())), self._path)
+                return
+            if on_terminal(self._path):
+                shown, count = self._columns, 0
+                for table in self._tables():
+                    shown = shown if count >= _SHOWN else Intervals.concat([shown, table[:_SHOWN]])
+                    count += len(table)
+                _show(shown, count)
                 return
             with opened(self._path) as stream:
                 for number, table in enumerate(self._tables()):

@@ -99,7 +99,7 @@ class _Recording:
         assert self.held.recording is not None
         table = replace(table, recording=Text.filled(self.held.recording.values[0], len(table)))
         successions = len(ready) if self._successions else None
-        return matching.table_of(self._kb, session, session.receive(piece), table, successions, first)
+        return matching.table_of(self._kb, session, list(session.receive(piece)), table, successions, first)
 
 
 class _Silences:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from tcon.language import checks
-from tcon.logic import streams
+from tcon.logic import ordering, streams
 from tcon.logic.session import Found, Session
 from tcon.logic.streams import stream_of
 from tcon.model.errors import InputError
@@ -21,9 +20,12 @@ from tcon.model.progress import track
 from tcon.model.recording import Recording
 from tcon.model.rules import LEVELS, TACETS, mentions
 
-__all__ = ["Parse", "check", "match", "parses", "stream_of"]
+__all__ = ["Parse", "check", "match", "match_in_parts", "parses", "stream_of"]
 
 SUCCESSION = LEVELS[0]
+
+_PART_ROWS = 500_000
+"""So many matches are put in order at once."""
 
 _OWN_COLUMNS = {"level", "channel"}
 """No variable may take these names. The writer keeps attributes apart from the other columns."""
@@ -59,12 +61,31 @@ def match(
     Rows are by recording, start and end, then in the order of the rules. Their attributes are `level`
     and the fuzzy variables; successions keep their channel and their own attributes too.
     """
+    return Intervals.concat(list(match_in_parts(kb, source, levels=levels, every=every)))
+
+
+def match_in_parts(
+    kb: KnowledgeBase,
+    source: Recording | Intervals,
+    *,
+    levels: str | Collection[str] | None = None,
+    every: bool = False,
+) -> Iterator[Intervals]:
+    """The rows of `match` in one or more tables, so that they need not all be held. Successions come in one."""
     levels = chosen_levels(levels)
     stream = stream_of(kb, source)
     table = streams.with_tacets(stream) if TACETS in kb.inputs else stream
     with Session(kb, wanted_names(kb, levels), every=every) as session:
-        found = list(_found(kb, session, table, streams.gaps_of(stream)))
-    return table_of(kb, session, found, table, len(stream) if SUCCESSION in levels else None)
+        found = _found(kb, session, table, streams.gaps_of(stream))
+        if SUCCESSION in levels:
+            yield table_of(kb, session, list(found), table, len(stream))
+            return
+        parts = ordering.merged(
+            (table_of(kb, session, batch, table, None), (batch[-1].recordings[-1], batch[-1].mark))
+            for batch in _batches(found)
+        )
+        yield next(parts, None) or table_of(kb, session, [], table, None)
+        yield from parts
 
 
 def parses(
@@ -178,7 +199,7 @@ def table_of(
         above = np.array([each != SUCCESSION for each in levels], dtype=bool)[codes]
         matches = Intervals.concat([inputs, matches[above]])
         ranks = np.concatenate([np.full(successions, -1, dtype=np.int32), codes[above]])
-    return _ordered(matches, ranks)
+    return ordering.ordered(matches, ranks)
 
 
 def _free(name: str, taken: Collection[str]) -> str:
@@ -186,13 +207,17 @@ def _free(name: str, taken: Collection[str]) -> str:
     return _free(name + "_", taken) if name + "_" in taken else name + "_"
 
 
-def _ordered(matches: Intervals, ranks: Any) -> Intervals:
-    assert matches.recording is not None
-    if len(matches.recording.values) > 1:
-        return matches[np.lexsort((ranks, matches.end, matches.start, matches.recording.codes))]
-    if (matches.start[:-1] < matches.start[1:]).all():
-        return matches
-    return matches[streams.in_order(matches.start, matches.end, np.argsort(ranks, kind="stable"))]
+def _batches(found: Iterable[Found]) -> Iterator[list[Found]]:
+    """`found` in lists of about `_PART_ROWS` matches."""
+    batch, count = [], 0
+    for each in found:
+        batch.append(each)
+        count += len(each.start)
+        if count >= _PART_ROWS:
+            yield batch
+            batch, count = [], 0
+    if batch:
+        yield batch
 
 
 def _found(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +31,7 @@ class Found:
     `counts` has a row a name and a column a stretch, and `recordings` each stretch's code.
     `rows` has an entry for each match of a name that has fuzzy variables, or of any name if parts were
     asked for: its id, its parts as `[position, id]` if asked for, and its variables.
+    No later match of the last stretch starts before `mark`.
     """
 
     stretch: int
@@ -39,6 +40,7 @@ class Found:
     rows: list[list[list[Any]]]
     start: Times
     end: Times
+    mark: int
 
 
 class Session:
@@ -103,19 +105,18 @@ class Session:
         """Start on a piece. Its matches must be received before the next is sent."""
         self._job.send(request)
 
-    def receive(self, piece: Piece) -> list[Found]:
+    def receive(self, piece: Piece) -> Iterator[Found]:
         """The matches of the piece that was sent. They come in rounds if it settles much that waited."""
-        rounds, more = [], True
+        more = True
         while more:
-            more, summaries = self._job.reply()
+            more, mark, summaries = self._job.reply()
             counts = np.array([own for own, _ in summaries], dtype=np.intp).reshape(-1, len(piece.recordings))
             times = self._job.reply()
             if isinstance(times, int):
                 times = packing.unpack_times(self._job.take(times), 2 * int(counts.sum()))
             times = np.asarray(times, dtype=np.int64) - packing.TIME_OFFSET
             rows = [own for _, own in summaries]
-            rounds.append(Found(piece.stretch, piece.recordings, counts, rows, times[0::2], times[1::2]))
-        return rounds
+            yield Found(piece.stretch, piece.recordings, counts, rows, times[0::2], times[1::2], mark)
 
     def _attributes(self, table: Intervals, piece: Piece) -> tuple[list[str], NDArray[np.float64]]:
         """The columns that the rules read, and their cells row by row; a text is a number in its column's list."""
