@@ -1,5 +1,6 @@
 :- module(tcon_failures,
           [ ruled_out/6,                % +Step, +Count, +Index, +Deadline, -Next, -Soonest
+            strained_before/2,          % +Step, +Count
             out_of_place/5,             % +Path, +Before, +Try, -Next, -Soonest
             remember_failure/5          % +Path, +Before, +Soonest, +Try, -Next
           ]).
@@ -71,6 +72,10 @@ widely_ruled_out(Step, Count, Index, Deadline, Next, Soonest) :-
         Soonest = never,
         ( has_memo(Table, Memo, Index) -> mark(Table, Memo, Index, Next, never) ; true )
     ).
+
+%!  strained_before(+Step, +Count) is det.
+%
+%   A candidate is passed over that might have served at a lower Count.
 
 strained_before(Step, Count) :-
     step_field(most, Step, Most),

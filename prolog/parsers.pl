@@ -11,6 +11,7 @@
 :- use_module(memos).
 :- use_module(steps).
 :- use_module(paths).
+:- use_module(reach).
 :- use_module(search).
 :- use_module(outlook).
 :- use_module(resumption).
@@ -99,6 +100,7 @@ parsed(parser(Setup, Cursor0), Streams, Found, Tail, Mark, Awaited, parser(Setup
     Setup = setup(Steps, Tables, Rule, _, _, Pace, _, _),
     held(Setup, Before),
     maplist(extend, Tables, Streams),
+    measure_steps(Steps, Streams),
     held(Setup, Size),
     arg(7, Rule, Fuel),
     ( Size > Before -> refuel(Rule, min(Fuel+(Size-Before+7)//8, Size//8)) ; true ),

@@ -8,6 +8,7 @@
 :- use_module(steps).
 :- use_module(paths).
 :- use_module(failures).
+:- use_module(reach).
 
 /** <module> The parses of a sequence that begin with one item
 
@@ -84,7 +85,12 @@ window(Step, Count, took(_, _, _, From, To, _, _, _), Earliest, Latest) :-
 
 % Look for the Count-th item of Step, not before the entry From.
 take(From, Step, Count, Path, Hope, Try, Outcome) :-
-    window(Step, Count, Path, Earliest, Latest),
+    window(Step, Count, Path, Allowed, Latest),
+    step_field(longest, Step, Longest),
+    (   Longest \== none, within_reach(Step, Count, Allowed, Earliest)
+    ->  strained_before(Step, Count)
+    ;   Earliest = Allowed
+    ),
     (   Earliest =< Latest
     ->  step_field(table, Step, Table),
         seek(Table, Earliest, First),

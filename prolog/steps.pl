@@ -3,7 +3,8 @@
             search_steps/3,             % +Steps, +Tables, -Searchable
             ending_step/2,              % +Step, -Ending
             step_field/3,               % +Name, +Step, -Value
-            set_strain/2                % +Step, +Count
+            set_strain/2,               % +Step, +Count
+            set_longest/2               % +Step, +Length
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(streams).
@@ -84,11 +85,12 @@ search_steps(Steps, Tables, Searchable) :-
 
 search_steps([], _, _, []).
 search_steps([step(Gap, Least, Most, Again, Forbidden, Offset, Inputs, Twins)|Steps], [Table|Later], Tables,
-             [searchable(Table, Gap, Least, Most, Again, Barrier, Offset, Rivals, Twins, Next, failed, 0)|More]) :-
+             [searchable(Table, Gap, Least, Most, Again, Barrier, Offset, Rivals, Twins, Next, failed, 0, Longest)|More]) :-
     ( Forbidden == none -> Barrier = none ; nth1(Forbidden, Tables, Barrier) ),
     maplist(table_of(Tables), Inputs, Rivals),
     search_steps(Steps, Later, Tables, More),
-    ( More = [Next|_] -> true ; Next = last ).
+    ( More = [Next|_] -> true ; Next = last ),
+    ( integer(Most), Most > 1, Next \== last, \+ step_field(least, Next, 0) -> Longest = 0 ; Longest = none ).
 
 table_of(Tables, Input, Table) :-
     nth1(Input, Tables, Table).
@@ -97,30 +99,36 @@ table_of(Tables, Input, Table) :-
 %
 %   Ending takes any one later item of Step, and ends the match with it.
 
-ending_step(searchable(Table, _, _, _, _, _, Offset, Rivals, Twins, _, _, _),
-            searchable(Table, Gap, 1, 1, Gap, none, Offset, Rivals, Twins, last, ending, 0)) :-
+ending_step(searchable(Table, _, _, _, _, _, Offset, Rivals, Twins, _, _, _, _),
+            searchable(Table, Gap, 1, 1, Gap, none, Offset, Rivals, Twins, last, ending, 0, none)) :-
     limits([sec(0), open], Low, High),
     Gap = Low-High.
 
 %!  step_field(+Name, +Step, -Value) is det.
 %
 %   Besides what was planned, a searchable step has the `next` one or `last`; the name
-%   of the `memo` for its failures; and its `strain`, of which tcon_failures tells.
+%   of the `memo` for its failures; its `strain`, of which tcon_failures tells; and the length
+%   of its `longest` item, or `none` if tcon_reach has no use for that.
 
-step_field(table,   searchable(X, _, _, _, _, _, _, _, _, _, _, _), X).
-step_field(gap,     searchable(_, X, _, _, _, _, _, _, _, _, _, _), X).
-step_field(least,   searchable(_, _, X, _, _, _, _, _, _, _, _, _), X).
-step_field(most,    searchable(_, _, _, X, _, _, _, _, _, _, _, _), X).
-step_field(again,   searchable(_, _, _, _, X, _, _, _, _, _, _, _), X).
-step_field(barrier, searchable(_, _, _, _, _, X, _, _, _, _, _, _), X).
-step_field(offset,  searchable(_, _, _, _, _, _, X, _, _, _, _, _), X).
-step_field(rivals,  searchable(_, _, _, _, _, _, _, X, _, _, _, _), X).
-step_field(twins,   searchable(_, _, _, _, _, _, _, _, X, _, _, _), X).
-step_field(next,    searchable(_, _, _, _, _, _, _, _, _, X, _, _), X).
-step_field(memo,    searchable(_, _, _, _, _, _, _, _, _, _, X, _), X).
-step_field(strain,  searchable(_, _, _, _, _, _, _, _, _, _, _, X), X).
+step_field(table,   searchable(X, _, _, _, _, _, _, _, _, _, _, _, _), X).
+step_field(gap,     searchable(_, X, _, _, _, _, _, _, _, _, _, _, _), X).
+step_field(least,   searchable(_, _, X, _, _, _, _, _, _, _, _, _, _), X).
+step_field(most,    searchable(_, _, _, X, _, _, _, _, _, _, _, _, _), X).
+step_field(again,   searchable(_, _, _, _, X, _, _, _, _, _, _, _, _), X).
+step_field(barrier, searchable(_, _, _, _, _, X, _, _, _, _, _, _, _), X).
+step_field(offset,  searchable(_, _, _, _, _, _, X, _, _, _, _, _, _), X).
+step_field(rivals,  searchable(_, _, _, _, _, _, _, X, _, _, _, _, _), X).
+step_field(twins,   searchable(_, _, _, _, _, _, _, _, X, _, _, _, _), X).
+step_field(next,    searchable(_, _, _, _, _, _, _, _, _, X, _, _, _), X).
+step_field(memo,    searchable(_, _, _, _, _, _, _, _, _, _, X, _, _), X).
+step_field(strain,  searchable(_, _, _, _, _, _, _, _, _, _, _, X, _), X).
+step_field(longest, searchable(_, _, _, _, _, _, _, _, _, _, _, _, X), X).
 
 %!  set_strain(+Step, +Count) is det.
+%!  set_longest(+Step, +Length) is det.
 
 set_strain(Step, Count) :-
     nb_setarg(12, Step, Count).
+
+set_longest(Step, Length) :-
+    nb_setarg(13, Step, Length).
