@@ -24,12 +24,14 @@
 A table grows at its end and forgets its beginning, in place. Its entries are numbered
 from 0 and lie in pages of 64, at three or four words each:
 
-    table(Pages, Base, First, Size, Mark, Finger, Pen, Input, Keeps, Ties)
+    table(Pages, Base, First, Size, Mark, Finger, Pen, Input, Keeps, Ties, Opened)
     page(Starts, Ends, Abouts, Gone, Memos)
 
 The page of an entry is argument Index//64+Base of Pages. The entries from First up to Size are
 there, and the cells of entry Size are unbound. Pen has the cells still to be filled.
 A search looks first on the page of Finger, where the last one ended. Gone and Memos belong to tcon_memos.
+In a large table that keeps all about its items, the Abouts of a full page are packed. Opened is
+Bytes-Abouts for the page that was read last.
 */
 
 %!  new_table(+Input, +Keeps, -Table) is det.
@@ -37,7 +39,7 @@ A search looks first on the page of Finger, where the last one ended. Gone and M
 %   Table is for a node's input with that number. It keeps the `times` of its items,
 %   their `ids` too, or `all` about them. One that keeps `blocks` is a barrier.
 
-new_table(Input, Keeps, table(pages(Page), 1, 0, 0, Mark, 0, Pen, Input, Keeps, false)) :-
+new_table(Input, Keeps, table(pages(Page), 1, 0, 0, Mark, 0, Pen, Input, Keeps, false, none)) :-
     the_beginning(Mark),
     new_page(Keeps, Page, Pen).
 
@@ -55,23 +57,23 @@ column(Column, Cells) :-
 %!  table_mark(+Table, -Mark) is det.
 %!  table_range(+Table, -First, -Size) is det.
 
-table_input(table(_, _, _, _, _, _, _, Input, _, _), Input).
+table_input(table(_, _, _, _, _, _, _, Input, _, _, _), Input).
 
-table_mark(table(_, _, _, _, Mark, _, _, _, _, _), Mark).
+table_mark(table(_, _, _, _, Mark, _, _, _, _, _, _), Mark).
 
-table_range(table(_, _, First, Size, _, _, _, _, _, _), First, Size).
+table_range(table(_, _, First, Size, _, _, _, _, _, _, _), First, Size).
 
 %!  has_ties(+Table) is semidet.
 %
 %   Two entries of Table may start together.
 
-has_ties(table(_, _, _, _, _, _, _, _, _, true)).
+has_ties(table(_, _, _, _, _, _, _, _, _, true, _)).
 
 %!  page_of(+Table, +Index, -Page, -Offset) is det.
 %
 %   The entry at Index has the argument Offset in the columns of Page.
 
-page_of(table(Pages, Base, _, _, _, _, _, _, _, _), Index, Page, Offset) :-
+page_of(table(Pages, Base, _, _, _, _, _, _, _, _, _), Index, Page, Offset) :-
     Number is (Index>>6)+Base,
     arg(Number, Pages, Found),
     Page = Found,
@@ -92,7 +94,7 @@ entry(Table, Index, Start, End) :-
 %!  extend(+Table, +Stream) is det.
 
 extend(Table, stream(Items, Mark)) :-
-    Table = table(_, _, First, Size, _, _, Pen, _, Keeps, _),
+    Table = table(_, _, First, Size, _, _, Pen, _, Keeps, _, _),
     (   Keeps == blocks
     ->  Latest is Size-1,
         ( Latest >= First -> entry(Table, Latest, Reach, _) ; the_beginning(Reach) ),
@@ -120,7 +122,8 @@ blocks([i(Start, End, _, _)|Items], Reach, Blocks) :-
 written(Items, pen(Starts, Ends, Abouts), Number, Keeps, Table) :-
     filled(Starts, Ends, Abouts, Items, Keeps, Pen, Rest),
     (   Pen == full
-    ->  Next is Number+1,
+    ->  ( Keeps == all -> pack_abouts(Table, Number) ; true ),
+        Next is Number+1,
         new_page(Keeps, Page, Fresh),
         add_page(Table, Next, Page),
         written(Rest, Fresh, Next, Keeps, Table)
@@ -141,8 +144,19 @@ filled([Start|Starts], Ends0, Abouts0, Items0, Keeps, Pen, Rest) :-
     ;   Pen = pen([Start|Starts], Ends0, Abouts0), Rest = []
     ).
 
+pack_abouts(Table, Number) :-
+    table_range(Table, First, _),
+    Index is Number<<6,
+    (   Index-First > 100000
+    ->  page_of(Table, Index, Page, _),
+        arg(3, Page, Abouts),
+        packed(Abouts, Bytes),
+        setarg(3, Page, Bytes)
+    ;   true
+    ).
+
 add_page(Table, Number, Page) :-
-    Table = table(Pages, Base, First, _, _, _, _, _, _, _),
+    Table = table(Pages, Base, First, _, _, _, _, _, _, _, _),
     Place is Number+Base,
     (   arg(Place, Pages, Page)
     ->  true
@@ -162,7 +176,7 @@ add_page(Table, Number, Page) :-
 
 forget_before(Table, Time) :-
     seek(Table, Time, Index),
-    Table = table(Pages, Base, First, _, _, _, _, _, _, _),
+    Table = table(Pages, Base, First, _, _, _, _, _, _, _, _),
     From is (First>>6)+Base,
     To is (Index>>6)+Base-1,
     forall(between(From, To, Place), nb_setarg(Place, Pages, forgotten)),
@@ -176,7 +190,13 @@ forget_before(Table, Time) :-
 entry_about(Table, Index, About) :-
     page_of(Table, Index, Page, Offset),
     Page = page(_, _, Abouts, _, _),
-    ( Abouts == none -> table_input(Table, Input), About = Input-Index ; arg(Offset, Abouts, About) ).
+    (   Abouts == none
+    ->  table_input(Table, Input), About = Input-Index
+    ;   compound(Abouts)
+    ->  arg(Offset, Abouts, About)
+    ;   ( arg(11, Table, Abouts-Column) -> true ; packed(Column, Abouts), setarg(11, Table, Abouts-Column) ),
+        arg(Offset, Column, About)
+    ).
 
 entry_id(Table, Index, Id) :-
     entry_about(Table, Index, About),
@@ -203,7 +223,7 @@ are_twins(Table, Index, Other) :-
 %   Index is that of the first entry that starts at Time or later, or else the size.
 
 seek(Table, Time, Index) :-
-    Table = table(_, _, First, _, _, Finger, _, _, _, _),
+    Table = table(_, _, First, _, _, Finger, _, _, _, _, _),
     page_of(Table, Finger, page(Starts, _, _, _, _), Offset),
     arg(Offset, Starts, Start),
     (   (   nonvar(Start), Start < Time
@@ -232,7 +252,7 @@ walked_down(High, Cell, First, Starts, Time, Index) :-
     ).
 
 % Find the last page that begins before Time, and then the cell.
-far_index(table(Pages, Base, First, Size, _, _, _, _, _, _), Time, Index) :-
+far_index(table(Pages, Base, First, Size, _, _, _, _, _, _, _), Time, Index) :-
     Lowest is (First>>6)+Base,
     Past is (Size>>6)+Base+1,
     last_page_before(Lowest, Past, Pages, Time, Number),
