@@ -1,5 +1,5 @@
 :- module(tcon_outlook,
-          [ review/2                    % +Steps, +Longest
+          [ review/2                    % +Steps, +Rule
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(inline).
@@ -12,37 +12,43 @@
 The search may meet one failure many times: for each deadline, or for each number of
 repetitions. One pass from the last step to the first, and from late items to early ones,
 finds how soon a match through each item could end, and how many repetitions that takes.
-It heeds only the gaps and the upper bounds, so it keeps every item that the search could use.
+It heeds only gaps, absences and upper bounds, so it keeps every item that the search could use.
 
-A _way_ on from an item is `end`, or way(Low-High, Table, Outlook) into a step. For each
-entry of Table, Outlook has the soonest end through any that is kept from there on.
+A _way_ on from an item is end(Absence), or way(Low-High, Barrier, Table, Outlook) into a step.
+For each entry of Table, Outlook has the soonest end through any that is kept from there on.
 */
 
-%!  review(+Steps, +Longest) is det.
+%!  review(+Steps, +Rule) is det.
 %
-%   Steps are searchable, and no match is longer than Longest.
+%   Steps are searchable, and Rule is as in tcon_search.
 
-review(Steps, Longest) :-
-    reviewed(Steps, Longest, _).
+review(Steps, rule(_, Longest, Absence, _, _, _, _)) :-
+    ( never_overlap(Steps) -> End = end(Absence) ; End = end(none) ),
+    reviewed(Steps, End, Longest, _).
 
 % Inward are the ways on from the step before Steps.
-reviewed([], _, [end]).
-reviewed([Step|Steps], Longest, Inward) :-
-    reviewed(Steps, Longest, Exits),
+reviewed([], End, _, [End]).
+reviewed([Step|Steps], End, Longest, Inward) :-
+    reviewed(Steps, End, Longest, Exits),
+    step_field(barrier, Step, Barrier),
     step_field(table, Step, Table),
     step_field(most, Step, Most),
     table_range(Table, First, Size),
     table_mark(Table, Mark),
     Cells is Size-First+1,
     functor(Outlook, outlook, Cells),
-    ( ( Most == 1 ; Exits = [end|_] ) -> Again = none ; step_field(again, Step, Again) ),
+    (   ( Most == 1 ; Exits = [end(none)|_] )
+    ->  Again = none
+    ;   step_field(again, Step, Apart),
+        Again = way(Apart, Barrier, Table, Outlook)
+    ),
     looked_back(Size, Mark, [Mark-1], view(Table, Outlook, Exits, Again, Most, Longest)),
     step_field(gap, Step, Gap),
     (   \+ step_field(least, Step, 0)
-    ->  Inward = [way(Gap, Table, Outlook)]
-    ;   Exits = [end|_]
-    ->  Inward = [end]
-    ;   Inward = [way(Gap, Table, Outlook)|Exits]
+    ->  Inward = [way(Gap, Barrier, Table, Outlook)]
+    ;   Exits = [end(none)|_]
+    ->  Inward = Exits
+    ;   Inward = [way(Gap, Barrier, Table, Outlook)|Exits]
     ).
 
 % Soonest is the outlook from Later on. Stairs has Start-Need for the entries from there on
@@ -82,13 +88,13 @@ shut_in(Index, View) :-
     First < Index,
     \+ ( between(First, Index, Member), leads_out(Member, Later, View) ).
 
-leads_out(Index, Later, view(Table, Outlook, Exits, Again, _, _)) :-
+leads_out(Index, Later, view(Table, _, Exits, Again, _, _)) :-
     entry(Table, Index, From, To),
     (   soonest_exit(Exits, From, To, never, Exit), Exit \== never
     ->  true
-    ;   first_in_gap(Again, Table, From, To, Nearest),
+    ;   first_in_gap(Again, From, To, Nearest),
         Next is max(Nearest, Later),
-        end_through(way(Again, Table, Outlook), Next, To, _)
+        end_through(Again, Next, To, _)
     ).
 
 strike_tied(Index, Table) :-
@@ -98,18 +104,18 @@ strike_tied(Index, Table) :-
     forall(between(First, Index, Member), strike(Table, Member, Later)).
 
 % A match through the entry at Index ends no sooner than End, and has Need items of its step from it on.
-prospect(Index, view(Table, Outlook, Exits, Again, Most, Longest), Stairs, From, End, Need) :-
+prospect(Index, view(Table, _, Exits, Again, Most, Longest), Stairs, From, End, Need) :-
     entry(Table, Index, From, To),
     soonest_exit(Exits, From, To, never, Exit),
     (   Again \== none,
-        first_in_gap(Again, Table, From, To, Nearest),
+        first_in_gap(Again, From, To, Nearest),
         Following is Index+1,
         ( Nearest =< Index, are_twins(Table, Nearest, Index) -> Next = Following ; Next = Nearest ),
-        end_through(way(Again, Table, Outlook), Next, To, Repeated)
+        end_through(Again, Next, To, Repeated)
     ->  lower(Exit, Repeated, Soonest),
         (   ( Exit \== never ; Most == open ; Next =< Index )
         ->  Need = 1
-        ;   Again = _-High,
+        ;   Again = way(_-High, _, _, _),
             Latest is To+High,
             fewest(Stairs, Latest, 0, Fewest),
             Need is Fewest+1
@@ -122,10 +128,9 @@ prospect(Index, view(Table, Outlook, Exits, Again, Most, Longest), Stairs, From,
 
 soonest_exit([], _, _, Soonest, Soonest).
 soonest_exit([Way|Ways], From, To, Soonest0, Soonest) :-
-    (   Way == end
-    ->  End = To
-    ;   Way = way(Gap, Table, _),
-        first_in_gap(Gap, Table, From, To, Index),
+    (   Way = end(Absence)
+    ->  ( Absence = absence(Barrier, Window), Quiet is To+Window, is_broken(Barrier, To, Quiet) -> End = never ; End = To )
+    ;   first_in_gap(Way, From, To, Index),
         end_through(Way, Index, To, End)
     ->  true
     ;   End = never
@@ -133,20 +138,26 @@ soonest_exit([Way|Ways], From, To, Soonest0, Soonest) :-
     lower(Soonest0, End, Sooner),
     soonest_exit(Ways, From, To, Sooner, Soonest).
 
-first_in_gap(Low-High, Table, From, To, Index) :-
+is_broken(Barrier, From, To) :-
+    Barrier \== none,
+    clear_until(Barrier, From, Until, true),
+    Until < To.
+
+first_in_gap(way(Low-High, _, Table, _), From, To, Index) :-
     Earliest is max(From, To+Low),
     Earliest =< To+High,
     seek(Table, Earliest, Index).
 
 % The outlook is not yet known for a repetition that starts together with the item.
-end_through(way(_-High, Table, Outlook), Index, To, End) :-
+end_through(way(Low-High, Barrier, Table, Outlook), Index, To, End) :-
     next_live(Table, Index, Live),
     start_or_mark(Table, Live, Start),
     Start =< To+High,
+    \+ is_broken(Barrier, To, Start),
     table_range(Table, First, _),
     Cell is Index-First+1,
     arg(Cell, Outlook, Soonest),
-    ( var(Soonest) -> End = To ; End = Soonest ).
+    ( var(Soonest) -> End = To ; End is max(Soonest, To+Low) ).
 
 fewest(Stairs, Latest, Fewest0, Fewest) :-
     ( Stairs = [Start-Need|Lower], Start =< Latest -> fewest(Lower, Latest, Need, Fewest) ; Fewest = Fewest0 ).

@@ -24,8 +24,8 @@ A parser is parser(Setup, Cursor). What stays the same, or changes in place, is
 
 The search has fuel for one passing failure in eight new items. If it spends that, it is likely to
 meet the same failures again, and tcon_outlook reviews the tables. A review is worth more the
-further it sees. So if the search has Waited for input since the last, a `paced` parser
-first lets its tables double. A `prompt` one cannot; when its tables outgrow Room, it
+further it sees. So if the search has Waited for input since the last, or has outrun a table, a `paced`
+parser first lets its tables double. A `prompt` one cannot; when its tables outgrow Room, it
 settles what it can of a long match and reviews them.
 
 Cursor is next(Index), with the first item to try next, or paused(Attempt, Goal, Size), which
@@ -47,7 +47,7 @@ new_parser(sequence(Planned, Shortest-Longest, Last, Parses, Detail, Pace), Coun
     ( ( Shortest > 0 ; Absence \== none ) -> Sensitive = true ; Sensitive = false ),
     ( forall(member(Step, Planned), Step = step(_, _, 1, _, _, _, [], _)) -> Ties = false ; Ties = true ),
     Rule = rule(Shortest, Longest, Absence, Sensitive, Ties, Parses, 1),
-    ( ends_in_window(Planned, Shortest, Longest) -> last(Steps, Final), ending_step(Final, Ending) ; Ending = none ).
+    ( ends_in_window(Steps, Shortest, Longest) -> last(Steps, Final), ending_step(Final, Ending) ; Ending = none ).
 
 input_table(Planned, Detail, Input, Table) :-
     (   nth1(Input, Planned, step(_, _, _, _, _, _, Rivals, _))
@@ -61,11 +61,10 @@ input_table(Planned, Detail, Input, Table) :-
 ends_in_window([First|Later], Shortest, Longest) :-
     Shortest > 0,
     \+ limits([open, open], _, Longest),
-    last(Later, step(_, Least, Most, _, _, _, _, _)),
-    Least > 0,
-    \+ ( Later = [_], Most == 1, arg(3, First, 1) ),
-    forall(member(step(Low-_, _, _, _, _, _, _, _), Later), Low >= 0),
-    forall(member(step(_, _, Times, Low-_, _, _, _, _), [First|Later]), ( Times == 1 ; Low >= 0 )).
+    last(Later, Final),
+    \+ step_field(least, Final, 0),
+    \+ ( Later = [_], step_field(most, Final, 1), step_field(most, First, 1) ),
+    never_overlap([First|Later]).
 
 %!  parser_size(+Parser, -Size) is det.
 %!  parser_streams(+Parser, -Streams) is det.
@@ -166,7 +165,14 @@ concluded(waiting(Tables, Goal), Attempt, _, Setup, Tail, Tail, paused(Attempt, 
     nb_setarg(7, Setup, true),
     maplist(table_input, Tables, Awaited).
 concluded(spent(Goal), Attempt, Quota, Setup, Found, Tail, Cursor, Awaited) :-
-    ( Setup = setup(_, _, _, _, _, paced, true, _) -> held(Setup, Held), Size is 2*Held ; Size = 0 ),
+    Setup = setup(_, Tables, _, _, _, Pace, Waited, _),
+    Attempt = attempt(_, try(Start, _, _), _, _),
+    (   Pace == paced,
+        ( Waited == true ; member(Table, Tables), table_mark(Table, Mark), Mark =< Start )
+    ->  held(Setup, Held),
+        Size is 2*Held
+    ;   Size = 0
+    ),
     reviewed_at(Size, Goal, Attempt, Quota, Setup, Found, Tail, Cursor, Awaited).
 concluded(matched(Path, Hope), Attempt, Quota, Setup, Found, Tail, Cursor, Awaited) :-
     Attempt = attempt(Index, Try, Tally, Floor),
@@ -195,8 +201,7 @@ reviewed_at(Size, Goal, Attempt, Quota, Setup, Found, Tail, Cursor, Awaited) :-
     (   Held < Size,
         member(Table, Tables), table_mark(Table, Mark), \+ forever(Mark)
     ->  Found = Tail, Cursor = paused(Attempt, Goal, Size), Awaited = earliest
-    ;   arg(2, Rule, Longest),
-        review(Steps, Longest),
+    ;   review(Steps, Rule),
         refuel(Rule, Held//4),
         nb_setarg(7, Setup, false),
         pursued(Goal, Attempt, Quota, Setup, Found, Tail, Cursor, Awaited)
@@ -235,9 +240,9 @@ path_match(Detail, Start, Settled, Path, i(Start, End, _, About)) :-
     ).
 
 kept_small(Cursor0, Setup, Cursor) :-
-    Setup = setup(Steps, [Table|_], rule(_, Longest, _, _, _, Parses, _), _, Detail, _, _, Room),
+    Setup = setup(Steps, [Table|_], Rule, _, Detail, _, _, Room),
     held(Setup, Held),
-    (   Held > Room, Parses == first,
+    (   Held > Room, arg(6, Rule, first),
         Cursor0 = paused(attempt(Index0, Try, Tally0, _), Goal0, 0)
     ->  Twice is 2*Held,
         nb_setarg(8, Setup, Twice),
@@ -250,7 +255,7 @@ kept_small(Cursor0, Setup, Cursor) :-
             ;   Tally = Tally0
             ),
             use_up(Certain),
-            review(Steps, Longest),
+            review(Steps, Rule),
             next_live(Table, Index0, Index),
             Cursor = paused(attempt(Index, Try, Tally, Floor), Goal, 0)
         ;   Cursor = Cursor0

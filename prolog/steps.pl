@@ -1,6 +1,7 @@
 :- module(tcon_steps,
           [ sequence_inputs/6,          % +Body, +Tolerance, -Steps, -Absence, -Choices, -Forbidden
             search_steps/3,             % +Steps, +Tables, -Searchable
+            never_overlap/1,            % +Searchable
             ending_step/2,              % +Step, -Ending
             step_field/3,               % +Name, +Step, -Value
             set_strain/2,               % +Step, +Count
@@ -94,6 +95,14 @@ search_steps([step(Gap, Least, Most, Again, Forbidden, Offset, Inputs, Twins)|St
 
 table_of(Tables, Input, Table) :-
     nth1(Input, Tables, Table).
+
+%!  never_overlap(+Searchable) is semidet.
+%
+%   Each item of a match starts when the one before has ended, so the last one ends the match.
+
+never_overlap([First|Later]) :-
+    forall(member(Step, Later), ( step_field(gap, Step, Low-_), Low >= 0 )),
+    forall(member(Step, [First|Later]), ( step_field(most, Step, 1) ; step_field(again, Step, Low-_), Low >= 0 )).
 
 %!  ending_step(+Step, -Ending) is det.
 %
