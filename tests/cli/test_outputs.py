@@ -19,6 +19,17 @@ def test_a_terminal_gets_an_aligned_table(capsys, monkeypatch):
     assert capsys.readouterr().out == "start  end  label\n    0  1.5  a\n   10  200  long one\n"
 
 
+def test_a_terminal_gets_the_beginning_of_many_tables_and_a_count_of_the_rest(capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setattr("tcon.cli.outputs._SHOWN", 3)
+    with Sink() as sink:
+        for start in (0, 2, 4):
+            sink.add(Intervals.of([(start, 9, "a"), (start + 1, 9, "b")]))
+    *table, rest = capsys.readouterr().out.splitlines()
+    assert [line.split()[0] for line in table] == ["start", "0", "1", "2"]
+    assert rest.startswith("... and 3 more rows")
+
+
 def test_wide_characters_take_two_columns():
     assert aligned(["a", "b"], [["呼吸", "x"]]) == "a     b\n呼吸  x"
 

@@ -28,6 +28,15 @@ def test_all_gives_every_parse(cli, files):
     assert done.out == HEADER + "day,sequence,visit,0,3\nday,sequence,visit,0,5\n"
 
 
+def test_matches_written_in_parts_make_the_same_table_and_summary(cli, files, tmp_path, monkeypatch):
+    command = ("match", *files, "--summary", tmp_path / "summary.csv")
+    whole = cli(*command).out, (tmp_path / "summary.csv").read_text()
+    monkeypatch.setattr("tcon.logic.streams.PIECE_ROWS", 2)
+    monkeypatch.setattr("tcon.logic.matching._PART_ROWS", 1)
+    assert (cli(*command).out, (tmp_path / "summary.csv").read_text()) == whole
+    assert whole[0].count("\n") == 6
+
+
 def test_a_name_is_missed_only_if_no_file_has_it(cli, files, tmp_path):
     folder, out, summary = tmp_path / "days", tmp_path / "out.csv", tmp_path / "summary.csv"
     folder.mkdir()

@@ -32,6 +32,23 @@ def test_matches_do_not_depend_on_where_the_stream_is_cut_or_how_it_travels(cons
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
 
 
+def test_matches_in_parts_are_in_the_order_of_the_whole(monkeypatch):
+    monkeypatch.setattr(streams, "PIECE_ROWS", 4)
+    monkeypatch.setattr(matching, "_PART_ROWS", 3)
+    most = 0
+    for seed, kb, table in cases(range(9000, 9040), size=40):
+        parts = list(matching.match_in_parts(kb, table))
+        found, most = Intervals.concat(parts), max(most, len(parts))
+        assert rows_of(kb, found) == matches(kb, table), seed
+        recordings, rules = list(dict.fromkeys(found.recording.tolist())), list(kb.rules)
+        places = [
+            (recordings.index(recording), start, end, rules.index(name))
+            for recording, (start, end, name) in zip(found.recording.tolist(), found.rows(), strict=True)
+        ]
+        assert places == sorted(places), seed
+    assert most > 5
+
+
 def test_plain_sequences_on_long_streams(monkeypatch):
     for seed, kb, table in cases(range(7000, 7030), PLAIN, size=240):
         monkeypatch.setattr(streams, "PIECE_ROWS", 1000 if seed % 2 else 130)

@@ -16,13 +16,13 @@ class TooMany(Exception):
     """A case has more parses than a test should wait for."""
 
 
-def matches(kb, table, *, every=False, levels=LEVELS):
+def matches(kb, table, *, every=False, levels=LEVELS, remembering=False):
     """Sorted `(recording, level, name, start, end, fuzzy)`; `fuzzy` is as `fuzzy_values` gives it."""
     variables = kb.all(FuzzyVariable)
     return sorted(
         (recording, rule.level, name, match.start, match.end)
         + (fuzzy_values({v.name: match.values[v.name] for v in variables if v.subject == name}),)
-        for recording, oracle in oracles(kb, table, every=every).items()
+        for recording, oracle in oracles(kb, table, every=every, remembering=remembering).items()
         for name, rule in kb.rules.items()
         if rule.level in levels
         for match in oracle.intervals(name)
@@ -63,7 +63,7 @@ def classify(kb, sample):
     return states
 
 
-def oracles(kb, table, *, every=False):
+def oracles(kb, table, *, every=False, remembering=False):
     """An `Oracle` for each recording of an interval table, by name."""
     blank = [""] * len(table)
     channels = blank if table.channel is None else table.channel.tolist()
@@ -80,7 +80,7 @@ def oracles(kb, table, *, every=False):
             row = Interval(label, int(table.start[i]), int(table.end[i]), channels[i], values)
             rows.setdefault(recordings[i], []).append(row)
     return {
-        name: Oracle(kb, given if "tacets" in labels else given + _silences(given), every)
+        name: Oracle(kb, given if "tacets" in labels else given + _silences(given), every, remembering)
         for name, given in rows.items()
     }
 
@@ -110,10 +110,14 @@ def _joined(spans, reach=0):
 
 
 class Oracle:
-    """The intervals of every name in one recording."""
+    """The intervals of every name in one recording.
 
-    def __init__(self, kb, rows, every=False, limit=2000):
-        self.kb, self.rows, self.every, self.limit = kb, rows, every, limit
+    One that is `remembering` does not search on twice from the same place, and so bears longer streams.
+    """
+
+    def __init__(self, kb, rows, every=False, remembering=False):
+        self.kb, self.rows, self.every, self.limit = kb, rows, every, 2000
+        self.remembering = remembering and not every
         self._known = {}
 
     def intervals(self, name):
@@ -180,7 +184,7 @@ class Oracle:
         forbidden = [self._listed(step.without) for step in rule.steps]
         afterwards = self._listed(rule.absence.alternatives) if rule.absence else []
         bare = Bounds(Duration(-self.kb.tolerance.micros), self.kb.tolerance)
-        used, found, tries = set(), [], iter(range(50 * self.limit))
+        used, found, tries, seen = set(), [], iter(range(50 * self.limit)), set()
 
         def parses(index, count, taken):
             """Every way to go on when step `index` holds `count` of the intervals `taken`, best first."""
@@ -194,6 +198,13 @@ class Oracle:
                     yield Interval(rule.name, start, end, parts=taken)
                 return
             step, last = rule.steps[index], taken[-1]
+            if self.remembering:
+                counted = min(count, step.least + 1) if step.most is None else count
+                tied = frozenset(interval for interval in taken if interval.start == last.start)
+                place = (taken[0], index, counted, last, tied, max(interval.end for interval in taken))
+                if place in seen:
+                    return
+                seen.add(place)
             gap = (step.repeat_gap if count else None) or step.gap or bare
             if step.most is None or count < step.most:
                 for candidate in candidates[index]:

@@ -87,3 +87,8 @@ def test_generated_rules_mostly_match():
     rules = sum(rule.level != "succession" for _, kb, _ in drawn for rule in kb.rules.values())
     assert len(drawn) > 95
     assert sum(len({match[2] for match in matches(kb, table)}) for _, kb, table in drawn) > rules / 2
+
+
+def test_remembering_changes_no_match():
+    for seed, kb, table in cases(range(150)):
+        assert matches(kb, table, remembering=True) == matches(kb, table), seed
