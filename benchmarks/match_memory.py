@@ -4,36 +4,40 @@ from __future__ import annotations
 
 import sys
 import tempfile
+from multiprocessing import Pool
 from pathlib import Path
 
 from benchmarks.common import TCON
-from benchmarks.match_scaling import CASES
-from benchmarks.match_streams import cost, save, stream
+from benchmarks.match_cases import CASES, chosen
+from benchmarks.match_streams import cost, save
 
-SHOWN = ("three steps", "open gaps", "repeats", "repeats with wide gaps", "repeats with open gaps")
+SIZES = (1_000_000, 10_000_000)
+FOLLOWED = ("three steps", "wide repeats")
+
+
+def write_stream(name: str, table: Path) -> None:
+    """Save a case's stream, of the size that names the file."""
+    save(CASES[name].stream(int(table.stem)), table)
 
 
 def main() -> None:
-    """Print whole processes' time and peak at two sizes, for some of the scaling cases or for those named."""
+    """Print whole processes' time and peak at two sizes, for each case or for those named."""
     with tempfile.TemporaryDirectory() as folder:
-        rules = Path(folder, "rules.tcon")
-        tables = [Path(folder, f"{count}.csv") for count in (1_000_000, 10_000_000)]
-        for table in tables:
-            save(stream(int(table.stem)), table)
-        print(f"{'rules':32}{'1,000,000':>18}{'10,000,000':>18}{'time ratio':>12}")
-        runs = [(case, False) for case in sys.argv[1:] or SHOWN] + [("three steps", True)] * (
-            len(sys.argv) < 2
-        )
-        for case, follows in runs:
-            rules.write_text(CASES[case])
-            short, long = (
-                cost(TCON, "match", rules, "--follow", stdin=table)
-                if follows
-                else cost(TCON, "match", rules, table)
-                for table in tables
-            )
-            costs = "".join(f"{each.cpu:8.1f}s{each.megabytes:6.0f} MB" for each in (short, long))
-            print(f"{case + ', --follow' * follows:32}{costs}{long.cpu / short.cpu:12.1f}", flush=True)
+        rules, tables = Path(folder, "rules.tcon"), [Path(folder, f"{count}.csv") for count in SIZES]
+        print(f"{'rules':42}{SIZES[0]:>18,}{SIZES[1]:>18,}{'time ratio':>12}")
+        for name, case in chosen(sys.argv[1:]).items():
+            rules.write_text(case.rules)
+            # A child's peak starts at this process's size, so the streams are made elsewhere.
+            with Pool(1) as pool:
+                pool.starmap(write_stream, [(name, table) for table in tables])
+            runs = {name: [cost(TCON, "match", rules, table) for table in tables]}
+            if name in FOLLOWED:
+                runs[f"{name}, --follow"] = [
+                    cost(TCON, "match", rules, "--follow", stdin=each) for each in tables
+                ]
+            for row, (short, long) in runs.items():
+                costs = "".join(f"{each.cpu:8.1f}s{each.megabytes:6.0f} MB" for each in (short, long))
+                print(f"{row:42}{costs}{long.cpu / short.cpu:12.1f}", flush=True)
 
 
 if __name__ == "__main__":

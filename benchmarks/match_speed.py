@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import TCON
-from benchmarks.match_streams import THREE_STEPS, cost, save, stream
+from benchmarks.match_streams import THREE_STEPS, cost, save, stream, with_drops
 from tcon.model.intervals import Intervals, Text
 
 COUNT = 1_000_000
@@ -21,11 +21,6 @@ def in_recordings(table: Intervals) -> Intervals:
     """A hundred rows to a recording."""
     codes = np.arange(len(table), dtype=np.int32) // 100
     return replace(table, recording=Text(codes, tuple(f"r{code}" for code in range(codes[-1] + 1))))
-
-
-def with_drops(table: Intervals) -> Intervals:
-    """A further column, of tenths from 0 to 10."""
-    return replace(table, attributes={"drop": np.random.default_rng(1).integers(0, 100, len(table)) / 10})
 
 
 CASES: dict[str, tuple[str, Callable[[], Intervals]]] = {

@@ -39,10 +39,25 @@ def stream(count: int, labels: int = 3, cyclic: bool = False, tick: int = 1_000_
     return Intervals(end - length, end, Text(codes.astype(np.int32), tuple(LETTERS[:labels])))
 
 
-def crowd(count: int) -> Intervals:
-    """Intervals so long that most of them overlap each other."""
+def crowd(count: int, longest: int | None = None) -> Intervals:
+    """Intervals that go on for up to `longest` microseconds more, or so long that most overlap each other."""
     table = stream(count)
-    return replace(table, end=table.end + np.random.default_rng(1).integers(0, table.end[-1], count))
+    return replace(
+        table, end=table.end + np.random.default_rng(1).integers(0, longest or table.end[-1], count)
+    )
+
+
+def with_rare_c(count: int, period: int | None = None) -> Intervals:
+    """'a' and 'b' at random, and a 'c' to end each `period` of rows, or the whole stream."""
+    table, period = stream(count, labels=2), period or count
+    codes = table.label.codes.copy()
+    codes[period - 1 :: period] = 2
+    return replace(table, label=Text(codes, tuple(LETTERS[:3])))
+
+
+def with_drops(table: Intervals) -> Intervals:
+    """A further column, of tenths from 0 to 10."""
+    return replace(table, attributes={"drop": np.random.default_rng(1).integers(0, 100, len(table)) / 10})
 
 
 def many_rules(count: int) -> str:
