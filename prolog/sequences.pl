@@ -17,7 +17,8 @@ A sequence is sequence(Steps, Shortest-Longest, Absence, Parses, Detail, Pace):
     only an id of their own if `named`, or nothing if `false`.
 
 The walk of tcon_chains starts afresh with each piece, so it serves while it holds no more
-than a few pieces. A parser of tcon_parsers goes on where it stopped, however much it holds.
+than a few pieces, and no step has run out for good. A parser of tcon_parsers goes on
+where it stopped, however much it holds.
 */
 
 %!  sequence_state(+Inputs:list, -State) is det.
@@ -51,7 +52,8 @@ went_on(over, _, _, _, [], Mark, [], over) :-
     forever(Mark).
 went_on(listed(Old), Sequence, New, Grain, Found, Mark, Awaited, Mode) :-
     maplist(continued, Old, New, Streams0),
-    (   is_chain(Sequence)
+    (   is_chain(Sequence),
+        \+ ( forever(End), memberchk(stream([], End), Streams0) )
     ->  chain_matches(Sequence, Streams0, Found, Tail, Streams, Wanted)
     ;   Found = Tail, Streams = Streams0, Wanted = []
     ),
