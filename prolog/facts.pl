@@ -238,7 +238,7 @@ refresh(Caller) :-
 
 rematch(Module, Version) :-
     forall(member(Head, [ '$matched'(_), '$stretch'(_, _, _), '$found'(_, _, _, _, _, _),
-                          '$part'(_, _), '$attribute'(_, _, _), '$run'(_, _, _, _, _), '$nth'(_, _, _, _)
+                          '$part'(_, _), '$attribute'(_, _, _), '$run'(_, _, _, _), '$nth'(_, _, _, _, _, _)
                         ]),
            retractall(Module:Head)),
     facts(Module, Facts),

@@ -33,7 +33,7 @@ rule_predicate(Predicate) :-
              labelled/3, evidence/3, remark/5, comment/1,
              interval/3, interval/4, recorded/3,
              '$matched'/1, '$stretch'/3, '$found'/6, '$part'/2, '$attribute'/3,
-             '$run'/5, '$nth'/4, '$unknown'/1
+             '$run'/4, '$nth'/6, '$unknown'/1
            ]).
 
 %!  rule_level(+Module, ?Name, ?Level) is nondet.
