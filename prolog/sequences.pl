@@ -45,7 +45,10 @@ sequence_matches(Sequence, Streams, parsing(Mode0, Tied0, Grain0), stream(Matche
     (   forever(Mark)
     ->  Matches = Sorted, Tied = [], Mode = over
     ;   Mode = Mode1,
-        ( last(Sorted, i(Start, _, _, _)), Start < Mark -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) )
+        (   last(Sorted, i(Start, _, _, _)), Start < Mark
+        ->  Matches = Sorted, Tied = []
+        ;   split_at(Sorted, Mark, Matches, Tied)
+        )
     ).
 
 went_on(over, _, _, _, [], Mark, [], over) :-
