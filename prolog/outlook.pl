@@ -61,7 +61,10 @@ looked_back(Later, Soonest0, Stairs0, View) :-
     (   Later == First
     ->  true
     ;   Index is Later-1,
-        ( has_ties(Table), shut_in(Index, View) -> strike_tied(Index, Table) ; true ),
+        (   has_ties(Table), shut_in(Index, View, Earliest)
+        ->  forall(between(Earliest, Index, Member), strike(Table, Member, Later))
+        ;   true
+        ),
         next_live(Table, Index, Live),
         (   Live \== Index
         ->  Soonest = Soonest0, Stairs = Stairs0
@@ -76,9 +79,9 @@ looked_back(Later, Soonest0, Stairs0, View) :-
         looked_back(Index, Soonest, Stairs, View)
     ).
 
-% Items that start together may repeat each other in any order. The last of them is at
+% Items that start together may repeat each other in any order. They lie from First to
 % Index, and none leads on to the next step or to a later item.
-shut_in(Index, View) :-
+shut_in(Index, View, First) :-
     View = view(Table, _, _, Again, _, _),
     Again \== none,
     entry(Table, Index, Start, _),
@@ -96,12 +99,6 @@ leads_out(Index, Later, view(Table, _, Exits, Again, _, _)) :-
         Next is max(Nearest, Later),
         end_through(Again, Next, To, _)
     ).
-
-strike_tied(Index, Table) :-
-    entry(Table, Index, Start, _),
-    seek(Table, Start, First),
-    Later is Index+1,
-    forall(between(First, Index, Member), strike(Table, Member, Later)).
 
 % A match through the entry at Index ends no sooner than End, and has Need items of its step from it on.
 prospect(Index, view(Table, _, Exits, Again, Most, Longest), Stairs, From, End, Need) :-
@@ -129,7 +126,7 @@ prospect(Index, view(Table, _, Exits, Again, Most, Longest), Stairs, From, End, 
 soonest_exit([], _, _, Soonest, Soonest).
 soonest_exit([Way|Ways], From, To, Soonest0, Soonest) :-
     (   Way = end(Absence)
-    ->  ( Absence = absence(Barrier, Window), Quiet is To+Window, is_broken(Barrier, To, Quiet) -> End = never ; End = To )
+    ->  ( Absence = absence(Barrier, Window), Quiet is To+Window, barred(Barrier, To, Quiet, true) -> End = never ; End = To )
     ;   first_in_gap(Way, From, To, Index),
         end_through(Way, Index, To, End)
     ->  true
@@ -137,11 +134,6 @@ soonest_exit([Way|Ways], From, To, Soonest0, Soonest) :-
     ),
     lower(Soonest0, End, Sooner),
     soonest_exit(Ways, From, To, Sooner, Soonest).
-
-is_broken(Barrier, From, To) :-
-    Barrier \== none,
-    clear_until(Barrier, From, Until, true),
-    Until < To.
 
 first_in_gap(way(Low-High, _, Table, _), From, To, Index) :-
     Earliest is max(From, To+Low),
@@ -153,7 +145,7 @@ end_through(way(Low-High, Barrier, Table, Outlook), Index, To, End) :-
     next_live(Table, Index, Live),
     start_or_mark(Table, Live, Start),
     Start =< To+High,
-    \+ is_broken(Barrier, To, Start),
+    \+ barred(Barrier, To, Start, true),
     table_range(Table, First, _),
     Cell is Index-First+1,
     arg(Cell, Outlook, Soonest),

@@ -62,8 +62,8 @@ finish(Path, Hope, Try, Outcome) :-
     Path = took(_, _, _, _, _, End, _, _),
     Try = try(Start, Deadline, rule(Shortest, _, Absence, _, _, _, _)),
     (   Absence = absence(Barrier, Window),
-        clear_until(Barrier, End, Until, Certain),
-        Until < End+Window
+        Quiet is End+Window,
+        barred(Barrier, End, Quiet, Certain)
     ->  ( Certain == true -> Silence = broken ; Silence = unknown )
     ;   Silence = kept
     ),
@@ -133,7 +133,8 @@ scan(Index, Latest, Step, Count, Path, Hope, Try, Outcome) :-
         scan(Next, Latest, Step, Count, Path, Hope, Try, Outcome)
     ;   step_field(barrier, Step, Barrier),
         Barrier \== none,
-        barred(Barrier, Path, Start, Certain)
+        Path = took(_, _, _, _, To, _, _, _),
+        barred(Barrier, To, Start, Certain)
     ->  (   Certain == true
         ->  no_more(Step, Count, Path, Hope, Try, Outcome)
         ;   wait_for([Barrier], Start, Index, Step, Count, Path, Hope, Try, Outcome)
@@ -157,11 +158,6 @@ could_improve(Step, Start, Hope) :-
     ( Most == 1 -> true ; Most == open ),
     ( Hope == never -> true ; Start < Hope ).
 
-% The gap from the last item to Time is not known to be clear.
-barred(Barrier, took(_, _, _, _, To, _, _, _), Time, Certain) :-
-    clear_until(Barrier, To, Until, Certain),
-    Until < Time.
-
 % The table has run out, but what is still to come might be in time.
 none_yet(Index, Step, Count, Path, Hope, Try, Outcome) :-
     window(Step, Count, Path, Earliest, Latest),
@@ -169,7 +165,8 @@ none_yet(Index, Step, Count, Path, Hope, Try, Outcome) :-
     step_field(barrier, Step, Barrier),
     table_mark(Table, Mark),
     Time is max(Mark, Earliest),
-    ( Barrier \== none, barred(Barrier, Path, Time, Certain) -> Tables = [Table, Barrier] ; Tables = [Table] ),
+    Path = took(_, _, _, _, To, _, _, _),
+    ( barred(Barrier, To, Time, Certain) -> Tables = [Table, Barrier] ; Tables = [Table] ),
     (   ( Time > Latest ; Certain == true )
     ->  no_more(Step, Count, Path, Hope, Try, Outcome)
     ;   wait_for(Tables, Time, Index, Step, Count, Path, Hope, Try, Outcome)

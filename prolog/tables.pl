@@ -13,7 +13,7 @@
             start_or_mark/3,            % +Table, +Index, -Time
             are_twins/3,                % +Table, +Index, +Other
             seek/3,                     % +Table, +Time, -Index
-            clear_until/4               % +Barrier, +Time, -Until, -Certain
+            barred/4                    % +Barrier, +From, +To, ?Certain
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module(inline).
@@ -282,12 +282,13 @@ cells_before(Low, High, Starts, Time, Count) :-
     ;   cells_before(Low, Middle, Starts, Time, Count)
     ).
 
-%!  clear_until(+Barrier, +Time, -Until, -Certain) is det.
+%!  barred(+Barrier, +From, +To, ?Certain) is semidet.
 %
-%   Nothing of Barrier lies between Time and Until. Certain is `true` if
-%   something lies just beyond, and `false` if the input has not come that far.
+%   The time from From up to To is not known to be clear of Barrier, which may be `none`. Certain
+%   is `true` if something lies in it, and `false` if the input has not come that far.
 
-clear_until(Barrier, Time, Until, Certain) :-
-    seek(Barrier, Time, Index),
+barred(Barrier, From, To, Certain) :-
+    Barrier \== none,
+    seek(Barrier, From, Index),
     ( entry(Barrier, Index, _, Start) -> Certain = true ; table_mark(Barrier, Start), Certain = false ),
-    Until is max(Time, Start).
+    max(From, Start) < To.

@@ -87,7 +87,8 @@ def _match_all(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namesp
                 sink.add(matches)
                 if args.summary:
                     counts.update({name: len(rows) for name, rows in matches.label.groups()})
-            outcome.summary.update({name: counts[name] for name in names})
+            if args.summary:
+                outcome.summary.update({name: counts[name] for name in names})
             if labels is not None:
                 texts = {key: None if own is None else frozenset(own) for key, own in attributes.items()}
                 vocabulary |= Vocabulary(frozenset(labels), texts)

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from tcon.language.parser import parse
-from tcon.logic import follow, matching, packing, session, streams
+from tcon.logic import matching, packing, session, streams
 from tcon.logic.querying import query
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import RELATIONS, Duration, Reference, Relation, Sequence, Step
+from tests.engine.following import followed
 from tests.oracle.generators import CONSTRUCTS, cases
 from tests.oracle.matcher import matches, oracles, rows_of
 
@@ -89,7 +90,7 @@ def test_a_repeat_goes_on_across_batches_with_all_its_parts(body, monkeypatch):
     kb = parse(f"A sequence is a 's' if {body}. A temporal pattern is a 'p' if 's' or 'b'.")
     labels = np.random.default_rng(0).choice(list("aabbc"), 60).tolist()
     table = Intervals.of((t, t + 1 + t % 2, label) for t, label in enumerate(labels))
-    found = Intervals.concat(list(follow.follow(kb, [table[t : t + 4] for t in range(0, 60, 4)])))
+    found = followed(kb, table, 4)
     assert rows_of(kb, found) == matches(kb, table)
     monkeypatch.setattr(streams, "PIECE_ROWS", 5)
     [oracle] = oracles(kb, table).values()
@@ -102,7 +103,7 @@ def test_first_intervals_wait_behind_a_long_match_for_their_turn():
         [0 sec, 0 sec] apart followed by 'c'.""")
     run = [(t, t + 1, label) for t in range(2, 20) for label in "bc"]
     table = Intervals.of([(0, 1, "a"), (1, 2, "a"), *run, (30, 31, "b"), (31, 32, "c")])
-    found = Intervals.concat(list(follow.follow(kb, [table[t : t + 3] for t in range(0, len(table), 3)])))
+    found = followed(kb, table, 3)
     assert found.rows() == [(0, 20, "s"), (1, 32, "s")]
 
 
@@ -126,11 +127,9 @@ def test_following(every):
     compared = 0
     for seed, kb, table in cases(range(3000, 3040), every=every):
         table = table[np.argsort(table.start, kind="stable")]
-        size = 1 + seed % 4
-        batches = [table[first : first + size] for first in range(0, len(table), size)]
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            found = Intervals.concat(list(follow.follow(kb, batches, every=every)))
+            found = followed(kb, table, 1 + seed % 4, every)
         # Whether a table has rows of tacets, and which channels it has, may show too late.
         if "tacets" in kb.inputs and ("tacets" in table.label.values or _says(caught, "came late")):
             continue

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from tcon.language.parser import parse
-from tcon.logic import follow, matching, streams
+from tcon.logic import matching, streams
 from tcon.model.intervals import Intervals, Text
+from tests.engine.following import followed
 from tests.oracle.matcher import matches, rows_of
 from tests.oracle.searches import searches
 
@@ -15,11 +16,6 @@ SECOND = 1_000_000
 def end_to_end(labels, **attributes):
     start = np.arange(len(labels)) * SECOND
     return Intervals(start, start + SECOND, Text.of(labels), attributes=attributes)
-
-
-def followed(kb, table, size):
-    batches = [table[first : first + size] for first in range(0, len(table), size)]
-    return Intervals.concat(list(follow.follow(kb, batches)))
 
 
 @pytest.mark.parametrize("first_seed", [0, 40, 80])
