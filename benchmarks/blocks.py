@@ -5,9 +5,9 @@ from collections import defaultdict
 from pathlib import Path
 
 from benchmarks.common import ROOT, data_folder
-from tcon import rulefiles
+from tcon.engine.matching import match
+from tcon.exports import rulefiles
 from tcon.io.reading import read_intervals
-from tcon.logic.matching import match
 
 
 def verdicts(folder: Path) -> dict[str, tuple[str, set[str]]]:

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from benchmarks.common import TCON
-from tcon import rulefiles
+from tcon.exports import rulefiles
 from tcon.language.parser import parse
 
 ROUNDS = 11

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.drifting import recording_of, resonances
-from tcon.features.dynamics import Experts
-from tcon.features.dynamics_modes import follow
-from tcon.features.dynamics_paths import States
+from tcon.features.dynamics.experts import Experts
+from tcon.features.dynamics.modes import follow
+from tcon.features.dynamics.paths import States
 from tcon.mining.drift.training import train
 
 SAMPLES = 180_000

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from benchmarks.common import data_folder
 from benchmarks.simulated import planted_table
-from tcon import rulefiles
+from tcon.engine.matching import match, stream_of
+from tcon.exports import rulefiles
 from tcon.io.reading import read
-from tcon.logic.matching import match, stream_of
 from tcon.mining.pipeline import mine
 from tcon.model.resources import GRAMMARS
-from tcon.sleep.detection import detect
-from tests.logic.foreign import assert_same_matches
+from tcon.sleep.detectors.detection import detect
+from tests.exports.foreign import assert_same_matches
 from tests.oracle.generators import cases
 from tests.oracle.matcher import matches, rows_of
 

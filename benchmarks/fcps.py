@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.common import data_folder
 from benchmarks.shapes import Problem, problems
-from tcon.mining.som_estimator import EmergentSOM
+from tcon.mining.maps.estimator import EmergentSOM
 
 FCPS = "Atom Chainlink EngyTime GolfBall Hepta Lsun Target Tetra TwoDiamonds WingNut".split()  # noqa: SIM905
 LOWER_BARS = {"EngyTime": 0.75}

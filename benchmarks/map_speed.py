@@ -15,7 +15,7 @@ import numpy as np
 from minisom import MiniSom
 
 from benchmarks.common import fastest
-from tcon.mining.som import EPOCHS, SHAPE, Map, train
+from tcon.mining.maps.som import EPOCHS, SHAPE, Map, train
 
 
 def samples() -> dict[str, np.ndarray]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from tcon.logic.matching import match
+from tcon.engine.matching import match
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tests.oracle.generators import cases

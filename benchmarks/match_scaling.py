@@ -6,8 +6,8 @@ import sys
 import time
 
 from benchmarks.match_cases import chosen
+from tcon.engine.matching import match
 from tcon.language.parser import parse
-from tcon.logic.matching import match
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.common import data_folder
+from tcon.engine.matching import match
 from tcon.evaluation import event_scores
 from tcon.io.reading import read, read_intervals
-from tcon.logic.matching import match
 from tcon.mining.pipeline import Mined, mine
 from tcon.mining.settings import Settings
 from tcon.model.intervals import Intervals

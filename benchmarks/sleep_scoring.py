@@ -14,7 +14,8 @@ from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.recording import Recording
-from tcon.sleep import detection, nights, scoring, simulate
+from tcon.sleep import nights, scoring, simulate
+from tcon.sleep.detectors import detection
 
 AP = ("AP01", "AP02", "AP03", "AP05")
 SENSORS = {

@@ -12,10 +12,11 @@ import numpy as np
 from benchmarks.common import data_folder
 from tcon.evaluation import state_ari
 from tcon.io.reading import read_intervals, read_recording
-from tcon.mining import conditioning, regimes
-from tcon.mining.aspects import find_aspects
 from tcon.mining.pipeline import Mined, mine
 from tcon.mining.settings import Settings
+from tcon.mining.states import conditioning
+from tcon.mining.states.aspects import find_aspects
+from tcon.mining.states.regimes import search
 from tcon.model.errors import TconWarning
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording
@@ -65,7 +66,7 @@ def _long_recording_cost(recording: Recording) -> None:
         began = time.process_time()
         conditioning.condition_all([long], long.names)
         between = time.process_time()
-        found = regimes.find([long])
+        found = search.find([long])
         took = f"conditioning {between - began:.1f} s, regimes {time.process_time() - between:.1f} s"
         print(f"{hours} h of 8 channels: {took} of CPU, {'regimes' if found else 'none'} found")
 

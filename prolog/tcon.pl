@@ -12,9 +12,9 @@
             followed_after//2, followed_after//3, then_no//2,
             one_of//1, span//2, span//3
           ]).
-:- use_module(plan).
-:- use_module(grammar).
-:- use_module(queries).
+:- use_module('engine/plan').
+:- use_module('grammar/grammar').
+:- use_module('queries/queries').
 
 /** <module> Parse interval streams with tcon's grammar rules
 

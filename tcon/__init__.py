@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from tcon.api.rules import Rules, load, parse
     from tcon.api.segmenting import Segmentation, segment
     from tcon.api.sleeping import SleepScore, sleep_score, sleep_train
-    from tcon.mining.som_estimator import EmergentSOM
+    from tcon.mining.maps.estimator import EmergentSOM
     from tcon.mining.trees.estimator import FuzzyDecisionTree
     from tcon.model.errors import InputError, PrologError, RuleError, TconError, TconWarning
     from tcon.model.recording import Recording
@@ -52,7 +52,7 @@ _HOMES = {
     "api.rules": ("Rules", "load", "parse"),
     "api.segmenting": ("Segmentation", "segment"),
     "api.sleeping": ("SleepScore", "sleep_score", "sleep_train"),
-    "mining.som_estimator": ("EmergentSOM",),
+    "mining.maps.estimator": ("EmergentSOM",),
     "mining.trees.estimator": ("FuzzyDecisionTree",),
     "model.errors": ("InputError", "PrologError", "RuleError", "TconError", "TconWarning"),
     "model.recording": ("Recording",),

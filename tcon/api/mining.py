@@ -7,17 +7,17 @@ import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tcon import rulefiles
 from tcon.api import folders, presets
 from tcon.api.bars import progress_bars
 from tcon.api.configuring import Config, reading_of, settled
 from tcon.api.data import checked, sources_of
 from tcon.api.reporting import Reported
 from tcon.api.rules import File, Rules
+from tcon.engine import runtime
+from tcon.exports import rulefiles
 from tcon.io.atomic import replacing
 from tcon.io.frames import to_frame
 from tcon.io.writing import write_intervals
-from tcon.logic import engine
 from tcon.mining.pipeline import Mined
 from tcon.mining.settings_file import dump_settings
 from tcon.report.findings import Findings
@@ -55,7 +55,7 @@ def mine(
     """
     settings = settled(config, preset, seed, checked(options))
     kept = base._kb if isinstance(base, Rules) else None if base is None else rulefiles.load(base)
-    engine.require()
+    runtime.require()
     with progress_bars():
         return MinedRules(presets.mine(sources_of(data, reading_of(settings)), settings, kept, keep))
 

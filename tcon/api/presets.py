@@ -20,7 +20,7 @@ def defaults(preset: str | None) -> Settings:
         return Settings()
     if preset not in PRESETS:
         raise InputError(f"there is no preset '{preset}'; there is {', '.join(PRESETS)}")
-    from tcon.sleep.preset import settings
+    from tcon.sleep.preset.aspects import settings
 
     return replace(settings(Settings()), preset=preset)
 
@@ -32,7 +32,7 @@ def mine(
     if base is None and keep is not None:
         raise InputError("a level to keep needs rules to start from")
     if base is None and settings.preset is not None:
-        from tcon.sleep.preset import preset
+        from tcon.sleep.preset.aspects import preset
 
         recordings = [source for source in sources if isinstance(source, Recording)]
         if len(recordings) < len(sources):

@@ -40,9 +40,9 @@ class Reported:
         Raises:
             InputError: the result has nothing to draw of that kind.
         """
-        from tcon.report import plots
+        from tcon.report.plots import figures
 
-        return plots.figure(self._findings, kind, name, recording=recording, start=start, end=end)
+        return figures.figure(self._findings, kind, name, recording=recording, start=start, end=end)
 
     @cached_property
     def _findings(self) -> Findings:

@@ -8,14 +8,14 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tcon import rulefiles
 from tcon.api.bars import progress_bars
 from tcon.api.data import checked, source_of, sources_of
-from tcon.io import ledger
+from tcon.engine import matching
+from tcon.exports import rulefiles
+from tcon.io import manifest
 from tcon.io.frames import to_frame
 from tcon.language import checks, parser
 from tcon.language.printer import render, statement_text
-from tcon.logic import matching
 from tcon.model.errors import InputError, did_you_mean, warn
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
@@ -121,7 +121,7 @@ class Rules:
         Raises:
             PrologError: the goal cannot be read, raises an error, or runs out of time.
         """
-        from tcon.logic.querying import query
+        from tcon.engine.querying import query
 
         if not isinstance(goal, str) or (isinstance(data, str) and os.path.isfile(goal) and "(" in data):
             raise InputError('query takes the goal first, then the data: query("event(N, S, E)", data)')
@@ -138,7 +138,7 @@ class Rules:
 
         Where there is none, it shows the nearest miss. `recording` picks one of a table's recordings.
         """
-        from tcon.logic.explaining import Explainer
+        from tcon.explain.explaining import Explainer
 
         (source,), limit = prepared(self._kb, [source_of(data, options)]), 1 if at is None else None
         trees = Explainer(self._kb, source, recording, check=False).explain(name, at=at, limit=limit)
@@ -151,7 +151,7 @@ class Rules:
 
     def export(self, to: str, data: Any = None, **options: Any) -> str:
         """The rules as "text", "prolog", "iso", "clips" or "json"; with `data`, its intervals too, as facts."""
-        from tcon.logic.exporting import export
+        from tcon.exports.exporting import export
 
         source = None if data is None else prepared(self._kb, [source_of(data, options)])[0]
         return export(self._kb, to, source, check=False)
@@ -166,8 +166,8 @@ class Rules:
             raise InputError('save writes text, Prolog or JSON; export("clips") gives CLIPS', path)
         text = rulefiles.written(self._kb, rulefiles.form_of(path))
         if not force:
-            ledger.require_replaceable(path, text, "choose another path, or pass force=True")
-        ledger.write_noted(path, text)
+            manifest.require_replaceable(path, text, "choose another path, or pass force=True")
+        manifest.write_noted(path, text)
 
     def _own_sources(self) -> list[Any]:
         return []

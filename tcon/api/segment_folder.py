@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from tcon.io import ledger
+from tcon.io import manifest
 from tcon.io.atomic import replacing
 from tcon.io.writing import csv_line, write_intervals
 from tcon.language.printer import render
@@ -13,16 +13,16 @@ from tcon.mining.drift.segmenting import Segmentation
 from tcon.mining.drift.statements import statements_of
 from tcon.model.knowledge import KnowledgeBase
 from tcon.report import page
-from tcon.report.drift_plot import picture
+from tcon.report.plots.drift import picture
 from tcon.report.segmented import findings_of
 
 SEGMENTS, SWITCHES, MIXING, PLOT = "segments.csv", "switches.csv", "mixing.csv", "segments.png"
 EXPERTS, RULES, REPORT = "experts.json", "modes.tcon", "report.html"
 
 
-def require_unedited(folder: Path, remedy: str = ledger.REMEDY, applied: str | None = None) -> None:
+def require_unedited(folder: Path, remedy: str = manifest.REMEDY, applied: str | None = None) -> None:
     """Refuse to replace what someone edited. `applied` is the file of experts in use, which is never rewritten."""
-    ledger.require_unedited_folder(folder, _editable(folder, applied), remedy)
+    manifest.require_unedited_folder(folder, _editable(folder, applied), remedy)
 
 
 def write(folder: Path, found: Segmentation, applied: str | None = None) -> None:
@@ -33,7 +33,7 @@ def write(folder: Path, found: Segmentation, applied: str | None = None) -> None
     }
     plot = picture(found)
     for name in _editable(folder, applied):
-        ledger.write_noted(folder / name, texts[name])
+        manifest.write_noted(folder / name, texts[name])
     for name, table in ((SEGMENTS, found.segments), (SWITCHES, found.switches)):
         with replacing(folder / name) as stream:
             write_intervals(table, stream)

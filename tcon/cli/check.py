@@ -7,12 +7,12 @@ from collections import Counter
 from functools import reduce
 from operator import or_
 
-from tcon import rulefiles
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_source
+from tcon.exports import rulefiles
 from tcon.io.context import counted
 from tcon.language import checks
-from tcon.language.names import Vocabulary
+from tcon.language.checks.names import Vocabulary
 from tcon.language.problems import Grade, in_order, report
 from tcon.model.errors import InputError
 from tcon.model.knowledge import KnowledgeBase

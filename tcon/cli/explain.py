@@ -6,13 +6,13 @@ import argparse
 import json
 import re
 
-from tcon import rulefiles
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_sources
 from tcon.cli.outputs import opened
+from tcon.engine import runtime
+from tcon.explain.explaining import Explainer
+from tcon.exports import rulefiles
 from tcon.language.literals import UNIT_WORDS
-from tcon.logic import engine
-from tcon.logic.explaining import Explainer
 from tcon.model.errors import InputError, warn
 from tcon.model.knowledge import FORMAT_VERSION
 from tcon.model.rules import MICROS, UNITS
@@ -38,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Print the trees."""
     at = None if args.at is None else _seconds(args.at)
-    engine.start_soon()
+    runtime.start_soon()
     kb, source = rulefiles.load(args.rules), read_sources([args.file], args)[0]
     started = getattr(source, "started", None)
     if at is not None and ":" in args.at and started and (started.hour or started.minute or started.second):

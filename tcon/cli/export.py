@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 import os
 
-from tcon import rulefiles
 from tcon.cli.inputs import add_reading_options, read_sources, reading_options
 from tcon.cli.outputs import opened
-from tcon.io.ledger import require_replaceable, write_noted
-from tcon.logic.exporting import TARGETS, export
+from tcon.exports import rulefiles
+from tcon.exports.exporting import TARGETS, export
+from tcon.io.manifest import require_replaceable, write_noted
 from tcon.model.errors import InputError
 from tcon.sleep.sources import source_for
 

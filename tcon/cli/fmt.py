@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 
-from tcon import rulefiles
 from tcon.cli.console import say
+from tcon.exports import rulefiles
 from tcon.io.atomic import write_text
 from tcon.language import checks
 from tcon.model.errors import RuleError

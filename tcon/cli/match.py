@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from tcon.logic import engine
+from tcon.engine import runtime
 from tcon.model.errors import InputError
 from tcon.model.rules import LEVELS
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    engine.start_soon()  # it starts while the rest is imported
+    runtime.start_soon()  # it starts while the rest is imported
     from tcon.cli.cohort import add_cohort_options
     from tcon.cli.inputs import add_reading_options
 
@@ -52,9 +52,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Match each file, and write one table."""
-    from tcon import rulefiles
     from tcon.cli.outputs import require_free
-    from tcon.logic import matching
+    from tcon.engine import matching
+    from tcon.exports import rulefiles
 
     words = [word.strip() for given in args.level or () for word in given.split(",")]
     levels = matching.chosen_levels(words or None)
@@ -71,14 +71,14 @@ def _match_all(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namesp
     from tcon.cli.cohort import Study
     from tcon.cli.inputs import reading_options
     from tcon.cli.outputs import Sink
-    from tcon.language.names import Vocabulary, absent
+    from tcon.language.checks.names import Vocabulary, absent
     from tcon.language.problems import settle
 
     names = [name for name, rule in kb.rules.items() if rule.level in levels]
     vocabulary = Vocabulary()
     with Study(args, args.files, args.output, args.summary) as study, Sink(args.output) as sink:
         if study.is_cohort and args.scheduler is None:
-            engine.require()
+            runtime.require()
         work = partial(_match_file, kb, levels, args.all, study.is_direct, reading_options(args))
         for outcome in study.each(work, "Matching"):
             parts, labels, attributes = outcome.value
@@ -106,10 +106,10 @@ def _match_file(
     name: str,
 ) -> tuple[Iterable[Intervals], list[str] | None, dict[str, list[str] | None]]:
     """The matches in parts and, for a table, its labels and attributes: a name is missed only if no table has it."""
+    from tcon.engine import matching
+    from tcon.engine.session import tested_attributes
     from tcon.io.reading import named, read
-    from tcon.language.names import Vocabulary
-    from tcon.logic import matching
-    from tcon.logic.session import tested_attributes
+    from tcon.language.checks.names import Vocabulary
     from tcon.sleep.sources import prepared
 
     source = named(read(path, **reading), name)
@@ -125,14 +125,14 @@ def _match_file(
 
 
 def _follow(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namespace) -> int:
+    from tcon.engine.follow import follow
     from tcon.io.writing import write_intervals
-    from tcon.logic.follow import follow
 
     if len(args.files) > 1 or args.jobs != 1 or args.scheduler or args.summary:
         raise InputError(
             "--follow reads one stream; it takes no further file, --jobs, --scheduler or --summary"
         )
-    engine.require()
+    runtime.require()
     path = args.files[0] if args.files else "-"
     source = nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")  # noqa: SIM115
     with source as stream, _growing(args.output) as output:
@@ -146,8 +146,8 @@ def _follow(kb: KnowledgeBase, levels: tuple[str, ...], args: argparse.Namespace
 
 def _batches(stream: Any, path: str, args: argparse.Namespace) -> Iterator[Intervals]:
     from tcon.cli.inputs import reading_options
-    from tcon.io import rows
     from tcon.io.reading import name_of
+    from tcon.io.tables import rows
 
     for batch in rows.follow(stream, "standard input" if path == "-" else path, **reading_options(args)):
         yield batch.in_recording(name_of(path))

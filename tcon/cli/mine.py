@@ -9,17 +9,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tcon import rulefiles
 from tcon.api import folders, presets
 from tcon.api.configuring import reading_of, settled
 from tcon.cli.cohort import Study, add_cohort_options
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, reading_options
 from tcon.cli.outputs import Sink, emit_rows, require_free
-from tcon.io import ledger
+from tcon.engine import matching, runtime
+from tcon.exports import rulefiles
+from tcon.io import manifest
 from tcon.io.context import counted
 from tcon.io.reading import named, names_of, read
-from tcon.logic import engine, matching
 from tcon.mining import resume
 from tcon.mining.pipeline import Mined, Source
 from tcon.model.errors import InputError
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     base = None if args.base is None else rulefiles.load(args.base)
     require_free([str(folder / folders.MATCHES), str(folder / "summary.csv")], args.files)
     _guard(folder, args)
-    engine.require()
+    runtime.require()
     cohort = len(args.files) > 1 or Path(args.files[0]).is_dir()
     study = Study(args, args.files, folder, folder / "summary.csv" if cohort else None)
     reading = reading_of(settings)
@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _guard(folder: Path, args: argparse.Namespace) -> None:
     if not args.force:
-        folders.require_unedited(folder, ledger.REMEDY, args.config)
+        folders.require_unedited(folder, manifest.REMEDY, args.config)
 
 
 def _learning_sources(files: list[str], reading: dict[str, Any], seed: int) -> list[Source]:

@@ -15,7 +15,7 @@ from typing import BinaryIO
 import numpy as np
 
 from tcon.io.atomic import replacing
-from tcon.io.guard import is_number
+from tcon.io.escaping import is_number
 from tcon.io.writing import cell_text, columns_of, csv_line, seconds_text, write_intervals
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals, Text

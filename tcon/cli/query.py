@@ -11,13 +11,13 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
-from tcon import rulefiles
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_sources
 from tcon.cli.outputs import aligned, on_terminal
+from tcon.engine import runtime
+from tcon.engine.querying import Answers, query
+from tcon.exports import rulefiles
 from tcon.io.writing import csv_line
-from tcon.logic import engine
-from tcon.logic.querying import Answers, query
 from tcon.sleep.sources import prepared
 
 _SCREEN = 1000
@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the answers as they come."""
-    engine.start_soon()
+    runtime.start_soon()
     kb = rulefiles.load(args.rules)
     sources = prepared(kb, read_sources(args.files, args))
     with closing(

@@ -5,15 +5,15 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from tcon import rulefiles
 from tcon.cli.console import say
 from tcon.cli.outputs import emit_rows
-from tcon.io import ledger
+from tcon.exports import rulefiles
+from tcon.io import manifest
 from tcon.io.atomic import write_text
 from tcon.io.context import counted
 from tcon.model.errors import InputError
-from tcon.report import answers
-from tcon.report.review import TALLY, review
+from tcon.report.review import answers
+from tcon.report.review.tally import TALLY, review
 
 _IN_A_FOLDER = ("rules.tcon", "modes.tcon")
 
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> None:
         write_text(output, text)
     else:
         if not args.force:
-            ledger.require_unedited(output)
-        ledger.write_noted(output, text)
+            manifest.require_unedited(output)
+        manifest.write_noted(output, text)
     say(f"Wrote {output}, with {counted(len(done.names), 'new name')} and the verdicts as comments.")
     emit_rows(TALLY, done.tally)

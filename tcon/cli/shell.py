@@ -11,14 +11,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tcon import rulefiles
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_sources
+from tcon.engine.querying import PROGRAM_BYTES, streams_of
+from tcon.engine.runtime import INSTALL
+from tcon.exports import rulefiles
+from tcon.exports.prolog.terms import atom
+from tcon.exports.prolog.writer import stream_facts, to_prolog
 from tcon.io.decoding import read_text
-from tcon.logic.engine import INSTALL
-from tcon.logic.querying import PROGRAM_BYTES, streams_of
-from tcon.logic.terms import atom
-from tcon.logic.writer import stream_facts, to_prolog
 from tcon.model.errors import InputError, PrologError
 from tcon.sleep.sources import prepared
 

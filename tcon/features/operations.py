@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tcon.features import spectral
-from tcon.features.dynamics_operation import joint_modes
+from tcon.features.dynamics.operation import joint_modes
 from tcon.features.windows import Floats, Windows, stretches
 from tcon.model.errors import InputError
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from tcon.io import limits
 from tcon.io.context import Context, tidy
-from tcon.io.guard import guarded
-from tcon.io.intervals import intervals_of, roles_of
-from tcon.io.names import interval_roles, is_counter, unit_of
-from tcon.io.recordings import recording_of
-from tcon.io.table import Cells, Table
+from tcon.io.escaping import guarded
+from tcon.io.tables.intervals import intervals_of, roles_of
+from tcon.io.tables.names import interval_roles, is_counter, unit_of
+from tcon.io.tables.signals import recording_of
+from tcon.io.tables.table import Cells, Table
 from tcon.io.writing import cell_text, columns_of
 from tcon.model.intervals import Intervals, Text
 from tcon.model.recording import Recording

@@ -14,15 +14,15 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from tcon.io import limits
-from tcon.io.annotations import is_xml, read_annotations
 from tcon.io.context import Context, Names
 from tcon.io.decoding import blocks, unreadable
-from tcon.io.delimited import read_table
-from tcon.io.edf import is_edf, read_edf
-from tcon.io.intervals import intervals_of, roles_of
-from tcon.io.karmalego import is_karmalego, read_karmalego
-from tcon.io.records import header_of, read_record
-from tcon.io.table import Table
+from tcon.io.formats.edf import is_edf, read_edf
+from tcon.io.formats.karmalego import is_karmalego, read_karmalego
+from tcon.io.formats.sleep_xml import is_xml, read_annotations
+from tcon.io.formats.wfdb import header_of, read_record
+from tcon.io.tables.delimited import read_table
+from tcon.io.tables.intervals import intervals_of, roles_of
+from tcon.io.tables.table import Table
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording
@@ -138,11 +138,11 @@ def _read_stream(stream: BinaryIO, context: Context, packed: bool = False) -> Re
     if is_edf(head):
         return read_edf(_rewound(stream, head, context), context)
     if head.startswith(b"PAR1"):
-        from tcon.io.parquet import read_parquet
+        from tcon.io.formats.parquet import read_parquet
 
         return read_parquet(_rewound(stream, head, context), context)
     if head.startswith(b"PK\x03\x04"):
-        from tcon.io.workbooks import read_workbook
+        from tcon.io.formats.excel import read_workbook
 
         return _source_in(read_workbook(_rewound(stream, head, context), context))
     for start, what in _UNREAD.items():
@@ -184,7 +184,7 @@ def _read_text(text: Iterator[bytes], context: Context) -> Recording | Intervals
 def _source_in(table: Table) -> Recording | Intervals:
     if roles := roles_of(table):
         return intervals_of(table, roles)
-    from tcon.io.recordings import recording_of
+    from tcon.io.tables.signals import recording_of
 
     return recording_of(table)
 

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from tcon.io.guard import guarded
+from tcon.io.escaping import guarded
 from tcon.model.intervals import Column, Intervals, Text, Times
 from tcon.model.rules import MICROS
 

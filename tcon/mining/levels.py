@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcon.mining import patterns
-from tcon.mining.full_events import coincidence_events, conditional_events
-from tcon.mining.partial_events import partial_events
-from tcon.mining.sequences import Family, find_sequences
+from tcon.mining.events.full import coincidence_events, conditional_events
+from tcon.mining.events.partial import partial_events
+from tcon.mining.sequences import patterns
+from tcon.mining.sequences.selection import Family, find_sequences
 from tcon.mining.settings import PatternSettings, Settings
 from tcon.mining.timeline import Candidate, Spans, Timeline
 from tcon.mining.wording import Wording

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tcon.logic import matching
+from tcon.engine import matching
 from tcon.mining import comments, resume
-from tcon.mining.aspects import find_aspects
 from tcon.mining.levels import mine_above
-from tcon.mining.primitives import FoundAspect
 from tcon.mining.settings import Settings
+from tcon.mining.states.aspects import find_aspects
+from tcon.mining.states.primitives import FoundAspect
 from tcon.mining.timeline import Spans
 from tcon.model.errors import InputError, did_you_mean
 from tcon.model.intervals import Intervals

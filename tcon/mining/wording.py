@@ -8,9 +8,9 @@ from itertools import count
 
 import numpy as np
 
-from tcon.mining.chains import Chain
-from tcon.mining.links import Window
-from tcon.mining.sequences import Family
+from tcon.mining.sequences.chains import Chain
+from tcon.mining.sequences.links import Window
+from tcon.mining.sequences.selection import Family
 from tcon.mining.timeline import Candidate, Floats, Timeline
 from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.rules import (

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tcon.logic.matching import Parse
+from tcon.engine.matching import Parse
 from tcon.model.intervals import Intervals, Times
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel
 from tcon.model.rules import LEVELS, MICROS, TACETS, Comparison, Event, Primitive
-from tcon.report.style import GREY, Floats, colour
+from tcon.report.plots.style import GREY, Floats, colour
 
 if TYPE_CHECKING:
     from tcon.mining.settings import PatternSettings
-    from tcon.report.states import Sampled
+    from tcon.report.plots.states import Sampled
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,13 +10,13 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from tcon.engine import matching
+from tcon.engine.matching import Parse
 from tcon.features.compute import channels_needed, compute
+from tcon.features.streams import Successions
 from tcon.features.successions import aspects_of, subjects
 from tcon.io.context import counted
 from tcon.language.literals import quote
-from tcon.logic import matching
-from tcon.logic.matching import Parse
-from tcon.logic.streams import Successions
 from tcon.mining.pipeline import Mined
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
@@ -34,7 +34,7 @@ from tcon.model.rules import (
     mentions,
 )
 from tcon.report.findings import Findings, Take
-from tcon.report.states import Sampled
+from tcon.report.plots.states import Sampled
 from tcon.report.words import lasting, percent, series, some
 from tcon.sleep.result import CAUTION
 

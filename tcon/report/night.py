@@ -7,19 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from tcon.engine import matching
+from tcon.engine.matching import Parse
 from tcon.features.compute import compute
 from tcon.features.successions import subjects
 from tcon.io.context import counted
 from tcon.language.literals import quote
-from tcon.logic import matching
-from tcon.logic.matching import Parse
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
 from tcon.model.rules import MICROS, Primitive
 from tcon.report import page
 from tcon.report.findings import Findings, Lane, Take
-from tcon.report.style import colour
+from tcon.report.plots.style import colour
 from tcon.report.words import lasting, series
 from tcon.sleep import indices, labels
 from tcon.sleep.hypnogram import REM, WAKE

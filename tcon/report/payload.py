@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from tcon.engine.matching import Parse
 from tcon.features.successions import classify
-from tcon.logic.matching import Parse
 from tcon.model.recording import Channel
 from tcon.model.rules import MICROS, Condition, Primitive
 from tcon.report import signals
 from tcon.report.findings import Findings, Take
 from tcon.report.forms import Form, fuzzy_forms, rule_form
-from tcon.report.style import numbers
+from tcon.report.plots.style import numbers
 
 _MOST_FEATURES, _MOST_ATTRIBUTES = 40, 80
 _LEADING = 12

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from tcon.io.context import counted
 from tcon.language.literals import quote
 from tcon.model.rules import MICROS, Sequence
-from tcon.report import automaton, questionnaire
 from tcon.report.findings import Findings
 from tcon.report.markup import Content, Markup, tag
-from tcon.report.style import Plot
-from tcon.report.typical import Typical
+from tcon.report.plots import automaton
+from tcon.report.plots.style import Plot
+from tcon.report.plots.typical import Typical
+from tcon.report.review import questionnaire
 from tcon.report.words import lasting, moment
 
 _MOST_MAPS, _MOST_RANGES = 6, 48
@@ -126,7 +127,7 @@ class Sections:
         aspects = [aspect for aspect in self.findings.aspects if aspect.graded]
         if not aspects:
             return
-        from tcon.report import maps, states
+        from tcon.report.plots import maps, states
 
         yield tag(
             "p.hint",
@@ -160,7 +161,7 @@ class Sections:
             yield tag("figure.card", tag("h3", "Transition automaton"), tag("p.hint", said), drawn)
         if self.findings.clustering is None or not self.findings.kb.all(Sequence):
             return
-        from tcon.report.dendrogram import dendrogram
+        from tcon.report.plots.dendrogram import dendrogram
 
         said, tree = "There is only one sequence, so there is nothing to cluster.", dendrogram(self.findings)
         if tree is not None:

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from tcon.engine.matching import Parse
 from tcon.io.context import counted
 from tcon.language.literals import quote
-from tcon.logic.matching import Parse
 from tcon.mining.drift.segmenting import Segmentation
 from tcon.mining.drift.statements import statements_of
 from tcon.model.intervals import Intervals
@@ -17,7 +17,7 @@ from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel
 from tcon.model.rules import MICROS
 from tcon.report.findings import Findings, Lane, Take
-from tcon.report.style import colour
+from tcon.report.plots.style import colour
 from tcon.report.words import lasting, percent, series
 
 _MOST_SIGNALS = 32

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tcon.report.style import Floats
+from tcon.report.plots.style import Floats
 
 BLOCK = 256
 """Samples that share a scale. A spike costs only its own block any detail."""

@@ -9,10 +9,10 @@ import numpy as np
 
 from tcon.model.intervals import Column, Intervals, Text
 from tcon.sleep import labels
-from tcon.sleep.series import Series
+from tcon.sleep.detectors.series import Series
 
 if TYPE_CHECKING:
-    from tcon.logic.matching import Parse
+    from tcon.engine.matching import Parse
 
 WORDS = ("very unlikely", "unlikely", "possible", "likely", "very likely")
 """The linguistic labels of a degree: five triangles that peak at 0, 0.25, ... 1, of which the highest is taken."""

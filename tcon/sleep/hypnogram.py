@@ -10,7 +10,7 @@ from pathlib import Path
 from tcon.model.errors import InputError, warn
 from tcon.model.intervals import Intervals, Text
 from tcon.model.recording import Recording
-from tcon.sleep.series import Mask, covered
+from tcon.sleep.detectors.series import Mask, covered
 
 WAKE, REM, UNSCORED = "Wake", "REM", "unscored"
 ASLEEP = ("N1", "N2", "N3", REM, "sleep")

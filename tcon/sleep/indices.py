@@ -11,9 +11,9 @@ from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import MICROS, Event, Pattern, Reference, Sequence
 from tcon.sleep import labels
-from tcon.sleep.detection import Detected
+from tcon.sleep.detectors.detection import Detected
+from tcon.sleep.detectors.series import Mask
 from tcon.sleep.result import RECORDING, SLEEP, Index
-from tcon.sleep.series import Mask
 
 AHI, AI, HI, ODI = (f"{kind} index" for kind in ("apnea-hypopnea", "apnea", "hypopnea", "desaturation"))
 

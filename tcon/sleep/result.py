@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from tcon.model.intervals import Intervals
 
 if TYPE_CHECKING:
-    from tcon.logic.matching import Parse
+    from tcon.engine.matching import Parse
 
 CAUTION = "For research only: this is not a diagnosis."
 

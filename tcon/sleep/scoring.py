@@ -7,23 +7,24 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from tcon import rulefiles
-from tcon.language import names
+from tcon.engine import matching, runtime
+from tcon.exports import rulefiles
+from tcon.language.checks import names
 from tcon.language.problems import Problem
-from tcon.logic import engine, matching
 from tcon.model.errors import InputError, RuleError
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
 from tcon.model.rules import MICROS, Aspect, Feature, Primitive
-from tcon.sleep import events, indices, labels, series
+from tcon.sleep import events, indices, labels
 from tcon.sleep import hypnogram as staging
 from tcon.sleep.channels import ROLES
-from tcon.sleep.detection import Detected, detect
+from tcon.sleep.detectors import series
+from tcon.sleep.detectors.detection import Detected, detect
+from tcon.sleep.detectors.series import Mask
 from tcon.sleep.pulse import labels as pulse_labels
 from tcon.sleep.result import Index, NightScore
-from tcon.sleep.series import Mask
 
 VOCABULARY = names.Vocabulary(frozenset(labels.SENSORS), labels.ATTRIBUTES)
 """All that the detectors can give, which any one night may lack."""
@@ -66,7 +67,7 @@ def score(
     Raises:
         InputError: no channel shows breathing or saturation.
     """
-    engine.start_soon()
+    runtime.start_soon()
     kb = load_rules(rules)
     if hypnogram is not None:
         hypnogram = staging.of_night(hypnogram, recording.name)

@@ -17,9 +17,9 @@ from tcon.io import atomic
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Channel, Recording
-from tcon.sleep import series
+from tcon.sleep.detectors import series
+from tcon.sleep.detectors.series import Series
 from tcon.sleep.hypnogram import REM, WAKE
-from tcon.sleep.series import Series
 
 KINDS = ("obstructive apnea", "central apnea", "mixed apnea", "hypopnea")
 RATE, FAST, SLOW = 25, 100, 5

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from tcon.language import checks
-from tcon.language.names import Vocabulary
+from tcon.language.checks.names import Vocabulary
 from tcon.language.problems import settle
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase

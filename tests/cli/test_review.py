@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import tcon
-from tcon.report.fingerprints import fingerprints
+from tcon.report.review.fingerprints import fingerprints
 from tests.conftest import ROOT
 
 FROZEN = ROOT / "tests" / "formats" / "v1"

@@ -1,6 +1,6 @@
 """A table followed as if it came a few rows at a time."""
 
-from tcon.logic.follow import follow
+from tcon.engine.follow import follow
 from tcon.model.intervals import Intervals
 
 

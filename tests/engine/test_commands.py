@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tcon.logic.writer import to_prolog
+from tcon.exports.prolog.writer import to_prolog
 
 TCON = (sys.executable, "-m", "tcon")
 HEADER = "recording,level,name,start,end\n"
@@ -31,8 +31,8 @@ def test_all_gives_every_parse(cli, files):
 def test_matches_written_in_parts_make_the_same_table_and_summary(cli, files, tmp_path, monkeypatch):
     command = ("match", *files, "--summary", tmp_path / "summary.csv")
     whole = cli(*command).out, (tmp_path / "summary.csv").read_text()
-    monkeypatch.setattr("tcon.logic.streams.PIECE_ROWS", 2)
-    monkeypatch.setattr("tcon.logic.matching._PART_ROWS", 1)
+    monkeypatch.setattr("tcon.features.streams.PIECE_ROWS", 2)
+    monkeypatch.setattr("tcon.engine.matching._PART_ROWS", 1)
     assert (cli(*command).out, (tmp_path / "summary.csv").read_text()) == whole
     assert whole[0].count("\n") == 6
 

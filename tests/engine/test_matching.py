@@ -4,10 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tcon.engine import matching
+from tcon.engine.querying import query
+from tcon.features import streams
 from tcon.io.writing import write_intervals
 from tcon.language.parser import parse
-from tcon.logic import matching, streams
-from tcon.logic.querying import query
 from tcon.model.errors import InputError, PrologError, RuleError
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tcon.engine import matching, packing, session
+from tcon.engine.querying import query
+from tcon.features import streams
 from tcon.language.parser import parse
-from tcon.logic import matching, packing, session, streams
-from tcon.logic.querying import query
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import RELATIONS, Duration, Reference, Relation, Sequence, Step

@@ -8,8 +8,8 @@ from itertools import islice, permutations
 
 import pytest
 
+from tcon.engine.querying import query
 from tcon.language.parser import parse
-from tcon.logic.querying import query
 from tcon.model.errors import InputError, PrologError, TconWarning
 from tcon.model.intervals import Intervals
 from tcon.model.rules import RELATIONS

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from tcon.engine import matching
+from tcon.features import streams
 from tcon.language.parser import parse
-from tcon.logic import matching, streams
 from tcon.model.intervals import Intervals, Text
 from tests.engine.following import followed
 from tests.oracle.matcher import matches, rows_of

@@ -6,11 +6,11 @@ import os
 
 import pytest
 
-from tcon.io import ledger
+from tcon.io import manifest
 from tcon.io.atomic import replacing, write_text
 from tcon.io.decoding import read_text
 from tcon.io.reading import names_of, read
-from tcon.io.rows import follow
+from tcon.io.tables.rows import follow
 from tcon.model.errors import InputError
 
 
@@ -64,15 +64,15 @@ def test_a_failed_write_loses_nothing(tmp_path):
 
 def test_an_edited_file_is_not_replaced(tmp_path):
     rules = tmp_path / "rules.tcon"
-    ledger.write_noted(rules, "mined\n")
+    manifest.write_noted(rules, "mined\n")
     rules.write_bytes(b"mined\r\n")
-    ledger.require_unedited(rules)
+    manifest.require_unedited(rules)
     rules.write_text("edited\n")
     with pytest.raises(InputError, match="--force"):
-        ledger.require_unedited(rules)
+        manifest.require_unedited(rules)
 
 
 def test_the_ledger_is_a_list_of_checksums_as_sha256sum_writes_it(tmp_path):
-    ledger.write_noted(tmp_path / "rules.tcon", "mined\n")
+    manifest.write_noted(tmp_path / "rules.tcon", "mined\n")
     checksum = hashlib.sha256(b"mined\n").hexdigest()
     assert (tmp_path / ".tcon-written").read_text() == f"{checksum}  rules.tcon\n"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tcon.language import checks
-from tcon.language.futility import futilities
-from tcon.language.graphs import DEEPEST
-from tcon.language.names import Vocabulary
+from tcon.language.checks.dependencies import DEEPEST
+from tcon.language.checks.names import Vocabulary
+from tcon.language.checks.unsatisfiable import futilities
 from tcon.language.parser import parse
 from tcon.language.problems import Grade
 from tcon.model.errors import RuleError, TconWarning

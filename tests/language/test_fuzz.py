@@ -5,13 +5,14 @@ import re
 
 import pytest
 
+from tcon.exports.json import reader as json_reader
+from tcon.exports.json.writer import to_json
+from tcon.exports.prolog import reader
+from tcon.exports.prolog.writer import clauses
 from tcon.language import checks, parser
-from tcon.language.names import Vocabulary
+from tcon.language.checks.names import Vocabulary
 from tcon.language.printer import render
 from tcon.language.problems import report
-from tcon.logic import json_reader, reader
-from tcon.logic.json_writer import to_json
-from tcon.logic.writer import clauses
 from tests.conftest import ROOT
 
 ROUNDS = 50

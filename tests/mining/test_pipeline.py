@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks import simulated
 from benchmarks.planted import recovered
+from tcon.engine.matching import match
 from tcon.evaluation import event_scores
-from tcon.logic.matching import match
 from tcon.mining.pipeline import mine
 from tcon.mining.settings_file import settings_from
 from tcon.model.errors import InputError, TconWarning

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from tcon import rulefiles
-from tcon.logic.writer import to_prolog
+from tcon.exports import rulefiles
+from tcon.exports.prolog.writer import to_prolog
 from tcon.model.intervals import Intervals
 from tests.conftest import ROOT
 
@@ -26,7 +26,8 @@ def test_plunit(suite):
 
 
 def test_the_runtime_calls_nothing_undefined():
-    modules = "".join(f"use_module('{path}', []), " for path in (ROOT / "prolog").glob("*.pl"))
+    paths = [path for path in (ROOT / "prolog").rglob("*.pl") if path.parent.name != "iso"]
+    modules = "".join(f"use_module('{path}', []), " for path in paths)
     done = swipl(modules + "list_undefined")
     assert done.returncode == 0, done.stderr
 

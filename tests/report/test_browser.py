@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import tcon
+from tcon.explain.explaining import Explainer
 from tcon.io.reading import read
-from tcon.logic.explaining import Explainer
 from tcon.sleep import scoring, simulate
 
 CHART = "document.getElementById('chart')"

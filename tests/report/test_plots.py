@@ -8,7 +8,8 @@ import pytest
 
 import tcon
 from tcon.model.recording import Channel
-from tcon.report import automaton, mined, page, signals
+from tcon.report import mined, page, signals
+from tcon.report.plots import automaton
 
 
 def test_the_typical_occurrence_is_a_match_of_about_the_median_length(press):

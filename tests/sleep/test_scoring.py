@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tcon import evaluation, rulefiles
+from tcon import evaluation
+from tcon.engine import matching
+from tcon.exports import rulefiles
 from tcon.io.reading import read_intervals
 from tcon.language.parser import parse
 from tcon.language.printer import render
-from tcon.logic import matching
 from tcon.model.errors import InputError, RuleError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Channel

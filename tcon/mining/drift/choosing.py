@@ -6,10 +6,10 @@ import warnings
 
 import numpy as np
 
-from tcon.features.dynamics import Basis
+from tcon.features.dynamics.experts import Basis
 from tcon.features.windows import Floats
 from tcon.mining.drift.competition import compete, remembered, shares_of
-from tcon.mining.drift.lessons import FRAMES_IN_MEMORY, Lessons
+from tcon.mining.drift.frames import FRAMES_IN_MEMORY, Lessons
 from tcon.model.experts import MOST_INPUTS
 from tcon.model.progress import track
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tcon.features.windows import Floats
-from tcon.mining.drift.lessons import FRAMES_IN_MEMORY, Lessons, Team
+from tcon.mining.drift.frames import FRAMES_IN_MEMORY, Lessons, Team
 
 _FIRST_HARDNESS, _LAST_HARDNESS = 0.3, 100
 """In nats: how much a typical window's cost differs between experts as the competition begins and ends."""

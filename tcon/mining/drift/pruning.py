@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tcon.features.dynamics import products
-from tcon.features.dynamics_paths import Path, States
+from tcon.features.dynamics.experts import products
+from tcon.features.dynamics.paths import Path, States
 from tcon.features.windows import Floats
-from tcon.mining.drift.lessons import FRAMES_IN_MEMORY, Lessons, Team
+from tcon.mining.drift.frames import FRAMES_IN_MEMORY, Lessons, Team
 from tcon.model.progress import track
 
 _LEVELS = 8

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from tcon.features.dynamics import Experts
-from tcon.features.dynamics_modes import all_codes, codes, follow, frame_products, label_of
-from tcon.features.dynamics_operation import frames_of, prepared, stride
+from tcon.features.dynamics.experts import Experts
+from tcon.features.dynamics.modes import all_codes, codes, follow, frame_products, label_of
+from tcon.features.dynamics.operation import frames_of, prepared, stride
 from tcon.features.labels import MISSING
 from tcon.features.successions import intervals_of
 from tcon.features.windows import Floats, Indices
 from tcon.mining.drift.training import require_movement, table_of, train, usable_channels
-from tcon.mining.som import one_thread
+from tcon.mining.maps.som import one_thread
 from tcon.model.errors import InputError, warn
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tcon.features.dynamics import Experts
-from tcon.features.dynamics_modes import all_codes, label_of
-from tcon.features.dynamics_operation import operation_of
+from tcon.features.dynamics.experts import Experts
+from tcon.features.dynamics.modes import all_codes, label_of
+from tcon.features.dynamics.operation import operation_of
 from tcon.mining.drift.training import train
 from tcon.model.knowledge import Statement
 from tcon.model.recording import Recording

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from tcon.features.dynamics import Experts
-from tcon.features.dynamics_modes import all_codes, label_of
-from tcon.features.dynamics_operation import experts_of
+from tcon.features.dynamics.experts import Experts
+from tcon.features.dynamics.modes import all_codes, label_of
+from tcon.features.dynamics.operation import experts_of
 from tcon.io.decoding import read_text
 from tcon.io.limits import MIB
 from tcon.model.errors import InputError

@@ -10,15 +10,15 @@ from numbers import Integral, Real
 import numpy as np
 
 from tcon.features.compute import matrix
-from tcon.features.dynamics import Experts
-from tcon.features.dynamics_modes import follow
-from tcon.features.dynamics_operation import prepared
+from tcon.features.dynamics.experts import Experts
+from tcon.features.dynamics.modes import follow
+from tcon.features.dynamics.operation import prepared
 from tcon.features.windows import Floats
 from tcon.mining.drift.choosing import EXPERTS, choose_basis, choose_delay, choose_frame, rounded
 from tcon.mining.drift.competition import compete
-from tcon.mining.drift.lessons import FRAMES_IN_MEMORY, Lessons
+from tcon.mining.drift.frames import FRAMES_IN_MEMORY, Lessons
 from tcon.mining.drift.pruning import Pruning
-from tcon.mining.som import one_thread
+from tcon.mining.maps.som import one_thread
 from tcon.model.errors import InputError, warn
 from tcon.model.experts import MOST_CHANNELS, MOST_INPUTS, MOST_MODES, MOST_SAMPLES
 from tcon.model.progress import track

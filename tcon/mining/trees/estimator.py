@@ -148,7 +148,7 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
 
     def save(self, path: str | os.PathLike[str], subject: str = "example") -> None:
         """Write `to_rules(subject)` as rule text, or as Prolog or JSON if `path` ends in .pl or .json."""
-        from tcon import rulefiles
+        from tcon.exports import rulefiles
 
         rulefiles.save(self.to_rules(subject), path)
 

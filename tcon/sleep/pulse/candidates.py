@@ -9,12 +9,12 @@ import numpy as np
 
 from tcon.model.intervals import Intervals
 from tcon.model.rules import MICROS
-from tcon.sleep import series
+from tcon.sleep.detectors import series
+from tcon.sleep.detectors.series import Places, Series
 from tcon.sleep.pulse import context, locating
 from tcon.sleep.pulse.attributes import LAGS, LOCAL_OXYGEN, LOCAL_PULSE, MEASURES, STRENGTH
 from tcon.sleep.pulse.labels import AMPLITUDE_FALL, OXYGEN_FALL, OXYGEN_RISE, SENSORS
 from tcon.sleep.pulse.signs import Night
-from tcon.sleep.series import Places, Series
 
 _LENGTH = 20
 """Seconds. Only an event's end can be told from these sensors; a candidate is given a usual length."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tcon.model.intervals import Intervals
-from tcon.sleep import series
+from tcon.sleep.detectors import series
+from tcon.sleep.detectors.series import Mask, Series
 from tcon.sleep.pulse.labels import AMPLITUDE_FALL, HEART_RATE_RISE
-from tcon.sleep.series import Mask, Series
 
 _SHORTEST, _LONGEST = 4, 40
 _MOST_OF_IT = 0.85

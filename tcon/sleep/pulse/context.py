@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tcon.sleep import series
-from tcon.sleep.series import Mask, Places, Series
+from tcon.sleep.detectors import series
+from tcon.sleep.detectors.series import Mask, Places, Series
 
 _GAP, _SHORTEST, _WINDOW = 5 * 60, 15 * 60, 20 * 60
 _REACH, _PADDED = 75, 1024

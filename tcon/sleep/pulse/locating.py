@@ -8,9 +8,9 @@ import numpy as np
 
 from tcon.model.intervals import Column, Intervals
 from tcon.model.rules import MICROS
-from tcon.sleep import series
+from tcon.sleep.detectors import series
+from tcon.sleep.detectors.series import Mask, Places, Series
 from tcon.sleep.pulse.labels import AMPLITUDE_FALL, HEART_RATE_RISE, MOVEMENT, OXYGEN_FALL, OXYGEN_RISE
-from tcon.sleep.series import Mask, Places, Series
 
 REACH = 25
 """Seconds. Nothing farther from an example belongs to it."""

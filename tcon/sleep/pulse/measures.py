@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tcon.model.errors import InputError
-from tcon.sleep.series import Mask, Series
+from tcon.sleep.detectors.series import Mask, Series
 
 TREATED = 20
 """Events an hour. A night above this is a positive."""

@@ -9,9 +9,9 @@ import numpy as np
 
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Channel
-from tcon.sleep import series
+from tcon.sleep.detectors import series
+from tcon.sleep.detectors.series import Series
 from tcon.sleep.pulse.labels import MOVEMENT
-from tcon.sleep.series import Series
 
 _RATE = 2
 """Hertz, of the energy."""

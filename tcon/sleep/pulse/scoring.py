@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcon.language import names
-from tcon.logic import matching
+from tcon.engine import matching
+from tcon.language.checks import names
 from tcon.model.errors import InputError, RuleError, warn
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.intervals import Intervals

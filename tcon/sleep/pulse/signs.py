@@ -13,12 +13,12 @@ from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Channel, Recording
 from tcon.sleep import channels as finding
-from tcon.sleep import oximetry, series
+from tcon.sleep.detectors import oximetry, series
+from tcon.sleep.detectors.series import Mask, Series
 from tcon.sleep.hypnogram import REM, asleep
 from tcon.sleep.pulse import changes, wave
 from tcon.sleep.pulse.labels import OXYGEN_FALL, OXYGEN_RISE, ROLES
 from tcon.sleep.pulse.movements import movements
-from tcon.sleep.series import Mask, Series
 
 _LEAST_SWING = 2
 """Points of saturation."""

@@ -16,13 +16,13 @@ from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.recording import Recording
 from tcon.model.rules import MICROS, Comment, Comparison, Condition, Pattern, Reference
 from tcon.sleep import channels as finding
+from tcon.sleep.detectors.series import Series
 from tcon.sleep.pulse import locating
 from tcon.sleep.pulse.attributes import FLAGS, MEANINGS, STRENGTH
 from tcon.sleep.pulse.candidates import Candidates, candidates
 from tcon.sleep.pulse.labels import EVENT, KINDS, MOVEMENT, PROBABILITY, SENSORS
 from tcon.sleep.pulse.signs import Night, survey
 from tcon.sleep.result import CAUTION, LEAST_HOURS
-from tcon.sleep.series import Series
 
 _PREFACE = (
     " Respiratory events from the finger and the wrist, learned by fuzzy decision trees.",

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from tcon import rulefiles
+from tcon.exports import rulefiles
 from tcon.model.errors import InputError, TconWarning
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.progress import track

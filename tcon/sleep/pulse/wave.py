@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tcon.model.recording import Channel
-from tcon.sleep import series
-from tcon.sleep.series import Mask, Places, Series
+from tcon.sleep.detectors import series
+from tcon.sleep.detectors.series import Mask, Places, Series
 
 _RATE = 50
 """Hertz, at which beats are found."""

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from tcon.features.dynamics import Basis, Experts, products, residuals, surprise, without_spikes
-from tcon.features.dynamics_modes import codes
-from tcon.features.dynamics_paths import Path, States
+from tcon.features.dynamics.experts import Basis, Experts, products, residuals, surprise, without_spikes
+from tcon.features.dynamics.modes import codes
+from tcon.features.dynamics.paths import Path, States
 
 
 def price(old, new, levels, switch):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.drifting import recording_of
-from tcon import rulefiles
+from tcon.exports import rulefiles
 from tcon.features.successions import successions
 from tcon.io.reading import read_intervals, read_recording
 from tcon.mining.drift import storage

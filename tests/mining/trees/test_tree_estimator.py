@@ -9,8 +9,8 @@ import pytest
 from sklearn.datasets import load_iris
 from sklearn.utils.estimator_checks import check_estimator
 
-from tcon import rulefiles
-from tcon.logic import matching
+from tcon.engine import matching
+from tcon.exports import rulefiles
 from tcon.mining.trees import estimator
 from tcon.mining.trees.estimator import FuzzyDecisionTree
 from tcon.model.errors import InputError

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tcon import evaluation, rulefiles
+from tcon import evaluation
+from tcon.engine import matching
+from tcon.exports import rulefiles
 from tcon.io.reading import read_intervals, read_recording
-from tcon.logic import matching
 from tcon.model.errors import InputError, TconWarning
 from tcon.model.fuzzy import FuzzyRule
 from tcon.model.intervals import Intervals

@@ -1,0 +1,63 @@
+:- module(tcon_bridge,
+          [ start_job/4,                % +Name, +Service, +Input, +Output
+            stop_job/1                  % +Name
+          ]).
+:- use_module('../engine/plan', [rule_predicate/1]).
+:- use_module('../grammar/grammar', []).
+:- use_module(wire).
+:- use_module(serve_matches).
+:- autoload(serve_answers, [serve_answers/3]).
+
+/** <module> Work that another program asks for
+
+A job is a thread and a module, both called Name, that last as long as the work.
+It reads terms from one file, usually a pipe, and writes lines of JSON to another.
+Its input begins with the clauses of a knowledge base, up to the term `end`.
+*/
+
+%!  start_job(+Name, +Service, +Input, +Output) is det.
+%
+%   Service is `matches` or `answers`.
+
+start_job(Name, Service, Input, Output) :-
+    open(Input, read, In, [encoding(utf8), bom(false)]),
+    open(Output, write, Out, [encoding(utf8)]),
+    set_stream(In, record_position(false)),
+    set_stream(Out, record_position(false)),
+    thread_create(job(Name, Service, In, Out), _,
+                  [ alias(Name), detached(true), stack_limit(0x100000000),
+                    at_exit(( close(In, [force(true)]), close(Out, [force(true)]) ))
+                  ]).
+
+%!  stop_job(+Name) is det.
+%
+%   Stop the job if it still runs. No catch/3 in it can prevent that.
+
+stop_job(Name) :-
+    catch(thread_signal(Name, ( nb_current('$tcon_working', true) -> abort ; true )), error(_, _), true),
+    % Prolog does not count the modules of finished jobs as a reason to collect.
+    flag(tcon_jobs, Count, Count+1),
+    ( Count mod 64 =:= 63 -> garbage_collect_clauses ; true ).
+
+job(Name, Service, In, Out) :-
+    assertz(user:thread_message_hook(abnormal_thread_completion(_, _), _, _)),
+    catch(in_temporary_module(Name, true, tcon_bridge:work(Name, Service, In, Out)), _, true).
+
+work(Module, Service, In, Out) :-
+    setup_call_cleanup(
+        nb_setval('$tcon_working', true),
+        catch(( read_rules(In, Module), serve(Service, Module, In, Out) ), Error, reply_error(Out, Error)),
+        nb_setval('$tcon_working', false)),
+    !.
+
+serve(matches, Module, In, Out) :-
+    serve_matches(Module, In, Out).
+serve(answers, Module, In, Out) :-
+    serve_answers(Module, In, Out).
+
+read_rules(In, Module) :-
+    set_module(Module:base(system)),
+    forall(rule_predicate(Predicate), dynamic(Module:Predicate)),
+    module_property(tcon_grammar, exports(Words)),
+    forall(member(Word, Words), Module:import(tcon_grammar:Word)),
+    read_clauses(In, Module).

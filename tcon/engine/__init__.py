@@ -1,0 +1,1 @@
+"""SWI-Prolog at work: matching, querying and following a live stream."""

@@ -1,0 +1,1 @@
+"""Why a rule matched, or why it did not."""

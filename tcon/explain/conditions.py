@@ -1,0 +1,78 @@
+"""The tests that a rule puts to one value, each with what was seen and by how much it failed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+
+from tcon.explain.tree import TESTS, Node, time_words, value_words
+from tcon.language.literals import bounds_text, quote
+from tcon.language.printer import condition_text
+from tcon.model.rules import MICROS, OPERATORS, Bounds, Condition, Other, Range
+
+Value = float | str | None
+
+
+def beyond(length: int, bounds: Bounds) -> int:
+    """How far a length of time lies above its bounds, or as a negative number below them."""
+    if bounds.low and length < bounds.low.micros:
+        return length - bounds.low.micros
+    return max(0, length - bounds.high.micros) if bounds.high else 0
+
+
+def duration_test(length: int, bounds: Bounds) -> Node:
+    """An interval's length against bounds."""
+    return _timed("duration", f"lasts {time_words(length)}", length, bounds, ("short", "long"))
+
+
+def gap_test(gap: int, bounds: Bounds, before: str) -> Node:
+    """The time since the end of the interval named `before`, against bounds."""
+    when = f"{time_words(abs(gap))} {'after' if gap > 0 else 'before'}" if gap else "as"
+    return _timed("gap", f"starts {when} {quote(before)} ends", gap, bounds, ("early", "late"))
+
+
+def condition_test(condition: Condition, value_of: Callable[[str], Value]) -> Node:
+    """A condition against the values of an interval or a sample."""
+    value, test = value_of(condition.subject), condition.test
+    operand = None if isinstance(test, Range) else test.value
+    other = value_of(operand.name) if isinstance(operand, Other) else operand
+    limits = [test.low, test.high] if isinstance(test, Range) else [other]
+    numbers = [limit for limit in limits if isinstance(limit, int | float)]
+    seen = "it has no value" if value is None else f"it is {value_words(value, *numbers)}"
+    if isinstance(operand, Other):
+        seen += (
+            f" and {quote(operand.name)} {'has no value' if other is None else f'is {value_words(other)}'}"
+        )
+    holds, excess = False, None
+    if isinstance(value, str):
+        comparable = isinstance(other, str) and not isinstance(test, Range) and test.operator in ("=", "!=")
+        holds = comparable and not isinstance(test, Range) and OPERATORS[test.operator](value, other)
+    elif value is not None and numbers:
+        inside = numbers[0] <= value <= numbers[-1]
+        holds = inside if isinstance(test, Range) else OPERATORS[test.operator](value, other)
+        excess = 0.0 if holds or inside else value - min(max(value, numbers[0]), numbers[-1])
+    if excess:
+        seen += f", {value_words(abs(excess))} too {'high' if excess > 0 else 'low'}"
+    values = {"observed": value, "excess": excess}
+    return Node(
+        "condition", f"{condition_text(condition)}: {seen}", bool(holds), condition.subject, values=values
+    )
+
+
+def cost(nodes: Iterable[Node]) -> float:
+    """How far some tests are from holding: 1 for each that fails, and up to half as much again by its excess."""
+    total = 0.0
+    for node in nodes:
+        if not node.holds and node.kind in TESTS:
+            excess, seen = node.values.get("excess"), node.values.get("observed")
+            size = abs(excess or 0) + abs(seen - excess if excess and isinstance(seen, int | float) else 0)
+            total += 1 + 0.5 * (abs(excess) / size if excess and math.isfinite(size) else excess != 0)
+    return total
+
+
+def _timed(kind: str, seen: str, length: int, bounds: Bounds, faults: tuple[str, str]) -> Node:
+    excess = beyond(length, bounds)
+    verdict = f"{time_words(abs(excess))} too {faults[excess > 0]} for" if excess else "within"
+    low, high = (end and end.seconds for end in (bounds.low, bounds.high))
+    values = {"observed": length / MICROS, "low": low, "high": high, "excess": excess / MICROS}
+    return Node(kind, f"{seen}, {verdict} {bounds_text(bounds)}", not excess, values=values)

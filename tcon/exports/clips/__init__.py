@@ -1,0 +1,1 @@
+"""Knowledge bases as CLIPS rules."""

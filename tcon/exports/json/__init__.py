@@ -1,0 +1,1 @@
+"""Knowledge bases to JSON and back."""

@@ -1,0 +1,1 @@
+"""Knowledge bases to SWI-Prolog and back."""

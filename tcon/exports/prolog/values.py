@@ -1,0 +1,164 @@
+"""Prolog terms as the small values of the model. Each function raises a `Mistake` at a term that does not fit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from tcon.exports.prolog.syntax import Term
+from tcon.language import literals
+from tcon.language.problems import Mistake, suggestion
+from tcon.model.rules import UNITS, Bounds, Comparison, Condition, Duration, Other, Range, Reference, Relation
+
+_OPERATORS: dict[str, Any] = {"=": "=", "\\=": "!=", "<": "<", "=<": "<=", ">": ">", ">=": ">="}
+
+
+def described(term: Term) -> str:
+    """A term's principal part, for a message."""
+    if term.kind == "list":
+        return "a list"
+    name = literals.quote(term.name[:60])
+    if term.kind == "compound":
+        return f"{name[1:-1] if term.name.isidentifier() else name}/{len(term.arguments)}"
+    return name if term.kind == "quoted" else name[1:-1]
+
+
+def unfit(term: Term, wanted: str) -> Mistake:
+    """The complaint that `term` is not what the language has in its place."""
+    return Mistake(f"outside the rule language: expected {wanted}, but found {described(term)}", term.place)
+
+
+def text(term: Term) -> str:
+    """An atom."""
+    if term.kind not in ("word", "quoted"):
+        raise unfit(term, "a name in single quotes")
+    return term.name
+
+
+def decimal(term: Term) -> Decimal:
+    """A number, exactly; `inf` is infinity."""
+    if term.key == ("-", 1):
+        return decimal(term.arguments[0]).copy_negate()
+    if (term.kind, term.name) in (("word", "inf"), ("number", "1.0Inf")):
+        return Decimal("inf")
+    if term.kind != "number" or "Inf" in term.name:
+        raise unfit(term, "a number")
+    try:
+        return literals.read_decimal(term.name)
+    except ValueError as error:
+        raise Mistake(str(error), term.place) from None
+
+
+def number(term: Term) -> float:
+    """A number."""
+    return float(decimal(term))
+
+
+def count(term: Term) -> int:
+    """A whole number that is not negative."""
+    if not (term.kind == "number" and term.name.isdecimal() and len(term.name) < 16):
+        raise unfit(term, "a whole number")
+    return int(term.name)
+
+
+def value(term: Term) -> str | float:
+    """An atom or a number."""
+    is_text = term.kind == "quoted" or (term.kind == "word" and term.name != "inf")
+    return term.name if is_text else number(term)
+
+
+def items(term: Term) -> tuple[Term, ...]:
+    """The members of a list."""
+    if term.kind != "list":
+        raise unfit(term, "a list")
+    return term.arguments
+
+
+def options(terms: tuple[Term, ...], arities: Mapping[str, int]) -> dict[str, tuple[Term, ...]]:
+    """The arguments of each of `terms`, by name. Each name of `arities` may stand once."""
+    found: dict[str, tuple[Term, ...]] = {}
+    for term in terms:
+        name, arity = term.key
+        if arities.get(name) != arity:
+            raise unknown(term, [f"{key}/{size}" for key, size in arities.items()])
+        if name in found:
+            raise Mistake(f"{name} is given twice", term.place)
+        found[name] = term.arguments
+    return found
+
+
+def unknown(term: Term, known: list[str]) -> Mistake:
+    """The complaint that `term` is none of the `known` functors."""
+    *others, last = known
+    problem = unfit(term, f"{', '.join(others)} or {last}" if others else last).problem
+    return Mistake(problem.message + suggestion(described(term), known), term.place)
+
+
+def time(term: Term) -> Duration:
+    """Such as `sec(1.5)`."""
+    if term.key[0] not in UNITS or len(term.arguments) != 1:
+        raise unfit(term, "a time such as sec(10), in ms, sec, min, hours or days")
+    return duration(term.arguments[0], term.name)
+
+
+def duration(amount: Term, unit: str) -> Duration:
+    """A number as a time in `unit`."""
+    try:
+        return literals.to_duration(decimal(amount), unit)
+    except ValueError as error:
+        raise Mistake(str(error), amount.place) from None
+
+
+def bounds(term: Term) -> Bounds:
+    """Such as `[sec(1), open]`."""
+    if term.kind != "list" or len(term.arguments) != 2:
+        raise unfit(term, "bounds such as [sec(1), sec(5)]")
+    low, high = (None if end.key == ("open", 0) else time(end) for end in term.arguments)
+    return Bounds(low, high, term.place)
+
+
+def condition(term: Term) -> Condition:
+    """Such as `value(x) >= 3` or `within(value(x), 1, 2)`."""
+    name, arity = term.key
+    if (name, arity) == ("within", 3):
+        subject, low, high = term.arguments
+        return Condition(_subject(subject), Range(number(low), number(high)), subject.place)
+    if name not in _OPERATORS or arity != 2:
+        raise unfit(term, "a condition such as value('x') >= 3")
+    subject, right = term.arguments
+    other = Other(_subject(right)) if right.key == ("value", 1) else value(right)
+    return Condition(_subject(subject), Comparison(_OPERATORS[name], other), subject.place)
+
+
+def alternatives(term: Term) -> tuple[Reference, ...]:
+    """A reference, or a list of them."""
+    return tuple(map(_reference, term.arguments if term.kind == "list" else [term]))
+
+
+def _subject(term: Term) -> str:
+    if term.key != ("value", 1):
+        raise unfit(term, "value('name')")
+    return text(term.arguments[0])
+
+
+def _reference(term: Term) -> Reference:
+    if term.key != ("where", 2):
+        return Reference(text(term), place=term.place)
+    name, filters = term.arguments
+    conditions, relations, others = [], [], []
+    for each in items(filters):
+        if each.key[0] in ("related", "unrelated") and len(each.arguments) in (2, 3):
+            kind, other, *leeway = each.arguments
+            tolerance = time(leeway[0]) if leeway else None
+            relations.append(
+                Relation(text(kind), text(other), tolerance, each.name == "unrelated", other.place)
+            )
+        elif each.key[0] == "within" or each.key[0] in _OPERATORS:
+            conditions.append(condition(each))
+        else:
+            others.append(each)
+    given = options(tuple(others), {"lasting": 1, "note": 1})
+    lasting = bounds(*given["lasting"]) if "lasting" in given else None
+    note = text(*given["note"]) if "note" in given else None
+    return Reference(text(name), lasting, tuple(conditions), tuple(relations), note, name.place)

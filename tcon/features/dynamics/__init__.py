@@ -1,0 +1,1 @@
+"""Prediction experts, and the modes and drifts that they see."""

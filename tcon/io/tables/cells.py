@@ -1,0 +1,137 @@
+"""What one cell of a table holds: nothing, a number, a time or words."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+
+from tcon.io.escaping import is_number
+
+ABSENT = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "<na>", "nat", "\\n"))
+"""What marks a missing value in any column."""
+
+NO_NUMBER = ABSENT | {
+    *("-", "--", "---", "\u2013", "\u2014", "?", ".", "none", "nil", "missing", "n.a.", "-nan", "+nan"),
+    *("#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?", "#nv", "#wert!", "#zahl!"),
+    *("1.#qnan", "-1.#ind", "-nan(ind)"),
+}
+"""What marks one among numbers."""
+
+CLOCK = (
+    r"(?P<first>\d{1,6}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d{1,12}))?"
+    r"\s?(?:(?P<half>[ap])\.?m\.?)?\s?(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?"
+)
+DATE = (
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
+    r"(?P<date>\d{1,4}(?P<mark>[-/.]) ?\d\d?(?P=mark) ?\d{1,4}"
+    r"|\d\d?\.?[- /]?[a-z]{3,9}\.?[- /]?\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4})"
+)
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+TIME = re.compile(rf"(?:{DATE}(?:(?:T|_|,? {{1,3}})(?=\d)|$))?(?:{CLOCK})?", re.IGNORECASE | re.ASCII)
+_ELAPSED = re.compile(r"(-?\d{1,6}) days?(?:,? \+?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?))?", re.ASCII)
+
+UNIT = re.compile(
+    r"[-%\u00b01]|[kmcnu\u00b5\u03bc]?(?:s|sec|v|a|m|g|n|nm|w|wh|hz|pa|l|bar|ohm|t|j)|secs?|(?:milli)?seconds?"
+    r"|min|minutes?|h|hours?|volts?|deg(?:rees?)?|rad|(?:\u00b0|deg ?)?[cfk]|mmhg|cmh2o|hpa|psi|bpm|rpm|ppm|lux|db"
+    r"|a\.?u\.?|counts?|percent|(?:hh?:)?mm(?::ss)?(?:\.\w+)?|[\w\u00b0]{1,4}/\w{1,3}(?:\^?\d|\u00b2)?",
+    re.IGNORECASE,
+)
+
+_SPACING = re.compile(r"(?<=\d)[ '\u2019\u00a0\u2009\u202f](?=\d{3}(?!\d))")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_BY_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+(?:\.\d*)?", re.ASCII)
+_BY_POINTS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?", re.ASCII)
+_INFINITE = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
+_LONGEST = 64
+
+
+def number(cell: str, decimal: str | None = None) -> float | None:
+    """The number in a cell, NaN if it marks a missing one, or None if it holds something else.
+
+    `decimal` ("point" or "comma") settles 1.234 and 1,234. Without it the first is a fraction and the
+    second is None.
+    """
+    cell = cell.strip()
+    if is_number(cell) and (decimal != "comma" or not _EITHER.fullmatch(cell)):
+        return float(cell)
+    if cell.casefold() in NO_NUMBER:
+        return math.nan
+    if len(cell) > _LONGEST:
+        return None
+    cell = _bare(cell)
+    mark = (decimal or ("point" if "." in cell else None)) if _EITHER.fullmatch(cell) else _mark(cell)
+    if mark == "comma":
+        return float(cell.replace(".", "").replace(",", "."))
+    if mark == "point" or is_number(cell) or _INFINITE.fullmatch(cell):
+        return float(cell.replace(",", ""))
+    return None
+
+
+def decimal_of(cells: Iterable[str]) -> str | None:
+    """The decimal mark, if some cells show it and none contradicts them."""
+    bare = (_bare(cell.strip()) for cell in cells if len(cell) <= _LONGEST)
+    marks = {_mark(cell) for cell in bare if not _EITHER.fullmatch(cell)} - {None}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Whether a cell could be a fraction or thousands, as 1,234 could."""
+    return _EITHER.fullmatch(_bare(cell.strip())) is not None
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty or marks a missing number."""
+    return cell.strip().casefold() in NO_NUMBER
+
+
+def time_parts(cell: str) -> re.Match[str] | None:
+    """The parts of a date, a clock time, or both."""
+    parts = TIME.fullmatch(unquoted(cell).replace("\u202f", " ").replace("\u00a0", " "))
+    if parts is None or not parts[0]:
+        return None
+    named_month = parts["date"] and not parts["mark"]
+    return None if named_month and not any(month in parts["date"].lower() for month in MONTHS) else parts
+
+
+def unquoted(cell: str) -> str:
+    """A time without the single quotes and the brackets that PhysioNet's tools put around it."""
+    return cell.strip().strip("'[]")
+
+
+def elapsed(cell: str) -> float | None:
+    """The seconds in a cell such as "1 days 00:00:02.5", as pandas writes a length of time."""
+    parts = _ELAPSED.fullmatch(cell.strip())
+    if parts is None:
+        return None
+    days, hours, minutes, seconds = map(float, parts.groups("0"))
+    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell holds a number or a time."""
+    if is_blank(cell):
+        return False
+    if number(cell, "point") is not None or time_parts(cell) is not None:
+        return True
+    return bool(split_unit(cell)[1]) or (":" in cell and elapsed(cell) is not None)
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """The number and the unit of a cell such as "12 mV"; any other cell has no unit."""
+    parts = re.fullmatch(r"([-+\u2212]?[\d.,]{0,29}\d)\s?([^\d\s.,-]\S{0,11})", cell.strip())
+    return (parts[1], parts[2]) if parts and UNIT.fullmatch(parts[2]) else (cell, "")
+
+
+def _bare(cell: str) -> str:
+    """Without spaces between thousands, and with the usual minus and exponent."""
+    cell = _SPACING.sub("", cell).replace("\u2212", "-").replace("\u2013", "-")
+    return re.sub(r"(?<=\d)[dD](?=[+-]\d)", "e", cell)
+
+
+def _mark(cell: str) -> str | None:
+    if ("." in cell and is_number(cell)) or _BY_COMMAS.fullmatch(cell):
+        return "point"
+    if ("," in cell and is_number(cell.replace(",", "."))) or _BY_POINTS.fullmatch(cell):
+        return "comma"
+    return None

@@ -1,0 +1,140 @@
+"""Rows with time stamps to evenly spaced samples."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tcon.io import limits
+from tcon.io.context import counted
+from tcon.io.tables.table import Floats, Table
+from tcon.io.times.stamps import Rows, Stamps
+
+_GAP_STEPS = 3.5
+"""A longer step between rows is a gap. In a shorter one, the earlier row still holds."""
+
+_SMOOTHED = 25
+"""Stamps on each side that are averaged to take out jitter."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rate, and the row that gives each sample: -1 in a gap, and None if they are the rows themselves."""
+
+    rate: float
+    rows: Rows | None = None
+
+    def samples(self, column: Floats) -> Floats:
+        """A column's samples."""
+        return column if self.rows is None else np.append(column, np.nan)[self.rows]
+
+
+def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool) -> Grid:
+    """Lay the rows on an even grid, at their own rate or the one given.
+
+    With `rescale`, the stamps have no known unit, and a given rate says how long a regular step is.
+    """
+    times, context = stamps.times, table.context
+    if len(times) < 2:
+        return Grid(rate or 1.0, stamps.rows)
+    steps = np.diff(times)
+    usual = float(np.median(steps))
+    normal = np.abs(steps - usual) < 0.49 * usual
+    regular = normal.mean() >= 0.75 and (steps[normal].std() < 0.25 * usual)
+    longest = max(_GAP_STEPS * usual, 0 if regular else 4 * np.quantile(steps, 0.9, method="lower"))
+    gaps = steps > max(longest, 1.5 * stamps.tick)
+    own = _rate(steps, ~gaps)
+    even = _evened(times, gaps, own, stamps.tick, odd=steps[~normal & ~gaps] / usual)
+    if even is not None:
+        times = even
+    else:
+        own = _rate(steps, normal) if regular else _simplest(1 / usual, 0.01)
+        times = _smoothed(times, normal) if regular else times
+    if not 1e-9 <= own <= 1e6:
+        raise context.error(f"its time stamps give a rate of {own:.3g} Hz; give --time-unit or --time")
+    if rate is not None and (regular or even is not None) and (rescale or abs(rate / own - 1) < 1e-4):
+        times, own = times * own / rate, rate
+    rate = rate or own
+    _check_size(times, rate, stamps, table)
+    middles = (np.arange(math.ceil(round((times[-1] + 1 / own) * rate - 0.5, 3))) + 0.5) / rate
+    taken = np.searchsorted(times, middles) - 1
+    rows = stamps.rows[taken]
+    if gaps.any():
+        rows[np.append(gaps, False)[taken] & (middles > times[taken] + 1 / own)] = -1
+        widest = int(np.argmax(steps))
+        context.warn(
+            f"{counted(int(gaps.sum()), 'gap')} in time left empty; the longest is "
+            f"{times[widest + 1] - times[widest]:.6g} s, before {table.place(stamps.rows[widest + 1])}"
+        )
+    if even is None or rate != own:
+        _note_resampling(taken[rows >= 0], len(times), rate, table)
+    return Grid(rate, None if np.array_equal(rows, np.arange(len(table))) else rows)
+
+
+def _rate(steps: Floats, counted_steps: NDArray[np.bool_]) -> float:
+    """The simplest rate that the chosen steps allow, given how they scatter."""
+    chosen = steps[counted_steps]
+    runs = 1 + np.count_nonzero(counted_steps[1:] > counted_steps[:-1])
+    doubt = (4 * chosen.std() * math.sqrt(runs)) / chosen.sum()
+    return _simplest(1 / float(chosen.mean()), min(float(doubt), 0.01) + 1e-7)
+
+
+def _simplest(rate: float, tolerance: float) -> float:
+    """The rate with the fewest digits, in hertz or as a step, within a relative tolerance."""
+    for digits in range(1, 10):
+        near = [float(f"{rate:.{digits}g}"), 1 / float(f"{1 / rate:.{min(digits, 3)}g}")]
+        best = min(near, key=lambda candidate: (round(abs(candidate / rate - 1), 12), candidate != near[0]))
+        if abs(best / rate - 1) <= tolerance:
+            return best
+    return rate
+
+
+def _evened(times: Floats, gaps: NDArray[np.bool_], rate: float, tick: float, odd: Floats) -> Floats | None:
+    """Exactly even times, if between gaps the stamps differ from them only by rounding or jitter.
+
+    `odd` are the unusual steps, in usual ones. A few long ones with no short one are lost rows.
+    """
+    if 0 < len(odd) < 5 and odd.min() > 1 and not tick:
+        return None
+    firsts = np.append(0, np.flatnonzero(gaps) + 1)
+    sizes = np.diff(np.append(firsts, len(times)))
+    within = np.arange(len(times)) - np.repeat(firsts, sizes)
+    even = (np.repeat(np.rint(times[firsts] * rate), sizes) + within) / rate
+    off = times - even
+    off -= np.repeat(np.add.reduceat(off, firsts) / sizes, sizes)
+    return even if np.abs(off).max() <= max(0.75 / rate, tick) and (np.diff(even) > 0).all() else None
+
+
+def _smoothed(times: Floats, normal: NDArray[np.bool_]) -> Floats:
+    """Average stamps within runs of normal steps, so that only real drift drops or doubles a row."""
+    rows = np.arange(len(times))
+    breaks = np.concatenate([[0], np.flatnonzero(~normal) + 1, [len(times)]])
+    run = np.searchsorted(breaks, rows, side="right")
+    reach = np.minimum(np.minimum(rows - breaks[run - 1], breaks[run] - 1 - rows), _SMOOTHED)
+    line = rows * (times[-1] / rows[-1])
+    sums = np.append(0.0, np.cumsum(times - line))
+    return np.maximum.accumulate(line + (sums[rows + reach + 1] - sums[rows - reach]) / (2 * reach + 1))
+
+
+def _check_size(times: Floats, rate: float, stamps: Stamps, table: Table) -> None:
+    added = (times[-1] * rate - len(times)) * max(len(table.columns) - 1, 1)
+    if added > limits.GAP_SAMPLES:
+        widest = int(np.argmax(np.diff(times)))
+        raise table.error(
+            f"time leaps by {times[widest + 1] - times[widest]:.6g} s; at {rate:.6g} Hz the steps between rows "
+            f"would add {added:,.0f} samples, more than the limit of {limits.GAP_SAMPLES:,}; "
+            "mend the stamp, split the file, or give a lower --rate",
+            stamps.rows[widest + 1],
+        )
+
+
+def _note_resampling(taken: Rows, count: int, rate: float, table: Table) -> None:
+    unused = count - 1 - int(np.count_nonzero(np.diff(taken)))
+    message = f"resampled to {rate:.6g} Hz, each sample from the latest row"
+    if unused > 0.01 * count:
+        table.context.warn(f"{message}; {counted(unused, 'row')} fell between samples (--rate sets the rate)")
+    else:
+        table.context.note(message + (f"; {counted(unused, 'row')} fell between samples" if unused else ""))

@@ -1,1 +1,0 @@
-"""Knowledge bases to Prolog and back, the engine, and the exporters."""

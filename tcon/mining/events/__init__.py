@@ -1,0 +1,1 @@
+"""Events: states that hold together."""

@@ -1,0 +1,1 @@
+"""Emergent self-organizing maps and their clusters."""

@@ -1,0 +1,1 @@
+"""Sequences of events, and the temporal patterns that group them."""

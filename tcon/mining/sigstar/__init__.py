@@ -1,0 +1,1 @@
+"""sig*: a short rule for each cluster."""

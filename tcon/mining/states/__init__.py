@@ -1,0 +1,1 @@
+"""From recordings to features, aspects and primitive patterns."""

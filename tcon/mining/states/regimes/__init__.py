@@ -1,0 +1,1 @@
+"""Long states that differ in how the channels move."""

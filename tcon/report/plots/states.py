@@ -1,0 +1,145 @@
+"""An aspect's samples, and the ranges that its primitive patterns take of each feature."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tcon.features.successions import classify, subjects
+from tcon.language.printer import condition_text
+from tcon.model.recording import Channel
+from tcon.model.rules import TACETS, Condition, Primitive, Range
+from tcon.report.plots.style import GREY, Floats, Indices, Plot, axis, faded, numbers, plain, plot
+
+if TYPE_CHECKING:
+    from tcon.mining.states.primitives import FoundAspect
+
+_ROWS = 6000
+_BINS = 48
+_PLOT, _BAR = 110, 14
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """An aspect's rules, and rows from all over its features. `found` is what mining kept of it."""
+
+    name: str
+    rules: Sequence[Primitive]
+    columns: Mapping[str, Channel]
+    found: FoundAspect | None = None
+
+    @staticmethod
+    def of(
+        name: str,
+        rules: Sequence[Primitive],
+        features: Sequence[Mapping[str, Channel]],
+        found: FoundAspect | None = None,
+    ) -> Sampled:
+        """Draw the same random times from each feature, in each recording's `features`."""
+        names, rng, tables = subjects(rules), np.random.default_rng(0), []
+        for channels in features:
+            rate = max(channels[each].rate for each in names)
+            count = max(round(channels[each].duration * rate) for each in names)
+            rows = np.sort(rng.choice(count, min(count, _ROWS // len(features) + 1), replace=False))
+            tables.append([_at(channels[each], rate, rows, features[0][each]) for each in names])
+        table = np.concatenate(tables, axis=1)
+        table = table[:, np.isfinite(table).all(axis=0)]
+        like = (features[0][each] for each in names)
+        columns = {
+            c.name: Channel(c.name, v, 1.0, c.unit, c.categories) for c, v in zip(like, table, strict=True)
+        }
+        return Sampled(name, rules, columns, found)
+
+    @cached_property
+    def owners(self) -> Indices:
+        """For each row, the number of the first rule that holds, or -1."""
+        return np.maximum(classify(self.rules, self.columns)[0], -1).astype(np.intp)
+
+    @cached_property
+    def graded(self) -> list[str]:
+        """The features that have a distribution to show: more than a switch's two or a few named values."""
+        return [n for n, c in self.columns.items() if not c.categories and len(np.unique(c.values)) > 3]
+
+
+def ranges(aspect: Sampled, feature: str, colours: Mapping[str, str]) -> Plot:
+    """A feature's histogram, split by the rule that takes each sample, over a bar for each rule's range."""
+    channel = aspect.columns[feature]
+    tests = [(r, c) for r in aspect.rules for c in r.conditions if c.subject == feature and _limits(c)]
+    low, high = np.quantile(channel.values, [0.003, 0.997])
+    marks = [x for _, c in tests for x in _limits(c) or () if 2 * low - high <= x <= 2 * high - low]
+    low, high = min([low, *marks]), max([high, *marks])
+    room = 0.03 * ((high - low) or 1.0)
+    edges = np.linspace(low - room, high + room, _BINS + 1)
+    traces = list(_layers(aspect, channel.values, edges, colours))
+    rows = list(dict.fromkeys(rule.name for rule, _ in tests))
+    step = _BAR / _PLOT
+    for rule, condition in tests:
+        ends = np.clip(_limits(condition) or (), edges[0], edges[-1])
+        traces.append(
+            {
+                "x": numbers(ends, 9),
+                "y": [-step * (rows.index(rule.name) + 1)] * 2,
+                "mode": "lines+markers",
+                "line": {"color": colours[rule.name], "width": 7},
+                "marker": {
+                    "symbol": "line-ns",
+                    "size": 10,
+                    "line": {"color": colours[rule.name], "width": 2},
+                },
+                "hovertext": plain(f"{rule.name}: {condition_text(condition)}"),
+                "hoverinfo": "text",
+            }
+        )
+    titles = [plain(name, 20) for name in rows]
+    ticks = {"tickvals": [-step * (n + 1) for n in range(len(rows))], "ticktext": titles}
+    return plot(
+        traces,
+        _PLOT + _BAR * (len(rows) + 1) + 46,
+        (20 + 6 * min(max(map(len, rows), default=0), 20), 10, 4, 42),
+        xaxis=axis(
+            feature + (f" ({channel.unit})" if channel.unit else ""), range=numbers(edges[[0, -1]], 9)
+        ),
+        yaxis=axis(
+            range=[-step * (len(rows) + 1), 1.02],
+            showgrid=False,
+            automargin=True,
+            tickfont={"size": 11},
+            **ticks,
+        ),
+    )
+
+
+def _layers(aspect: Sampled, values: Floats, edges: Floats, colours: Mapping[str, str]) -> Iterator[Plot]:
+    """Stacked histograms, the tallest drawn first. One towering bin is cut off, or it would hide the rest."""
+    owners, names = aspect.owners, [*(rule.name for rule in aspect.rules), TACETS]
+    counts = np.array([np.histogram(values[owners == n], edges)[0] for n in (*range(len(names) - 1), -1)])
+    totals = np.sort(counts.sum(axis=0))
+    heights = np.minimum(counts.cumsum(axis=0) / max(min(totals[-1], 3 * totals[-3] or totals[-1]), 1), 1)
+    for name, own, height in reversed(list(zip(names, counts, heights, strict=True))):
+        if own.any():
+            outline = {"x": numbers(edges.repeat(2), 9), "y": [0, *height.round(3).repeat(2).tolist(), 0]}
+            look = {"fill": "toself", "fillcolor": faded(colours.get(name, GREY), 1), "mode": "none"}
+            yield {**outline, **look, "text": plain(name), "hoverinfo": "text"}
+
+
+def _limits(condition: Condition) -> tuple[float, float] | None:
+    test = condition.test
+    if isinstance(test, Range):
+        return test.low, test.high
+    if not isinstance(test.value, int | float) or test.operator == "!=":
+        return None
+    return -np.inf if "<" in test.operator else test.value, np.inf if ">" in test.operator else test.value
+
+
+def _at(channel: Channel, rate: float, rows: Indices, like: Channel) -> Floats:
+    """Some rows of a channel at another rate, with its categories numbered as those of `like`."""
+    own = (rows * (channel.rate / rate) + 1e-6).astype(np.intp)
+    values = np.where(own < len(channel.values), channel.values.take(own, mode="clip"), np.nan)
+    if channel.categories == like.categories or not channel.categories:
+        return values
+    codes = [like.categories.index(c) if c in like.categories else np.nan for c in channel.categories]
+    return np.array([*codes, np.nan])[np.nan_to_num(values, nan=-1).astype(np.intp)]

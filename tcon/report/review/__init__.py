@@ -1,0 +1,1 @@
+"""An expert's questionnaire, and what is done with the answers."""

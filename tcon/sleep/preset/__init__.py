@@ -1,0 +1,1 @@
+"""The features, aspects and events of `tcon mine --preset sleep`."""
