@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence as Many
 from dataclasses import replace
 
 import numpy as np
@@ -28,16 +29,23 @@ _LONE_EVENTS = 12
 
 
 def mine_above(
-    base: KnowledgeBase, stream: Intervals, matches: Intervals, settings: Settings, *, gapless: bool
+    base: KnowledgeBase,
+    stream: Intervals,
+    matches: Intervals,
+    settings: Settings,
+    *,
+    gapless: bool,
+    given: Many[Statement] = (),
 ) -> tuple[list[Statement], Settings]:
     """The rules above the highest level of `base`, whose successions are `stream` and whose rules give `matches`.
 
-    Also returns the settings with the choices made here.
+    `given` are finished rules that will stand beside the result: their names are taken, and they are not
+    returned. Also returns the settings with the choices made here.
     """
     own = replace(matches, channel=matches.label, attributes={})
     timeline = Timeline.of(Intervals.concat([_bare(stream), own]), gapless=gapless)
     timeline = replace(timeline, alternation=settings.sequences.alternation)
-    wording = Wording(base, timeline)
+    wording = Wording(base, timeline, given)
     if base.all(Sequence):
         groups, chosen = _regrouped(
             base.all(Sequence), Intervals.concat([stream, own]), timeline, settings.patterns

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 ASPECT_METHODS = (
-    *("auto", "states", "map", "phases", "regimes", "modes"),
+    *("auto", "states", "map", "cycle", "phases", "regimes", "modes"),
     *("persist", "mixture", "quantiles", "thresholds", "memberships"),
 )
 

@@ -14,7 +14,9 @@ import tomli_w
 from tcon.io.decoding import read_text
 from tcon.mining.settings import AspectSettings, Settings
 from tcon.model.errors import InputError, did_you_mean
-from tcon.model.knowledge import FORMAT_VERSION
+
+FORMAT_VERSION = 2
+"""Format 2 only adds keys and values, so a file of format 1 is read as it stands."""
 
 _LIMIT = 1_000_000
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
@@ -40,9 +42,9 @@ def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
 def settings_from(table: Mapping[str, Any], defaults: Settings | None = None) -> Settings:
     """Check nested tables shaped like a settings file, and lay them over `defaults`."""
     version = table.get("format", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"these settings have format {version!r}, and this tcon reads format {FORMAT_VERSION}"
+            f"these settings have format {version!r}, and this tcon reads formats up to {FORMAT_VERSION}"
         )
     settings = _table(
         defaults or Settings(), {key: value for key, value in table.items() if key != "format"}, ""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from itertools import count
+from typing import Literal
 
 import numpy as np
 
@@ -34,12 +35,15 @@ _ROOM, _STEP_ROOM = 1.5, 2.0
 
 _LABEL_WIDTH = 100
 
+_ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+"""The round numbers of one decade."""
+
 
 class Wording:
     """Turns candidates and chains into statements above `base`, naming each once."""
 
-    def __init__(self, base: KnowledgeBase, timeline: Timeline) -> None:
-        self._base = base
+    def __init__(self, base: KnowledgeBase, timeline: Timeline, given: Iterable[Statement] = ()) -> None:
+        self._base = base = KnowledgeBase((*base.statements, *given))
         self._taken = {*base.rules, *base.inputs, *(state.parts[0][0] for state in timeline.states)}
         self._events: dict[Candidate, Event] = {}
         self._tolerance = base.tolerance.micros
@@ -113,13 +117,40 @@ class Wording:
         return Bounds(duration(low), duration(high))
 
 
+def round_duration(micros: float, toward: Literal["down", "up"]) -> Duration:
+    """The nearest round time at or below ("down") or at or above ("up") `micros`, in a person's unit for it.
+
+    It differs from `micros` by a third at most.
+
+    >>> round_duration(10_000e6, "up")
+    Duration(micros=10800000000, unit='hours')
+    >>> round_duration(0.46e6, "down").seconds
+    0.4
+    """
+    size = round(abs(micros))
+    if not size:
+        return Duration(0)
+    unit = UNITS[_unit(size)]
+    decade = unit * 10.0 ** math.floor(math.log10(size / unit))
+    ladder = [round(math.copysign(step * decade, micros)) for step in _ROUND]
+    if toward == "up":
+        return duration(min(step for step in ladder if step >= round(micros)))
+    return duration(max(step for step in ladder if step <= round(micros)))
+
+
+def _unit(size: float) -> str:
+    """The largest unit of which `size` holds two or more; milliseconds only below a tenth of a second."""
+    fitting = (name for name in ("days", "hours", "min") if size >= 2 * UNITS[name])
+    return next(fitting, "ms" if 0 < size < MICROS / 10 else "sec")
+
+
 def duration(micros: float) -> Duration:
     """A time in the unit that a person would use for it."""
     whole = round(micros)
     for unit in ("days", "hours", "min"):
         if abs(whole) >= 2 * UNITS[unit] and whole % (UNITS[unit] // 2) == 0:
             return Duration(whole, unit)
-    return Duration(whole)
+    return Duration(whole, "ms" if _unit(abs(whole)) == "ms" else "sec")
 
 
 def _listed(words: list[str]) -> str:

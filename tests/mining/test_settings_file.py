@@ -19,6 +19,7 @@ def test_settings_survive_being_written_and_read():
 def test_settings_of_format_1_open_whole():
     table = read_table(SAMPLE)
     again = tomllib.loads(dump_settings(settings_from(table)))
+    assert table.pop("format") == 1
     for key, value in table.items():
         assert value.items() <= again[key].items() if isinstance(value, dict) else value == again[key]
 
@@ -32,7 +33,7 @@ def test_a_file_as_windows_saves_it_reads_the_same(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("format = 2", "format 2"),
+        ("format = 3", "format 3"),
         ("[sequences]\nmin_cont = 3", "no setting 'sequences.min_cont'; did you mean 'min_count'"),
         ("[events]\nmethod = 'best'", "one of partial, coincidence, conditional"),
         ("[sequences]\nmargin = '0,2'", "must be a number"),
