@@ -10,6 +10,7 @@
 :- use_module('../engine/relations').
 :- use_module('../engine/plan').
 :- use_module(facts).
+:- use_module(store).
 :- use_module(neighbours).
 
 /** <module> Questions about rules and their matches

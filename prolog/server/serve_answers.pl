@@ -3,7 +3,7 @@
           ]).
 :- use_module(library(prolog_wrap)).
 :- use_module('../tcon', [declare_rules/0]).
-:- use_module('../queries/facts').
+:- use_module('../queries/store').
 :- use_module(wire).
 
 /** <module> The service that answers one goal
