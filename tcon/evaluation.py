@@ -1,4 +1,4 @@
-"""Found intervals against a reference: event by event, epoch by epoch, and as states."""
+"""Found intervals against a reference: event by event, cycle by cycle, epoch by epoch, and as states."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,12 @@ from tcon.model.intervals import Intervals, Times, to_micros
 from tcon.model.rules import TACETS
 
 Rows = NDArray[np.intp]
+
+_PHASES = 100
+"""The phases of a cycle that are tried; more would resolve it more finely."""
+
+_MOST_SHIFTS, _SHIFTED_INTERVALS = 20, 200_000
+"""A chance level is the mean of so many shifts, or of fewer once they hold so many intervals together."""
 
 
 @dataclass(frozen=True)
@@ -134,6 +140,50 @@ def event_scores(found: Intervals, reference: Intervals, slack: float = 0.0) -> 
     return EventScores(len(found), len(reference), len(pairs(found, reference, slack)[0]))
 
 
+def cycle_scores(found: Intervals, reference: Intervals, tolerance: float = 0.1) -> EventScores:
+    """Precision, recall and F1 of matches that keep one phase of the reference's cycles.
+
+    Overlap cannot judge cycles, since any cut of the right length overlaps one. Here a cycle is paired if a
+    match starts within `tolerance` cycle lengths of one fixed phase of it. The best phase counts, and the
+    matches' ends are tried too. An instant, such as a beat, is a cycle that lasts until the next. A match
+    within a cycle's length before the first or after the last is not held against the precision.
+    """
+    if not 0 < tolerance < 0.5:
+        raise InputError(f"the tolerance of a phase must lie between 0 and 0.5 cycles, not {tolerance}")
+    parts = [(mine, reference[yours].sorted()) for _, mine, yours in recordings(found, reference)]
+    tried = []
+    for times in (found.start, found.end):
+        counts = np.zeros((2, _PHASES), dtype=int)
+        for mine, cycles in parts:
+            counts += _phase_counts(np.sort(times[mine]), cycles, tolerance)
+        tried += [EventScores(judged, len(reference), paired) for judged, paired in counts.T.tolist()]
+    return max(tried, key=lambda scores: scores.f1)
+
+
+def shifted_copies(found: Intervals, reference: Intervals) -> Iterator[Intervals]:
+    """`found` moved in time, again and again: what it scores then, it scores by chance.
+
+    Each recording turns round like a wheel, between the first start and the last end in either table.
+    """
+    parts = [(mine, yours) for _, mine, yours in recordings(found, reference) if len(mine)]
+    count = min(_MOST_SHIFTS, math.ceil(_SHIFTED_INTERVALS / max(len(found) + len(reference), 1)))
+    # Multiples of the golden ratio spread evenly, and fall in step with no rhythm of the data.
+    for turn in 0.1 + 0.8 * (np.arange(1, count + 1) * (math.sqrt(5) - 1) / 2 % 1):
+        start = found.start.copy()
+        for mine, yours in parts:
+            first = np.append(found.start[mine], reference.start[yours]).min()
+            extent = max(np.append(found.end[mine], reference.end[yours]).max() - first, 1)
+            start[mine] = first + (start[mine] - first + round(turn * extent)) % extent
+        yield replace(found, start=start, end=start + found.end - found.start)
+
+
+def chance_f1(found: Intervals, reference: Intervals, slack: float = 0.0, *, cycles: bool = False) -> float:
+    """The mean F1 of the `shifted_copies`, by `event_scores` or, with `cycles`, by `cycle_scores`."""
+    copies = shifted_copies(found, reference)
+    scores = (cycle_scores(c, reference) if cycles else event_scores(c, reference, slack) for c in copies)
+    return float(np.mean([each.f1 for each in scores]))
+
+
 def epoch_table(
     found: Intervals, reference: Intervals, *, epoch: float = 30.0, duration: float | None = None
 ) -> EpochTable:
@@ -248,6 +298,24 @@ def _sweep(start: Times, end: Times, ours: int) -> Rows:
                 paired.append((item, other))
                 break
     return np.array(paired, dtype=np.intp).reshape(-1, 2)
+
+
+def _phase_counts(marks: Times, cycles: Intervals, tolerance: float) -> NDArray[np.int64]:
+    """For each phase, how many of the ascending `marks` are judged, and how many cycles have one there."""
+    if not len(cycles):
+        return np.repeat([[len(marks)], [0]], _PHASES, axis=1)
+    waits = np.diff(cycles.start)
+    to_next = np.append(waits, np.median(waits) if len(waits) else 0)
+    length = np.where(cycles.end > cycles.start, cycles.end - cycles.start, to_next)
+    first, last, usual = cycles.start[0], (cycles.start + length).max(), np.median(length)
+    fringe = ((marks < first) & (marks >= first - usual)) | ((marks >= last) & (marks <= last + usual))
+    counts = []
+    for phase in np.arange(_PHASES) / _PHASES:
+        nearest = np.searchsorted(marks, cycles.start + (phase - tolerance) * length, "left")
+        beyond = np.searchsorted(marks, cycles.start + (phase + tolerance) * length, "right")
+        paired = np.unique(nearest[nearest < beyond])
+        counts.append((len(marks) - fringe.sum() + fringe[paired].sum(), len(paired)))
+    return np.array(counts).T
 
 
 def _length(seconds: float) -> int:

@@ -9,7 +9,16 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score, cohen_kappa_score
 
-from tcon.evaluation import EpochTable, class_tables, epoch_table, event_scores, pairs, state_ari
+from tcon.evaluation import (
+    EpochTable,
+    chance_f1,
+    class_tables,
+    cycle_scores,
+    epoch_table,
+    event_scores,
+    pairs,
+    state_ari,
+)
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 
@@ -84,3 +93,41 @@ def test_the_rand_index_is_that_of_densely_sampled_labels(seed):
     )
     expected = adjusted_rand_score(np.repeat(truth, 500), np.repeat(said, 500))
     assert state_ari(found, reference, duration=40) == pytest.approx(expected, abs=0.001)
+
+
+def uneven_cycles(count=200):
+    edges = np.cumsum(np.random.default_rng(0).uniform(0.6, 1.4, count + 1))
+    return edges, Intervals.of((a, b, "cycle") for a, b in zip(edges, edges[1:], strict=False))
+
+
+def test_cycles_may_be_cut_at_any_fixed_phase():
+    edges, reference = uneven_cycles()
+    cuts = edges[:-1] + 0.37 * np.diff(edges)
+    found = Intervals.of((cut, cut + 0.1, "turn") for cut in cuts)
+    assert cycle_scores(found, reference).f1 == 1
+    beats = Intervals.of((edge, edge, "beat") for edge in edges[:-1])
+    assert cycle_scores(found, beats).f1 >= 0.99
+    assert cycle_scores(found[::2], reference).recall == 0.5
+
+
+def test_a_metronome_passes_by_overlap_but_not_by_phase():
+    edges, reference = uneven_cycles()
+    ticks = np.linspace(edges[0], edges[-1], len(edges))
+    metronome = Intervals.of((a, b, "tick") for a, b in zip(ticks, ticks[1:], strict=False))
+    assert event_scores(metronome, reference).f1 > 0.95
+    assert cycle_scores(metronome, reference).f1 < 0.35
+
+
+def test_two_matches_a_cycle_halve_the_precision():
+    edges, reference = uneven_cycles()
+    twice = Intervals.of((edge + late, edge + 0.3, "half") for edge in edges[:-1] for late in (0, 0.02))
+    assert cycle_scores(twice, reference).precision == 0.5
+
+
+def test_chance_is_the_share_of_time_in_which_an_interval_would_overlap_one():
+    # Intervals of 1 s, one in 20 s on average: a copy put anywhere meets one with probability 1 - exp(-2 / 20).
+    starts = np.random.default_rng(0).uniform(0, 20_000, 1000)
+    sparse = Intervals.of((start, start + 1, "a") for start in starts)
+    assert chance_f1(sparse, sparse) == pytest.approx(1 - np.exp(-0.1), abs=0.015)
+    _, gapless = uneven_cycles()
+    assert chance_f1(gapless, gapless) > 0.95 and chance_f1(gapless, gapless, cycles=True) < 0.4
