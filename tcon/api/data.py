@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from tcon.cohort.files import expand
 from tcon.io import frames, reading
 from tcon.io.context import Context
-from tcon.model.errors import InputError, did_you_mean
+from tcon.io.options import checked
+from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording
 
@@ -19,16 +20,15 @@ if TYPE_CHECKING:
 
 Source = Recording | Intervals
 
-_OPTIONS = ("rate", "channels", "ignore", "time", "time_unit", "dates", "decimal", "encoding")
-
 
 def read(data: Any, **options: Any) -> Recording | pd.DataFrame:
     """Read signals as a `Recording`, or an interval table as a DataFrame with `start`, `end` and `label`.
 
     Args:
         data: a file, a DataFrame, a dict of columns, or an array of shape (samples, channels).
-        options: `rate`, `channels`, `ignore`, `time`, `time_unit`, `dates`, `decimal` and `encoding`,
-            which mean what the flags of the same names do.
+        options: the reading flags as keywords, with `_` for `-`: `channels`, `ignore`, `rate`, `time`,
+            `time_unit`, `dates`, `decimal`, `encoding`, `skip`, `table`, `kind`, `start_column`,
+            `end_column`, `duration_column`, `label_column`, `channel_column` and `recording_column`.
 
     >>> read({"flow": [0.0, 1.0, 0.0, -1.0]}, rate=2).duration
     2.0
@@ -38,6 +38,7 @@ def read(data: Any, **options: Any) -> Recording | pd.DataFrame:
         return source
     frame = frames.to_frame(source)
     frame.attrs.update(name=reading.name_of(data) if _is_path(data) else "data", notes=source.notes)
+    frame.attrs.update(started=source.started, zone=source.zone, time_of_day=source.time_of_day)
     return frame
 
 
@@ -80,14 +81,6 @@ def intervals_of(data: Any) -> Intervals:
     return source
 
 
-def checked(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The reading options that are set; an unknown one is an error."""
-    for option in options:
-        if option not in _OPTIONS:
-            raise TypeError(f"there is no option '{option}'{did_you_mean(option, _OPTIONS)}")
-    return {option: value for option, value in options.items() if value is not None}
-
-
 def _source(data: Any, options: Mapping[str, Any]) -> Source:
     options = checked(options)
     if _is_path(data):
@@ -103,7 +96,11 @@ def _source(data: Any, options: Mapping[str, Any]) -> Source:
     elif isinstance(data, list | tuple) and data and all(map(_is_record, data)):
         keys = dict.fromkeys(key for row in data for key in row)
         data = {key: [row.get(key) for row in data] for key in keys}
-    return frames.from_data(data, name=_name(data), **options)
+    source = frames.from_data(data, name=_name(data), **options)
+    attrs = getattr(data, "attrs", {})
+    if isinstance(source, Intervals) and "time_of_day" in attrs:  # as `read` gave it
+        return replace(source, **{key: attrs.get(key) for key in ("started", "zone", "time_of_day")})
+    return source
 
 
 def _narrowed(recording: Recording, options: Mapping[str, Any]) -> Recording:
@@ -113,7 +110,7 @@ def _narrowed(recording: Recording, options: Mapping[str, Any]) -> Recording:
         abs(channel.rate - rate) <= 1e-6 * rate for channel in recording.channels
     ):
         raise InputError(f"'{recording.name}' has been read at another rate than {rate}; give it to read()")
-    context = Context(recording.name, recording.name, None, options.get("channels"), options.get("ignore"))
+    context = Context(recording.name, recording.name, **options)
     return replace(recording, channels=tuple(recording.channels[n] for n in context.chosen(recording.names)))
 
 

@@ -8,44 +8,32 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from numbers import Real
+from numbers import Integral, Real
 
+from tcon.io.options import OPTIONS, ReadOptions
 from tcon.model.errors import InputError, did_you_mean, warn
-
-TIME_UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
-DATE_ORDERS = ("day-first", "month-first", "year-first")
-DECIMALS = ("point", "comma")
-NO_TIME = "none"
 
 _PLAIN_SPACES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
 
-Names = str | Sequence[str] | None
 
-
-@dataclass
-class Context:
-    """The reading of one file. `tcon.io.reading.read` describes the options."""
+@dataclass(frozen=True)
+class Context(ReadOptions):
+    """The reading of one file."""
 
     file: str
     name: str
-    rate: float | None = None
-    channels: Names = None
-    ignore: Names = None
-    time: str | None = None
-    time_unit: str | None = None
-    dates: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    notes: list[str] = field(default_factory=list, init=False)
+    notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         rate = self.rate
         if rate is not None and not (isinstance(rate, Real) and math.isfinite(rate) and 1e-9 <= rate <= 1e6):
             raise InputError(f"the rate must be above 0 and at most 1,000,000 Hz, not {rate!r}")
-        choices = {"time_unit": tuple(TIME_UNITS), "dates": DATE_ORDERS, "decimal": DECIMALS}
-        for option, allowed in choices.items():
-            if (value := getattr(self, option)) not in (None, *allowed):
-                raise InputError(f"{option} must be one of {', '.join(allowed)}, not {value!r}")
+        if self.skip is not None and not (isinstance(self.skip, Integral) and self.skip >= 0):
+            raise InputError(f"skip must be a number of lines, 0 or more, not {self.skip!r}")
+        for name, option in OPTIONS.items():
+            allowed = option.metadata["among"]
+            if allowed and (value := getattr(self, name)) not in (None, *allowed):
+                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
         try:
             codecs.lookup(self.encoding or "utf-8")
             "".encode(self.encoding or "utf-8")

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import UTC, timezone
 from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from tcon.io.tables.names import interval_roles, is_counter, unit_of
 from tcon.io.tables.signals import recording_of
 from tcon.io.tables.table import Cells, Table
 from tcon.io.writing import cell_text, columns_of
+from tcon.model.calendar import DATED
 from tcon.model.intervals import Intervals, Text
 from tcon.model.recording import Recording
 from tcon.model.rules import MICROS
@@ -46,7 +49,7 @@ def source_of(data: Any, context: Context) -> Recording | Intervals:
 
 
 def to_frame(intervals: Intervals) -> pd.DataFrame:
-    """The columns that tcon would write, with times in seconds."""
+    """The columns that tcon would write, with times in seconds, or as dates after `with_dates`."""
     import pandas as pd
 
     def cells(column: Any) -> Any:
@@ -54,7 +57,13 @@ def to_frame(intervals: Intervals) -> pd.DataFrame:
             return pd.Series(np.array(column.values, dtype=object)[column.codes], dtype=str)
         return column / MICROS if column.dtype.kind == "i" else column
 
-    return pd.DataFrame({name: cells(column) for name, column in columns_of(intervals).items()})
+    frame = pd.DataFrame({name: cells(column) for name, column in columns_of(intervals).items()})
+    for name in (name for name, key in DATED.items() if key in intervals.attributes):
+        zone = intervals.zone
+        frame[name] = pd.to_datetime(frame[name], format="ISO8601", utc=True).dt.tz_convert(
+            zone if zone is None or isinstance(zone, timezone | ZoneInfo) else UTC
+        )
+    return frame
 
 
 def _array_columns(data: Any, context: Context) -> tuple[list[str], list[Cells]]:

@@ -14,12 +14,13 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from tcon.io import limits
-from tcon.io.context import Context, Names
+from tcon.io.context import Context
 from tcon.io.decoding import blocks, unreadable
 from tcon.io.formats.edf import is_edf, read_edf
 from tcon.io.formats.karmalego import is_karmalego, read_karmalego
 from tcon.io.formats.sleep_xml import is_xml, read_annotations
 from tcon.io.formats.wfdb import header_of, read_record
+from tcon.io.options import checked
 from tcon.io.tables.delimited import read_table
 from tcon.io.tables.intervals import intervals_of, roles_of
 from tcon.io.tables.table import Table
@@ -41,36 +42,17 @@ _UNREAD = {
 }
 
 
-def read(
-    path: File,
-    *,
-    rate: float | None = None,
-    channels: Names = None,
-    ignore: Names = None,
-    time: str | None = None,
-    time_unit: str | None = None,
-    dates: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Recording | Intervals:
+def read(path: File, **options: Any) -> Recording | Intervals:
     """Read a recording or an interval table; "-" is standard input. Its `notes` say how it was understood.
 
-    Args:
-        rate: samples a second, for a table without time stamps. Uneven stamps are resampled to it.
-        channels, ignore: channels to keep or to leave out: names or patterns with `*`, as a list or "A,B".
-        time: the column of time stamps, or "none".
-        time_unit: the unit of times that are plain numbers: "ns", "us", "ms", "s", "min", "h" or "d".
-        dates: "day-first", "month-first" or "year-first", for a date such as 01/02/03.
-        decimal: "point" or "comma", for a number such as 1,234.
-        encoding: the encoding of text that is not Unicode.
+    The options are the fields of `ReadOptions`.
 
     Raises:
         InputError: the file cannot be read, is ambiguous, or is past a limit.
     """
     file = os.fspath(path)
     piped = file == STANDARD_INPUT
-    options = (rate, channels, ignore, time, time_unit, dates, decimal, encoding)
-    context = Context("standard input" if piped else file, name_of(file), *options)
+    context = Context("standard input" if piped else file, name_of(file), **checked(options))
     try:
         if piped:
             return _read_stream(sys.stdin.buffer, context)

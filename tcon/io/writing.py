@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tcon.io.escaping import guarded
+from tcon.model.calendar import DATED
 from tcon.model.intervals import Column, Intervals, Text, Times
 from tcon.model.rules import MICROS
 
@@ -40,6 +41,7 @@ def columns_of(intervals: Intervals) -> dict[str, Column | Times]:
     for name, text in (("channel", intervals.channel), ("recording", intervals.recording)):
         if text is not None:
             columns.setdefault(name, text)
+    columns |= {name: attributes.pop(key) for name, key in DATED.items() if key in attributes}
     for name, column in attributes.items():
         while name in columns:
             name += "_"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime, tzinfo
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,8 @@ class Intervals:
     """Labelled half-open intervals, in any order, with times in whole microseconds.
 
     In a table of matches, `label` is the rule's name and the text attribute `level` its level.
-    `notes` say how the file was understood.
+    `notes` say how the file was understood. `started` is the date and time of time 0, if the file tells
+    it: in UTC if the file also tells its `zone`. With `time_of_day`, time 0 is a midnight of unknown date.
     """
 
     start: Times
@@ -95,6 +97,9 @@ class Intervals:
     recording: Text | None = None
     attributes: Mapping[str, Column] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    started: datetime | None = None
+    zone: tzinfo | None = None
+    time_of_day: bool = False
 
     @classmethod
     def of(cls, rows: Iterable[tuple[float, float, str]], **attributes: Column) -> Intervals:
@@ -111,6 +116,8 @@ class Intervals:
         sizes = [len(table) for table in tables]
         channels, recordings = [t.channel for t in tables], [t.recording for t in tables]
         names = dict.fromkeys(name for table in tables for name in table.attributes)
+        first, *others = [table for table in tables if len(table)] or tables
+        same = all((t.started, t.time_of_day) == (first.started, first.time_of_day) for t in others)
         return cls(
             np.concatenate([table.start for table in tables]),
             np.concatenate([table.end for table in tables]),
@@ -118,6 +125,9 @@ class Intervals:
             None if all(c is None for c in channels) else _join_text(channels, sizes),
             None if all(r is None for r in recordings) else _join_text(recordings, sizes),
             {name: _join([table.attributes.get(name) for table in tables], sizes) for name in names},
+            started=first.started if same else None,
+            zone=first.zone if same else None,
+            time_of_day=first.time_of_day and same,
         )
 
     def __len__(self) -> int:
@@ -125,14 +135,14 @@ class Intervals:
 
     def __getitem__(self, rows: Any) -> Intervals:
         """The rows picked by a mask, an index array or a slice."""
-        return Intervals(
-            self.start[rows],
-            self.end[rows],
-            self.label[rows],
-            None if self.channel is None else self.channel[rows],
-            None if self.recording is None else self.recording[rows],
-            {name: column[rows] for name, column in self.attributes.items()},
-            self.notes,
+        return replace(
+            self,
+            start=self.start[rows],
+            end=self.end[rows],
+            label=self.label[rows],
+            channel=None if self.channel is None else self.channel[rows],
+            recording=None if self.recording is None else self.recording[rows],
+            attributes={name: column[rows] for name, column in self.attributes.items()},
         )
 
     def rows(self) -> list[tuple[float, float, str]]:

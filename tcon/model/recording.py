@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,7 +41,8 @@ class Recording:
     """Channels that start together, each at its own rate.
 
     `notes` say how the file was understood. `annotations` are the intervals that the file itself
-    carries; they may be reference labels, so no miner reads them.
+    carries; they may be reference labels, so no miner reads them. `started` is the date and time of the
+    first sample, if the file tells it: in UTC if the file also tells its `zone`, else by its own clock.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Recording:
     annotations: Intervals | None = None
     started: datetime | None = None
     notes: tuple[str, ...] = ()
+    zone: tzinfo | None = None
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -61,6 +61,8 @@ def read_edf(stream: BinaryIO, context: Context) -> Recording | Intervals:
     signals = [signal for signal in signals if not signal.is_annotations and signal.count]
     variant = head[195:197].decode("latin-1") if head[195:197] in (b"+C", b"+D") else ""
     context.note(f"format: {'BDF' if width == 3 else 'EDF'}{variant}")
+    started = _started(head, float(np.nan_to_num(onsets[:1]).sum()), context)
+    annotations = replace(annotations, started=started)
     if not signals:
         context.note("it holds annotations and no signal")
         return finished(annotations, context)
@@ -77,7 +79,6 @@ def read_edf(stream: BinaryIO, context: Context) -> Recording | Intervals:
     if context.rate is not None:
         context.warn("states its own rates, so --rate does not apply")
     channels = tuple(_channel(names[i], signals[i], records, width, length, starts, context) for i in chosen)
-    started = _started(head, 0.0 if math.isnan(onsets[0]) else onsets[0], context)
     return Recording(
         context.name, channels, annotations if len(annotations) else None, started, tuple(context.notes)
     )

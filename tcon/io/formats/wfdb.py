@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,6 +22,24 @@ def header_of(file: str) -> str | None:
         return file
     header = f"{stem}.hea"
     return header if ending in ("", ".dat", ".mat") and os.path.isfile(header) else None
+
+
+def without_segments(files: Sequence[str]) -> list[str]:
+    """The files, less the headers that are only a segment or the layout of a record among them."""
+    parts = {os.path.normpath(part) for file in files if file.endswith(".hea") for part in _segments(file)}
+    return [file for file in files if os.path.normpath(file) not in parts]
+
+
+def _segments(header: str) -> list[str]:
+    """The headers that a multi-segment record's header lists. Its first word is NAME/COUNT."""
+    try:
+        with open(header, errors="replace") as stream:
+            lines = [line.split() for line in stream.read(limits.MIB).splitlines()]
+    except OSError:
+        return []  # reading it will say why
+    words = [line[0] for line in lines if line and not line[0].startswith("#")]
+    listed = words[1:] if words and "/" in words[0] else []
+    return [os.path.join(os.path.dirname(header), f"{name}.hea") for name in listed]
 
 
 def read_record(header: str, context: Context) -> Recording:

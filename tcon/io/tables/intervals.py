@@ -21,6 +21,7 @@ from tcon.io.tables.names import (
 )
 from tcon.io.tables.table import Cells, Floats, Table, as_text, empty, mapped
 from tcon.io.times.parsing import DAY, Seconds, holds_times, seconds_of
+from tcon.model.calendar import EPOCH
 from tcon.model.intervals import Column, Intervals, Text, Times
 from tcon.model.rules import DURATION, MICROS
 
@@ -42,7 +43,8 @@ def roles_of(table: Table) -> dict[str, int]:
 def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
     """The intervals of a table, in its own order. Empty rows are passed over."""
     context = table.context
-    start, end = _in_seconds(*_bounds(table, roles), table, roles["start"])
+    start, end, kind = _bounds(table, roles)
+    start, end = _in_seconds(start, end, table, roles["start"])
     texts = {
         role: mapped(as_text(table.columns[roles[role]]), unguarded)
         for role in ("label", "channel", "recording")
@@ -73,6 +75,7 @@ def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
         start, end = np.where(blank, 0, start), np.where(blank, 0, end)
     label, channel, recording = texts["label"], texts.get("channel"), texts.get("recording")
     intervals = Intervals(_micros(start, table), _micros(end, table), label, channel, recording, attributes)
+    intervals = replace(intervals, started=EPOCH if kind == "dated" else None, time_of_day=kind == "clock")
     if len(backward := np.flatnonzero(intervals.end < intervals.start)):
         row = backward[0]
         raise table.error(f"the interval ends at {end[row]:.15g}, before its start at {start[row]:.15g}", row)
@@ -138,14 +141,15 @@ def _roles_in_log(table: Table) -> dict[str, int]:
     return {"start": start, "label": label}
 
 
-def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats]:
+def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats, str]:
     context, first = table.context, roles["start"]
     last = [roles["end"]] if "end" in roles else []
     seconds = seconds_of(table, first, beside=last)
-    start, last_days = seconds.values, None
+    start, last_days, kind = seconds.values, None, seconds.kind
     if seconds.kind == "clock":
         first_days, last_days = _days(table, roles)
         start = _past_midnight(seconds, context) if first_days is None else first_days + start
+        kind = kind if first_days is None else "dated"
     if seconds.kind == "dated" and holds_times(table, first):
         context.note("dates count as seconds since 1970")
     if last:
@@ -161,13 +165,13 @@ def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats]:
         context.note("each end is the start plus the duration")
     else:
         context.note("there is no end or duration: each row is an instant")
-        return start, start
+        return start, start, kind
     if (open_ended := np.isnan(end)).any() and len(rows := np.flatnonzero(open_ended & ~np.isnan(start))):
         context.warn(
             f"{counted(len(rows), 'row')} without an end taken as instants, first in {table.place(rows[0])}"
         )
         end = np.where(open_ended, start, end)
-    return start, end
+    return start, end, kind
 
 
 def _days(table: Table, roles: dict[str, int]) -> tuple[Floats | None, Floats | None]:

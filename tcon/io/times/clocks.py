@@ -7,7 +7,8 @@ from datetime import datetime
 
 import numpy as np
 
-from tcon.io.context import NO_TIME, listed
+from tcon.io.context import listed
+from tcon.io.options import NONE
 from tcon.io.tables import cells, names
 from tcon.io.tables.table import Floats, Table, empty
 from tcon.io.times.parsing import DAY, Seconds, holds_times, seconds_of
@@ -41,12 +42,12 @@ def clock_of(table: Table, guess: bool) -> Clock:
     counter = _counter(table, guess) if 0 not in written + named else None
     taken = {*written, *named, *([0] if counter is not None else [])}
     chosen = written + named
-    if context.time == NO_TIME:
+    if context.time == NONE:
         chosen, counter = [], None
     elif context.time is not None:
         chosen = [_given(table, context.time)]
     elif not chosen and counter is None and guess and _rises_evenly(table):
-        context.warn(f"{table.title(0)} rises evenly, and was taken as time; else give --time {NO_TIME}")
+        context.warn(f"{table.title(0)} rises evenly, and was taken as time; else give --time {NONE}")
         chosen = [0]
     chosen = [position for position in chosen if not empty(table.columns[position]).all()]
     if not chosen:

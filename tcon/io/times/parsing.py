@@ -10,7 +10,8 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from tcon.io.context import TIME_UNITS, shown
+from tcon.io.context import shown
+from tcon.io.options import TIME_UNITS
 from tcon.io.tables import cells
 from tcon.io.tables.names import time_unit_of
 from tcon.io.tables.table import Floats, Table, mapped

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tcon.io.context import NO_TIME, counted
+from tcon.io.context import counted
+from tcon.io.options import NONE
 from tcon.io.tables.table import Floats, Table
 from tcon.model.intervals import Text
 
 Rows = NDArray[np.intp]
 
-AS_THEY_STAND = f"give --time {NO_TIME} --rate HZ to take the rows as they stand"
+AS_THEY_STAND = f"give --time {NONE} --rate HZ to take the rows as they stand"
 _RESTART_STEPS = 10
 """The gap left where a clock starts again."""
 

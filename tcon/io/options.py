@@ -1,0 +1,77 @@
+"""The options that say how to read a file. The flags, the Python keywords and the settings derive from them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from tcon.model.errors import did_you_mean
+
+TIME_UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+SIGNALS, INTERVALS = "signals", "intervals"
+NONE, NEXT = "none", "next"
+"""In place of a column: there is none; or, for the ends, each row lasts until the next."""
+
+ROLES = ("start", "end", "duration", "label", "channel", "recording")
+"""What a column of an interval table may be. Each has an option `ROLE_column`."""
+
+
+def _option(
+    about: str, word: str = "", default: Any = None, among: tuple[str, ...] = (), low: float = 0
+) -> Any:
+    """`word` stands for the value in a flag's help."""
+    metadata = {"about": about, "word": word, "among": among, "low": low, "high": 1e15}
+    return field(default=default, metadata=metadata)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read a file. What is not given is found from its content.
+
+    A COLUMN is a name, or a position counted from 1.
+    """
+
+    channels: tuple[str, ...] = _option("use only these channels; * matches any text", "A,B", ())
+    ignore: tuple[str, ...] = _option("leave these channels out; * matches any text", "A,B", ())
+    rate: float | None = _option("samples a second, where the file does not say", "HZ", low=1e-9)
+    time: str | None = _option(f"the column of time stamps, or '{NONE}'", "COLUMN")
+    time_unit: str | None = _option("the unit of times that are plain numbers", among=tuple(TIME_UNITS))
+    dates: str | None = _option(
+        "how to read a date such as 01/02/03", among=("day-first", "month-first", "year-first")
+    )
+    decimal: str | None = _option("how to read a number such as 1,234", among=("point", "comma"))
+    encoding: str | None = _option("the encoding of text that is not Unicode, such as cp1252", "NAME")
+    skip: int | None = _option("pass over so many lines at the top", "LINES")
+    table: str | None = _option("of several tables or sheets, take this one: its name or number", "NAME")
+    kind: str | None = _option("what the rows are", among=(SIGNALS, INTERVALS))
+    start_column: str | None = _option("the starts of intervals", "COLUMN")
+    end_column: str | None = _option(
+        f"their ends, or words such as START and STOP; '{NEXT}' row's start; '{NONE}' for instants", "COLUMN"
+    )
+    duration_column: str | None = _option("their durations", "COLUMN")
+    label_column: str | None = _option("their labels", "COLUMN")
+    channel_column: str | None = _option(
+        f"their channels, or the sensors' names in a long table, or '{NONE}'", "COLUMN"
+    )
+    recording_column: str | None = _option(f"the case or subject of each interval, or '{NONE}'", "COLUMN")
+
+
+OPTIONS = {option.name: option for option in fields(ReadOptions)}
+
+
+def flag(option: str) -> str:
+    """An option as the command line spells it."""
+    return "--" + option.replace("_", "-")
+
+
+def checked(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that are set, with a column's or table's number as text. An unknown one is a TypeError."""
+    for option in options:
+        if option not in OPTIONS:
+            raise TypeError(f"there is no option '{option}'{did_you_mean(option, OPTIONS)}")
+    return {
+        option: str(value) if OPTIONS[option].metadata["word"] in ("COLUMN", "NAME") else value
+        for option, value in options.items()
+        if value is not None
+    }
