@@ -1,0 +1,1 @@
+"""What lasts: views propose states, rules are written for them, and one judge chooses."""
