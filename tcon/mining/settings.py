@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+from tcon.io.options import ReadOptions
+
 ASPECT_METHODS = (
     *("auto", "states", "map", "cycle", "phases", "regimes", "modes"),
+    *("levels", "activity", "shape"),
     *("persist", "mixture", "quantiles", "thresholds", "memberships"),
 )
 
@@ -15,20 +18,6 @@ def _setting(
     default: Any, about: str, *, among: tuple[str, ...] = (), low: float = 0, high: float = 1e15
 ) -> Any:
     return field(default=default, metadata={"about": about, "among": among, "low": low, "high": high})
-
-
-@dataclass(frozen=True)
-class InputSettings:
-    """How files are read. A flag of the same name overrides each."""
-
-    channels: tuple[str, ...] = _setting((), "use only these channels; none means all")
-    ignore: tuple[str, ...] = _setting((), "leave these channels out")
-    rate: float | None = _setting(None, "samples a second, for a file without times", low=1e-9)
-    time: str | None = _setting(None, "the column of times")
-    time_unit: str | None = _setting(None, "the unit of those times")
-    dates: str | None = _setting(None, "whether day or month stands first")
-    decimal: str | None = _setting(None, "the decimal mark")
-    encoding: str | None = _setting(None, "the text encoding")
 
 
 @dataclass(frozen=True)
@@ -90,7 +79,7 @@ class Settings:
 
     seed: int = _setting(0, "the same input and seed give the same rules", high=2**32 - 1)
     preset: str | None = _setting(None, "a domain's own features and aspects")
-    input: InputSettings = InputSettings()
+    input: ReadOptions = ReadOptions()
     features: dict[str, str] = field(default_factory=dict)
     aspects: tuple[AspectSettings, ...] = ()
     events: EventSettings = EventSettings()
