@@ -1,16 +1,32 @@
-"""One try at one file, with its errors and warnings caught as data."""
+"""One try at one member of a cohort, with its errors and warnings caught as data."""
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from tcon.model.errors import TconError, TconWarning
 
-Work = Callable[[str, str], Any]
-"""Takes a file's path and its recording's name. It must pickle: a module's function, or a `partial` of one."""
+Work = Callable[[Any, str], Any]
+"""Takes a member's data and name. It must pickle: a module's function, or a `partial` of one."""
+
+
+class Member(NamedTuple):
+    """One of a cohort's sources: a file's path or data in memory, and the name of its recording."""
+
+    data: Any
+    name: str
+
+    @property
+    def file(self) -> str | None:
+        """The path, if it is a file."""
+        return os.fspath(self.data) if isinstance(self.data, str | os.PathLike) else None
+
+    def __str__(self) -> str:
+        return self.file or self.name
 
 
 @dataclass(frozen=True)
@@ -22,19 +38,19 @@ class Attempt:
     warnings: tuple[str, ...] = ()
 
 
-def attempt(work: Work, path: str, name: str) -> Attempt:
-    """Do the work on one file. Whatever goes wrong concerns this file only."""
+def attempt(work: Work, member: Member) -> Attempt:
+    """Do the work on one member. Whatever goes wrong concerns this member only."""
     value, problem = None, None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TconWarning)
         try:
-            value = work(path, name)
+            value = work(*member)
         except TconError as error:
-            problem = str(error) if error.file else f"{path}: {error}"
+            problem = str(error) if error.file else f"{member}: {error}"
         except OSError as error:
-            problem = f"{error.filename or path}: {error.strerror or error}"
+            problem = f"{error.filename or member}: {error.strerror or error}"
         except MemoryError:
-            problem = f"{path}: out of memory"
+            problem = f"{member}: out of memory"
         except Exception as error:
-            problem = f"{path}: a fault in tcon: {type(error).__name__}: {error}"
+            problem = f"{member}: a fault in tcon: {type(error).__name__}: {error}"
     return Attempt(value, problem, tuple(dict.fromkeys(str(warning.message) for warning in caught)))

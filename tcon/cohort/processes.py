@@ -1,7 +1,7 @@
 """Child processes that do the work, so that a crash costs one file and each Prolog has a process to itself.
 
-A child reads pickled tasks from its standard input and answers on its standard output. It ends with that
-input, and so never outlives its parent by more than one task.
+They are loky's, which unlike those of `multiprocessing` do not run the user's script again. Each has an
+executor of its own, because a crash breaks all the work of an executor.
 """
 
 from __future__ import annotations
@@ -9,23 +9,30 @@ from __future__ import annotations
 import gc
 import os
 import pickle
-import subprocess
-import sys
+import re
+import signal
 import threading
-from contextlib import suppress
+import time
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, wait
+from functools import lru_cache
 
-from tcon.cohort.attempts import Attempt, attempt
+from loky import ProcessPoolExecutor as Child
+
+from tcon.cohort.attempts import Attempt, Member, Work, attempt
 
 _TRIES = 2
 """A process may be killed for reasons that have nothing to do with its file."""
 
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(512 << 20)}
-"""Or else glibc hands each large array back to the system, and every file pays for its pages anew."""
+_WATCH_SECONDS = 0.1
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from tcon.cohort.processes import serve; serve()"
-
-Process = subprocess.Popen[bytes]
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    # Or else glibc hands each large array back to the system, and every file pays for its pages anew.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(512 << 20),
+}
 
 
 class Children:
@@ -33,87 +40,88 @@ class Children:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._idle: list[Process] = []
-        self._all: set[Process] = set()
+        self._idle: list[Child] = []
+        self._pids: dict[Child, int] = {}
         self._closed = False
 
-    def run(self, work: bytes, path: str, name: str, folder: str) -> Attempt:
-        """Attempt pickled work on a file whose path starts from `folder`."""
-        status = 0
+    def run(
+        self, work: bytes, member: Member, folder: str, watch: Callable[[int], None] | None = None
+    ) -> Attempt:
+        """Attempt pickled work on a member whose path starts from `folder`.
+
+        Meanwhile `watch` is called with the child's process number. If it raises, the child is ended.
+        """
         for _ in range(_TRIES):
-            if (child := self._take()) is None:
-                break
-            assert child.stdin is not None and child.stdout is not None
+            child = self._take()
             try:
-                pickle.dump((work, path, name, folder), child.stdin)
-                child.stdin.flush()
-                answer = pickle.load(child.stdout)
-            except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-                status = self._end(child, patience=1)
-                continue
-            with self._lock:
+                future = child.submit(_in_child, work, member, folder)
+                while watch and not wait([future], _WATCH_SECONDS).done:
+                    watch(self._pids[child])
+                done = future.result()
+            except BaseException as error:
+                self._end(child)
+                if not isinstance(error, BrokenExecutor):
+                    raise
+                how = f"was killed by {found[0]}" if (found := re.search("SIG[A-Z]+", str(error))) else "died"
+            else:
                 self._idle.append(child)
-            return answer
-        how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
-        return Attempt(problem=f"{path}: the process that worked on it {how}, also when tried again")
+                return done
+        return Attempt(problem=f"{member}: the process that worked on it {how}, also when tried again")
+
+    def pids(self) -> list[int]:
+        """The children's process numbers."""
+        return list(self._pids.values())
+
+    def end_idle(self) -> bool:
+        """End the children that have no work. Return whether there were any."""
+        with self._lock:
+            idle = [self._idle.pop() for _ in range(len(self._idle))]
+        for child in idle:
+            self._end(child)
+        return bool(idle)
 
     def close(self) -> None:
         """End all children, also in the middle of their work."""
         with self._lock:
             self._closed = True
-            idle, busy = list(self._idle), self._all - set(self._idle)
-        for child in busy:
-            child.kill()
-        for child in idle:
-            self._end(child, patience=2)
+        for child in list(self._pids):
+            self._end(child)
 
-    def _take(self) -> Process | None:
+    def _take(self) -> Child:
         with self._lock:
             if self._closed:
-                return None
+                raise RuntimeError("the children have been ended")
             if self._idle:
                 return self._idle.pop()
-            child = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, *map(os.path.abspath, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**_ONE_THREAD, **_KEEP_MEMORY, **os.environ},
-                start_new_session=True,  # Ctrl-C goes to the parent alone
-            )
-            self._all.add(child)
+            environment = {name: os.environ.get(name, value) for name, value in _ENVIRONMENT.items()}
+            child = Child(1, initializer=_settle_in, env=environment)
+            self._pids[child] = child.submit(os.getpid).result()
             return child
 
-    def _end(self, child: Process, patience: float) -> int:
-        for pipe in (child.stdin, child.stdout):
-            with suppress(OSError):
-                assert pipe is not None
-                pipe.close()
-        with suppress(subprocess.TimeoutExpired):
-            child.wait(patience)
-        child.kill()
-        with self._lock:
-            self._all.discard(child)
-        return child.wait()
+    def _end(self, child: Child) -> None:
+        if self._pids.pop(child, None):
+            child.shutdown(kill_workers=True)
 
 
-def serve() -> None:
-    """A child's whole life."""
-    tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # nothing that the work prints may reach the answers
+def _settle_in() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent alone
+    os.dup2(2, 1)  # nothing that the work prints may get among the results
     gc.set_threshold(50_000)  # imports make many objects and little garbage
-    known, work = b"", None
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
 
-    def work_in_folder(path: str, name: str) -> object:
-        nonlocal known, work
-        os.chdir(folder)
-        if pickled != known:  # the same work keeps what it has compiled
-            work, known = pickle.loads(pickled), pickled
-        assert work is not None
-        return work(path, name)
 
-    with suppress(EOFError, BrokenPipeError), answers:
-        while True:
-            pickled, path, name, folder = pickle.load(tasks)
-            pickle.dump(attempt(work_in_folder, path, name), answers)
-            answers.flush()
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(_WATCH_SECONDS)
+    os._exit(1)
+
+
+def _in_child(work: bytes, member: Member, folder: str) -> Attempt:
+    os.chdir(folder)
+    return attempt(lambda *given: _unpickled(work)(*given), member)
+
+
+@lru_cache(maxsize=1)
+def _unpickled(work: bytes) -> Work:
+    """The same work keeps what it has compiled."""
+    return pickle.loads(work)

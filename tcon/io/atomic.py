@@ -1,4 +1,4 @@
-"""Writing files whole or not at all."""
+"""Writing one file whole or not at all. Results go through `outputs`, which also guards what is there."""
 
 from __future__ import annotations
 
@@ -14,12 +14,23 @@ from tcon.model.errors import InputError
 
 
 @contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn the system's errors inside the block into one that says that `path` cannot be written."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror or error}", path) from error
+
+
+@contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a binary stream whose content replaces `path` only if the block succeeds.
 
     Missing folders are made. A link is followed, and a file keeps its permissions.
     """
-    try:
+    with writing(path):
         if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device cannot be replaced
             with open(path, "wb") as stream:
                 yield stream
@@ -35,10 +46,6 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror or error}", path) from error
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

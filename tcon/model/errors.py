@@ -47,9 +47,13 @@ class TconWarning(UserWarning):
     """Something was repaired, assumed or left out, and the work went on."""
 
 
-def warn(message: str) -> None:
+class FileFailure(TconWarning):
+    """One of several files could not be used, and the others went on. The command line calls it an error."""
+
+
+def warn(message: str, kind: type[TconWarning] = TconWarning) -> None:
     """Issue a `TconWarning`; the command line prints it to standard error."""
-    warnings.warn(message, TconWarning, stacklevel=3)
+    warnings.warn(message, kind, stacklevel=3)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,6 +14,13 @@ Display = Callable[[str, int, int], None]
 """Called with what is being done, the steps done, and the steps in all."""
 
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
+
+LOG = logging.getLogger("tcon")
+
+
+def note(message: str) -> None:
+    """Say what is being done. The command line prints it; in Python it is logged to "tcon" at the level INFO."""
+    LOG.info("%s", message)
 
 
 @contextmanager
