@@ -1,5 +1,6 @@
 :- module(tcon_bridge,
-          [ start_job/4,                % +Name, +Service, +Input, +Output
+          [ start_job/4,                % +Name, +Service, +In, +Out
+            flush_job/1,                % +Name
             stop_job/1                  % +Name
           ]).
 :- use_module('../engine/plan', [rule_predicate/1]).
@@ -11,23 +12,29 @@
 /** <module> Work that another program asks for
 
 A job is a thread and a module, both called Name, that last as long as the work.
-It reads terms from one file, usually a pipe, and writes lines of JSON to another.
+It reads terms from one stream, usually a pipe, and writes lines of JSON to another.
 Its input begins with the clauses of a knowledge base, up to the term `end`.
 */
 
-%!  start_job(+Name, +Service, +Input, +Output) is det.
-%
-%   Service is `matches` or `answers`.
+:- dynamic job_output/2.
 
-start_job(Name, Service, Input, Output) :-
-    open(Input, read, In, [encoding(utf8), bom(false)]),
-    open(Output, write, Out, [encoding(utf8)]),
-    set_stream(In, record_position(false)),
-    set_stream(Out, record_position(false)),
-    thread_create(job(Name, Service, In, Out), _,
-                  [ alias(Name), detached(true), stack_limit(0x100000000),
-                    at_exit(( close(In, [force(true)]), close(Out, [force(true)]) ))
-                  ]).
+%!  start_job(+Name, +Service, +In, +Out) is det.
+%
+%   Service is `matches` or `answers`. The job closes both streams when it ends.
+
+start_job(Name, Service, In, Out) :-
+    setup_call_catcher_cleanup(
+        true,
+        thread_create(job(Name, Service, In, Out), _, [alias(Name), detached(true), stack_limit(0x100000000)]),
+        exception(_),
+        close_streams(In, Out)).
+
+%!  flush_job(+Name) is det.
+%
+%   Send the replies that the job has buffered, if it still runs.
+
+flush_job(Name) :-
+    with_mutex(tcon_jobs, forall(job_output(Name, Out), catch(flush_output(Out), error(_, _), true))).
 
 %!  stop_job(+Name) is det.
 %
@@ -41,7 +48,22 @@ stop_job(Name) :-
 
 job(Name, Service, In, Out) :-
     assertz(user:thread_message_hook(abnormal_thread_completion(_, _), _, _)),
-    catch(in_temporary_module(Name, true, tcon_bridge:work(Name, Service, In, Out)), _, true).
+    setup_call_cleanup(
+        prepare_streams(Name, In, Out),
+        catch(in_temporary_module(Name, true, tcon_bridge:work(Name, Service, In, Out)), _, true),
+        close_streams(In, Out)).
+
+prepare_streams(Name, In, Out) :-
+    forall(( member(Stream, [In, Out]),
+             member(Property, [type(text), encoding(utf8), newline(posix), record_position(false), buffer_size(0x10000)])
+           ),
+           set_stream(Stream, Property)),
+    assertz(job_output(Name, Out)).
+
+close_streams(In, Out) :-
+    with_mutex(tcon_jobs, retractall(job_output(_, Out))),
+    close(In, [force(true)]),
+    close(Out, [force(true)]).
 
 work(Module, Service, In, Out) :-
     setup_call_cleanup(

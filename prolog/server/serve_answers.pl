@@ -1,6 +1,7 @@
 :- module(tcon_serve_answers,
           [ serve_answers/3             % +Module, +In, +Out
           ]).
+:- set_prolog_flag(optimise, true).
 :- use_module(library(prolog_wrap)).
 :- use_module('../tcon', [declare_rules/0]).
 :- use_module('../queries/store').
@@ -23,6 +24,17 @@ object with the key `warning` or `unknown`.
                   ->  throw(problem("halt is not allowed here: it would end the program that asks", []))
                   ;   Halt
                   )).
+
+% Prolog has no signals here to break into a system call, so a time limit acts between short naps.
+:- wrap_predicate(system:sleep(Seconds), tcon, Sleep,
+                  (   number(Seconds), Seconds > 0.02
+                  ->  get_time(Now), Waking is Now+Seconds, tcon_serve_answers:nap_until(Waking)
+                  ;   Sleep
+                  )).
+
+nap_until(Waking) :-
+    get_time(Now),
+    ( Now >= Waking -> true ; Nap is min(0.02, Waking-Now), sleep(Nap), nap_until(Waking) ).
 
 %!  serve_answers(+Module, +In, +Out) is det.
 
@@ -51,12 +63,12 @@ answer_all(Module, Text, In, Out) :-
     reply(Out, Names),
     warn_of_levels(Module, Goal, Out),
     Allowed = allowed(0),
-    await_turn(In, Allowed),
+    await_turn(In, Out, Allowed),
     forall(Module:Goal,
            (   flush_output(user_output),
-               maplist(shown(Module, Bindings), Variables, Values),
-               reply(Out, Values),
-               await_turn(In, Allowed)
+               all_shown(Variables, Module, Bindings, Values),
+               reply_later(Out, Values),
+               await_turn(In, Out, Allowed)
            )).
 
 % Only names that were typed count: one that an earlier goal binds may be of any level.
@@ -77,8 +89,12 @@ level_predicate(pattern, temporal_pattern).
 bound_to(Bindings, Name, Variable) :-
     memberchk(Name=Variable, Bindings).
 
-await_turn(In, Allowed) :-
-    ( Allowed = allowed(0) -> ( received(In, more(Count)) -> true ; abort ) ; Allowed = allowed(Count) ),
+await_turn(In, Out, Allowed) :-
+    (   Allowed = allowed(0)
+    ->  flush_output(Out),
+        ( received(In, more(Count)) -> true ; abort )
+    ;   Allowed = allowed(Count)
+    ),
     Left is Count-1,
     nb_setarg(1, Allowed, Left).
 
@@ -115,16 +131,21 @@ bad_syntax(What, Where, Text) :-
     ),
     throw(problem(Message, [])).
 
+all_shown([], _, _, []).
+all_shown([Term|Terms], Module, Bindings, [Value|Values]) :-
+    shown(Module, Bindings, Term, Value),
+    all_shown(Terms, Module, Bindings, Values).
+
 % Numbers, text and lists stay what they are. Any other term becomes its text.
 shown(Module, Bindings, Term, Value) :-
     (   var(Term)
     ->  Value = @(null)
-    ;   integer(Term), abs(Term) >> 10000 > 0
-    ->  number_string(Term, Value)
-    ;   ( number(Term) ; atom(Term) ; string(Term) )
+    ;   integer(Term)
+    ->  ( abs(Term) >> 10000 > 0 -> number_string(Term, Value) ; Value = Term )
+    ;   ( atom(Term) ; number(Term) ; string(Term) )
     ->  Value = Term
     ;   is_list(Term), acyclic_term(Term)
-    ->  maplist(shown(Module, Bindings), Term, Value)
+    ->  all_shown(Term, Module, Bindings, Value)
     ;   format(string(Value), '~W',
                [Term, [ quoted(true), spacing(next_argument), numbervars(true), cycles(true), module(Module),
                         variable_names(Bindings)

@@ -3,6 +3,7 @@
             received_packed/2,          % +In, -Term
             read_clauses/2,             % +In, +Module
             reply/2,                    % +Out, +Value
+            reply_later/2,              % +Out, +Value
             reply_packed/2,             % +Out, +Term
             reply_error/2,              % +Out, +Error
             error_text/2                % +Error, -Text
@@ -49,9 +50,16 @@ read_clauses(In, Module) :-
 %!  reply(+Out, +Value) is det.
 
 reply(Out, Value) :-
-    json(Value, Out),
-    nl(Out),
+    reply_later(Out, Value),
     flush_output(Out).
+
+%!  reply_later(+Out, +Value) is det.
+%
+%   As reply/2, but the line may wait in the buffer.
+
+reply_later(Out, Value) :-
+    json(Value, Written),
+    writeln(Out, Written).
 
 %!  reply_packed(+Out, +Term) is det.
 %
@@ -86,49 +94,49 @@ error_text(Error, Text) :-
     with_output_to(string(Printed), print_message_lines(current_output, '', Lines)),
     normalize_space(string(Text), Printed).
 
-json(Value, Out) :-
+% Written is a term that write/2 prints as the JSON of Value.
+json(Value, Written) :-
     (   integer(Value)
-    ->  write(Out, Value)
+    ->  Written = Value
     ;   number(Value)
-    ->  json_float(Value, Out)
+    ->  json_float(Value, Written)
     ;   is_list(Value)
-    ->  put_char(Out, '['), separated(Value, json, Out), put_char(Out, ']')
+    ->  json_list(Value, Written)
     ;   Value = object(Pairs)
-    ->  put_char(Out, '{'), separated(Pairs, json_pair, Out), put_char(Out, '}')
+    ->  maplist(json_pair, Pairs, Members),
+        atomic_list_concat(Members, ',', Inside),
+        atomics_to_string(['{', Inside, '}'], Written)
     ;   Value = @(Constant)
-    ->  write(Out, Constant)
-    ;   json_string(Value, Out)
+    ->  Written = Constant
+    ;   json_string(Value, Written)
     ).
 
-separated([], _, _).
-separated([Value|Values], Writer, Out) :-
-    call(Writer, Value, Out),
-    ( Values == [] -> true ; put_char(Out, ','), separated(Values, Writer, Out) ).
+json_list([], []).
+json_list([Value|Values], [Written|More]) :-
+    ( integer(Value) -> Written = Value ; json(Value, Written) ),
+    json_list(Values, More).
 
-json_pair(Key-Value, Out) :-
-    json_string(Key, Out),
-    put_char(Out, :),
-    json(Value, Out).
+json_pair(Key-Value, Member) :-
+    json(Value, Written),
+    format(string(Member), '"~w":~w', [Key, Written]).
 
-json_float(Number, Out) :-
+json_float(Number, Written) :-
     ( float(Number) -> Float = Number ; Float is float(Number) ),
     float_class(Float, Class),
     (   Class == nan
-    ->  write(Out, 'NaN')
+    ->  Written = "NaN"
     ;   Class == infinite
-    ->  ( Float > 0 -> write(Out, 'Infinity') ; write(Out, '-Infinity') )
-    ;   write(Out, Float)
+    ->  ( Float > 0 -> Written = "Infinity" ; Written = "-Infinity" )
+    ;   Written = Float
     ).
 
 % Control characters other than the line feed may stand as they are.
-json_string(Text, Out) :-
-    put_char(Out, '"'),
+json_string(Text, Written) :-
     (   split_string(Text, "\"\\\n", "", [_])
-    ->  write(Out, Text)
-    ;   forall(sub_atom(Text, _, 1, _, Char),
-               ( escaped(Char, Escaped) -> write(Out, Escaped) ; put_char(Out, Char) ))
+    ->  Parts = [Text, '"']
+    ;   findall(Part, ( sub_atom(Text, _, 1, _, Char), ( escaped(Char, Part) -> true ; Part = Char ) ), Parts, ['"'])
     ),
-    put_char(Out, '"').
+    atomics_to_string(['"'|Parts], Written).
 
 escaped('"', '\\"').
 escaped(\, \\).

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from tcon.cli.console import say
 from tcon.cli.inputs import add_reading_options, read_sources
+from tcon.engine.embedding import stale_variables
 from tcon.engine.querying import PROGRAM_BYTES, streams_of
 from tcon.engine.runtime import INSTALL
 from tcon.exports import rulefiles
@@ -58,9 +59,11 @@ def run(args: argparse.Namespace) -> int:
         program.write_text("".join([to_prolog(kb), *facts, *loads]), encoding="utf-8")
         if sys.stdin.isatty():
             say(_GREETING)
+        stale = stale_variables()
+        variables = {name: value for name, value in os.environ.items() if name not in stale}
         # Ctrl-C is for Prolog. A handler, unlike ignoring the signal, is not passed on to it.
         before = signal.signal(signal.SIGINT, lambda *_: None)
         try:
-            return subprocess.call([swipl, "--quiet", "--stack-limit=4g", str(program)])
+            return subprocess.call([swipl, "--quiet", "--stack-limit=4g", str(program)], env=variables)
         finally:
             signal.signal(signal.SIGINT, before)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import os
 import time
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
+from itertools import groupby
 from numbers import Real
 from typing import Any
 
-from tcon.engine.runtime import Job
+from tcon.engine.runtime import Job, checked
 from tcon.exports.prolog.terms import atom, compound, listed
 from tcon.exports.prolog.writer import clauses, stream_facts
 from tcon.features.streams import stream_of
@@ -26,23 +28,37 @@ Sources = Recording | Intervals | Sequence[Recording | Intervals] | None
 PROGRAM_BYTES = 64 << 20
 """The largest file that may be loaded beside the rules."""
 
-_MOST_AHEAD = 1024
-"""Prolog seeks one answer at first, and then up to twice as many as were taken, but no more than these."""
+_MOST_AHEAD = 8192
+"""Prolog seeks one answer at first, and then as many more as have come, but no more than these."""
+
+Rows = list[list[Any]]
 
 
 class Answers(Iterator[dict[str, Any]]):
     """A goal's answers, sought as they are taken. Closing or dropping this stops the goal."""
 
-    def __init__(self, replies: Generator[list[Any], None, None]) -> None:
-        self._replies = replies
-        self.variables: list[str] = next(replies)
+    def __init__(self, batches: Generator[Rows, None, None]) -> None:
+        self._batches = batches
+        variables, *rows = next(batches)
+        self.variables: list[str] = variables
+        self._rows = deque(rows)
 
     def __next__(self) -> dict[str, Any]:
-        return dict(zip(self.variables, next(self._replies), strict=True))
+        while not self._rows:
+            self._rows.extend(next(self._batches))
+        return dict(zip(self.variables, self._rows.popleft(), strict=True))
+
+    def batches(self) -> Iterator[Rows]:
+        """The remaining answers as lists of values, as many at a time as have come."""
+        if waiting := list(self._rows):
+            self._rows.clear()
+            yield waiting
+        yield from self._batches
 
     def close(self) -> None:
         """Stop the goal."""
-        self._replies.close()
+        self._rows.clear()
+        self._batches.close()
 
 
 def query(
@@ -81,29 +97,35 @@ def streams_of(kb: KnowledgeBase, source: Sources) -> list[Intervals]:
     return [stream_of(kb, each) for each in sources]
 
 
-def _replies(request: str, names: list[str], limit: float) -> Generator[list[Any], None, None]:
+def _replies(request: str, names: list[str], limit: float) -> Generator[Rows, None, None]:
     """The goal's variables, and then their values in each answer."""
     with Job("answers") as job:
         job.send(request)
         del request
         job.reply()
-        left, allowed, batch = limit, 1, 1
+        left, allowed, count = limit, 1, 0
         while True:
-            deadline = time.monotonic() + left
-            if not allowed:
-                job.send(f"more({batch}).\n")
-                allowed, batch = batch, min(2 * batch, _MOST_AHEAD)
+            deadline, ahead = time.monotonic() + left, min(count, _MOST_AHEAD)
+            if allowed <= ahead // 2 and ahead:
+                job.send(f"more({ahead - allowed}).\n")
+                allowed = ahead
             try:
-                while isinstance(reply := job.reply(deadline), dict):
-                    warn(_warning(reply, names))
+                replies = job.replies(deadline)
             except TimeoutError:
                 raise PrologError(f"the goal was stopped at its time limit of {limit:g} sec") from None
             except RecursionError:
                 raise PrologError("an answer holds lists that are nested too deeply") from None
-            if reply == "done":
-                return
-            left, allowed = deadline - time.monotonic(), allowed - 1
-            yield reply
+            left = deadline - time.monotonic()
+            for kind, run in groupby(replies, type):
+                alike = list(run)
+                if kind is list:
+                    allowed, count = allowed - len(alike), count + len(alike)
+                    yield alike
+                elif kind is str:
+                    return
+                else:
+                    for reply in alike:
+                        warn(_warning(checked(reply), names))
 
 
 def _warning(reply: dict[str, Any], names: list[str]) -> str:
