@@ -127,7 +127,9 @@ class Cohort:
         if self._output is not None:
             store = Store(self._output.parent / f".{self._output.name}.resume", work, needs)
             self._on_success.callback(store.clear)
-        outcomes = run(work, self.members, jobs=self._jobs, scheduler=self._scheduler, store=store, doing=doing)
+        outcomes = run(
+            work, self.members, jobs=self._jobs, scheduler=self._scheduler, store=store, doing=doing
+        )
         return self._running.enter_context(closing(outcomes))  # type: ignore[type-var]
 
 
@@ -137,4 +139,6 @@ def _is_folder(data: Any) -> bool:
 
 def _is_on_disk(path: File | None) -> bool:
     """Not so standard output, a pipe or a device."""
-    return path not in (None, "-") and (os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path))
+    return path not in (None, "-") and (
+        os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path)
+    )

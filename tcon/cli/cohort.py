@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from tcon.cli.console import say
 from tcon.cli.outputs import emit_rows, printable
 from tcon.io.context import counted
-from tcon.io.reading import STANDARD_INPUT, name_of
+from tcon.io.reading import STANDARD_INPUT, name_of, names_of
 from tcon.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,6 +42,8 @@ class Study:
         output: str | os.PathLike[str] | None = None,
         summary: str | os.PathLike[str] | None = None,
     ) -> None:
+        if args.jobs < 1:
+            raise InputError(f"--jobs must be 1 or more, not {args.jobs}")
         self._args, self._summary = args, summary
         self._output = None if output in (None, "-") else Path(os.path.abspath(output or ""))
         self.files = [os.fspath(path) for path in paths]
@@ -89,23 +91,25 @@ class Study:
 
         A lone file's error is raised, and so is the failure of all.
         """
+        from tcon.cohort.attempts import Member
         from tcon.cohort.running import Outcome, run
         from tcon.cohort.store import Store
 
         self._rows, store, resumed = [], None, 0
         if self.is_direct:
             path, name = self.files[0], name_of(self.files[0])
-            outcome = Outcome(path, name, work(path, name))
+            outcome = Outcome(Member(path, name), work(path, name))
             self._rows.append((name, path, None, outcome.summary))
             yield outcome
             return
         if self._output is not None and not (self._output.exists() and _is_device(self._output)):
             store = Store(self._output.with_name(f".{self._output.name}.resume"), work, needs)
             self._on_success.callback(store.clear)
+        members = list(map(Member, self.files, names_of(self.files)))
         jobs, scheduler = self._args.jobs, self._args.scheduler
-        outcomes = run(work, self.files, jobs=jobs, scheduler=scheduler, store=store, doing=doing)
+        outcomes = run(work, members, jobs=jobs, scheduler=scheduler, store=store, doing=doing)
         for outcome in self._running.enter_context(closing(outcomes)):  # type: ignore[type-var]
-            self._rows.append((outcome.name, outcome.path, outcome.problem, outcome.summary))
+            self._rows.append((outcome.name, str(outcome.member), outcome.problem, outcome.summary))
             resumed += outcome.resumed
             if outcome.problem is None:
                 yield outcome

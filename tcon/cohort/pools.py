@@ -67,7 +67,9 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("a scheduler needs Dask; install it with: pip install 'dask[distributed]'") from None
+            raise InputError(
+                "a scheduler needs Dask; install it with: pip install 'dask[distributed]'"
+            ) from None
         if not address.strip():
             raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
@@ -129,7 +131,9 @@ class Cluster:
 _worker_children = Children()
 
 
-def _on_worker(version: str, work: bytes, pickled: bytes, size: int | None, folder: str) -> Attempt | Declined:
+def _on_worker(
+    version: str, work: bytes, pickled: bytes, size: int | None, folder: str
+) -> Attempt | Declined:
     """Runs on a worker. Its name and its five arguments, the version first, let any release refuse another."""
     from distributed import get_worker
 

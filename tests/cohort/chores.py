@@ -5,8 +5,13 @@ import signal
 import time
 from pathlib import Path
 
+from tcon.cohort.attempts import Member
 from tcon.io.reading import read
 from tcon.model.errors import warn
+
+
+def members(*paths):
+    return [Member(str(path), Path(path).stem) for path in paths]
 
 
 def reread(path, name):

@@ -1,5 +1,7 @@
 import pytest
 
+from tests.cohort.chores import members
+
 
 @pytest.fixture
 def nights(tmp_path):
@@ -8,4 +10,4 @@ def nights(tmp_path):
     folder.mkdir()
     for number in range(12):
         (folder / f"night{number:02}.csv").write_text(f"start,end,label\n0,{number},a\n")
-    return sorted(map(str, folder.iterdir()))
+    return members(*sorted(folder.iterdir()))

@@ -21,7 +21,7 @@ def results(outcomes):
 
 
 def test_results_equal_the_serial_ones_also_when_a_worker_is_killed(nights, tmp_path, cli):
-    Path(nights[7]).write_text("")
+    Path(nights[7].file).write_text("")
     rules, mark = tmp_path / "rules.tcon", tmp_path / "worker"
     rules.write_text("An event is a 'long' [3 sec, 9 sec] if 'a'.\n")
     serial = cli("match", rules, tmp_path / "study")

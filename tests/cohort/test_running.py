@@ -10,7 +10,7 @@ from tcon.cohort.running import run
 from tcon.cohort.store import Store, load, save
 from tcon.model.errors import TconWarning
 from tcon.model.intervals import Intervals, Text
-from tests.cohort.chores import megabyte, reread
+from tests.cohort.chores import megabyte, members, reread
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -19,7 +19,7 @@ def test_bad_files_are_reported_and_the_rest_finish_in_order(nights, tmp_path, j
         (tmp_path / f"{name}.csv").write_text(text)
     bad = [str(tmp_path / f"{name}.csv") for name in ("empty", "absent", "fault", "odd")]
     with pytest.warns(TconWarning, match="looks odd"):
-        outcomes = list(run(reread, bad + nights, jobs=jobs))
+        outcomes = list(run(reread, members(*bad) + nights, jobs=jobs))
     assert [outcome.problem for outcome in outcomes[:4]] == [
         f"{bad[0]}: is empty",
         f"{bad[1]}: no such file",
@@ -30,8 +30,8 @@ def test_bad_files_are_reported_and_the_rest_finish_in_order(nights, tmp_path, j
 
 
 def test_a_file_that_kills_its_process_costs_only_itself(nights):
-    crash, *rest = run(reread, ["crash.csv", *nights], jobs=2)
-    assert "was killed by signal 9" in crash.problem
+    crash, *rest = run(reread, members("crash.csv") + nights, jobs=2)
+    assert "was killed by SIGKILL" in crash.problem
     assert [outcome.problem for outcome in rest] == [None] * 12
 
 
@@ -39,7 +39,9 @@ def test_a_file_that_kills_its_process_costs_only_itself(nights):
 def test_only_a_few_results_are_held_at_a_time(jobs):
     tracemalloc.start()
     try:
-        total = sum(len(outcome.value) for outcome in run(megabyte, list(map(str, range(100))), jobs=jobs))
+        total = sum(
+            len(outcome.value) for outcome in run(megabyte, members(*map(str, range(100))), jobs=jobs)
+        )
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
@@ -51,14 +53,14 @@ def test_an_interrupted_run_resumes_where_nothing_has_changed(nights, tmp_path):
     side = tmp_path / "side"
 
     def store(work=reread):
-        return Store(tmp_path / "kept", work, needs=lambda path: [side] * (path == nights[2]))
+        return Store(tmp_path / "kept", work, needs=lambda path: [side] * (path == nights[2].file))
 
     for outcome in run(reread, nights, store=store()):
         if outcome.name == "night04":
             break
-    Path(nights[1]).write_text("start,end,label\n0,99,a\n")
+    Path(nights[1].file).write_text("start,end,label\n0,99,a\n")
     side.touch()
-    store().entry(nights[3], "night03").write_bytes(b"damaged")
+    store().entry(nights[3]).write_bytes(b"damaged")
     outcomes = list(run(reread, nights, store=store()))
     assert [outcome.name for outcome in outcomes if outcome.resumed] == ["night00", "night04"]
     assert [outcome.value.rows()[0][1] for outcome in outcomes] == [0, 99, *range(2, 12)]
