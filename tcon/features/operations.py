@@ -13,7 +13,7 @@ import numpy as np
 
 from tcon.features import spectral
 from tcon.features.dynamics.operation import joint_modes
-from tcon.features.windows import Floats, Windows, stretches
+from tcon.features.windows import Floats, Windows, slices, stretches
 from tcon.model.errors import InputError
 
 TINY = 1e-12
@@ -100,6 +100,29 @@ def _percentile(values: Floats, rate: float, percent: float, seconds: float) -> 
     return _windows(values, rate, seconds).percentile(values, percent)
 
 
+def extremes(values: Floats, rate: float, seconds: float) -> tuple[Floats, Floats]:
+    """The lowest and the highest value of each window."""
+    from scipy import ndimage
+
+    width = 2 * min(samples_in(seconds, rate) // 2, len(values)) + 1
+    low, high = values.copy(), values.copy()
+    for part in slices(values):
+        size = min(width, 2 * (part.stop - part.start) + 1)
+        ndimage.minimum_filter1d(values[part], size, output=low[part], mode="nearest")
+        ndimage.maximum_filter1d(values[part], size, output=high[part], mode="nearest")
+    return low, high
+
+
+def _range(values: Floats, rate: float, seconds: float) -> Floats:
+    low, high = extremes(values, rate, seconds)
+    return high - low
+
+
+def _position(values: Floats, rate: float, seconds: float) -> Floats:
+    low, high = extremes(values, rate, seconds)
+    return _ratio(values - low, high - low)
+
+
 def _past(values: Floats, rate: float, percent: float, seconds: float) -> Floats:
     return Windows.past(values, samples_in(seconds, rate)).percentile(values, percent)
 
@@ -164,7 +187,8 @@ FUNCTIONS: dict[str, Callable[..., Floats]] = {
     "median": lambda x, rate, time: _percentile(x, rate, 50, time),
     "lowest": lambda x, rate, time: _percentile(x, rate, 0, time),
     "highest": lambda x, rate, time: _percentile(x, rate, 100, time),
-    "range": lambda x, rate, time: _percentile(x, rate, 100, time) - _percentile(x, rate, 0, time),
+    "range": _range,
+    "position": _position,
     "percentile": _percentile,
     "spread": _spread,
     "band_power": _band_power,

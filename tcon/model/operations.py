@@ -32,6 +32,7 @@ PHRASES: dict[str, str] = {
     "lowest": "its lowest over {time}",
     "highest": "its highest over {time}",
     "range": "its range over {time}",
+    "position": "its position in its range over {time}",
     "percentile": "its percentile {number} over {time}",
     "spread": "its spread over {time}",
     "band_power": "its power from {hertz} to {hertz} over {time}",
