@@ -7,12 +7,15 @@ from functools import cached_property
 from typing import TypeVar
 
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
-from tcon.model.rules import Aspect, Comment, Duration, Feature, Rule, Tolerance, mentions
+from tcon.model.rules import Aspect, Comment, Duration, Feature, Rule, Span, Tolerance, mentions
 
 FORMAT_VERSION = 1
-"""The version of rule files and of every export."""
+"""The version of the formats that have had only one, such as settings and explanations."""
 
-Statement = Comment | Tolerance | Feature | Aspect | Rule | FuzzyVariable | FuzzyRule
+RULES_VERSION = 2
+"""The version in which rule files are written. Every earlier one is read too."""
+
+Statement = Comment | Tolerance | Span | Feature | Aspect | Rule | FuzzyVariable | FuzzyRule
 
 S = TypeVar("S")
 
@@ -47,3 +50,8 @@ class KnowledgeBase:
     def tolerance(self) -> Duration:
         """How far a bare `followed by` may be from an exact meeting, either way."""
         return next((statement.duration for statement in self.all(Tolerance)), Duration(0))
+
+    @cached_property
+    def span(self) -> Span:
+        """What the rules state of the recording's start and end."""
+        return next(iter(self.all(Span)), Span())

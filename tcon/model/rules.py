@@ -5,10 +5,13 @@ All are immutable and compare by value. `docs/semantics.md` says what they mean.
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
+from typing import Any, ClassVar, Literal, TypeVar
+
+T = TypeVar("T")
+_PLAIN = (str, int, float)
 
 MICROS = 1_000_000
 
@@ -21,15 +24,25 @@ TACETS = "tacets"
 DURATION = "duration"
 """The attribute that every interval has: its length in seconds."""
 
+RELATIVE_MARGIN, WIDEST_MARGIN = 1e-9, 1e-7
+"""A number this near a threshold equals it, so that 1.4 - 1.1 is at least 0.3, as it is in decimals."""
+
+
+def margin(threshold: Any) -> Any:
+    """How far a number may be from `threshold`, a number or an array, and still equal it."""
+    relative = abs(threshold) * RELATIVE_MARGIN
+    return relative.clip(max=WIDEST_MARGIN) if hasattr(relative, "clip") else min(relative, WIDEST_MARGIN)
+
+
 OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
+    "=": lambda x, t: x == t if isinstance(t, str) else (x >= t - margin(t)) & (x <= t + margin(t)),
+    "!=": lambda x, t: x != t if isinstance(t, str) else (x < t - margin(t)) | (x > t + margin(t)),
+    "<": lambda x, t: x < t - margin(t),
+    "<=": lambda x, t: x <= t + margin(t),
+    ">": lambda x, t: x > t + margin(t),
+    ">=": lambda x, t: x >= t - margin(t),
 }
-"""What each operator of a `Comparison` does, to single values and to arrays."""
+"""What each operator of a `Comparison` does, to single values and to arrays of numbers."""
 
 LEVELS = ("succession", "event", "sequence", "pattern")
 
@@ -83,11 +96,23 @@ class Bounds:
 
 
 @dataclass(frozen=True)
+class Gap(Bounds):
+    """Bounds on the time between two steps that run `from_start` to start, or allow only the `next` row."""
+
+    next: bool = False
+    from_start: bool = False
+
+
+@dataclass(frozen=True)
 class Range:
     """The test `in [low, high]`, both ends included."""
 
     low: float
     high: float
+
+    def holds(self, value: Any) -> Any:
+        """Whether a number, or each of an array, is in the range."""
+        return OPERATORS[">="](value, self.low) & OPERATORS["<="](value, self.high)
 
 
 @dataclass(frozen=True)
@@ -98,11 +123,24 @@ class Other:
 
 
 @dataclass(frozen=True)
+class Earlier:
+    """`factor` times an attribute of the interval that a sequence took last, plus `offset`.
+
+    With a `step`, counted from 1, it is the last interval that filled that step.
+    """
+
+    attribute: str
+    step: int | None = None
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
 class Comparison:
-    """A test against a number or an `Other`; only `=` and `!=` take a category's text."""
+    """A test against a number, an `Other` or an `Earlier`; only `=` and `!=` take a category's text."""
 
     operator: Literal["=", "!=", "<", "<=", ">", ">="]
-    value: float | str | Other
+    value: float | str | Other | Earlier
 
 
 @dataclass(frozen=True)
@@ -117,6 +155,8 @@ class Condition:
     def subjects(self) -> list[str]:
         """The `subject`, and the other feature or attribute that it is compared with, if any."""
         other = self.test.value if isinstance(self.test, Comparison) else None
+        if isinstance(other, Earlier):
+            return [self.subject, other.attribute]
         return [self.subject, other.name] if isinstance(other, Other) else [self.subject]
 
 
@@ -132,8 +172,15 @@ class Relation:
 
 
 @dataclass(frozen=True)
+class Derived:
+    """Intervals that are made from others where they are named. `tcon.model.derived` has the kinds."""
+
+
+@dataclass(frozen=True)
 class Reference:
     """The intervals of a rule or an input label that pass every filter given here.
+
+    If they are `derived` instead, `name` is empty.
 
     `note` is the reminder in `'Event2': 'its label'`, and has no effect.
     """
@@ -144,6 +191,10 @@ class Reference:
     relations: tuple[Relation, ...] = ()
     note: str | None = None
     place: Place | None = field(default=None, compare=False, repr=False)
+    derived: Derived | None = None
+
+
+Alternatives = tuple[Reference, ...]
 
 
 @dataclass(frozen=True)
@@ -181,6 +232,16 @@ class Tolerance:
     """The file's tolerance `t`: a bare `followed by` then allows a gap in `[-t, t]`."""
 
     duration: Duration
+    remarks: tuple[Remark, ...] = ()
+    place: Place | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Span:
+    """When each recording of an interval table starts and ends, if that is outside its rows."""
+
+    start: Duration | None = None
+    end: Duration | None = None
     remarks: tuple[Remark, ...] = ()
     place: Place | None = field(default=None, compare=False, repr=False)
 
@@ -239,6 +300,7 @@ class Primitive(Named):
 
     kind = "primitive pattern"
     level: ClassVar[str] = "succession"
+    keys: ClassVar[tuple[str, ...]] = ()
 
     conditions: tuple[Condition, ...]
     aspect: str | None = None
@@ -250,6 +312,9 @@ class Event(Named):
 
     With `synchrony`, the parts must start and end within that time of each other. Breaks of up to
     `interruption` are bridged.
+
+    With `until` the event is a state: its one part switches it on, and `until` switches it off.
+    Like a sequence or a temporal pattern, it is matched once for each value of its `keys`.
     """
 
     kind = "event"
@@ -259,6 +324,8 @@ class Event(Named):
     bounds: Bounds | None = None
     synchrony: Duration | None = None
     interruption: Duration | None = None
+    until: tuple[Reference, ...] = ()
+    keys: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -267,7 +334,7 @@ class Step:
 
     `gap` bounds the time since the interval taken before; None is a bare `followed by`. Repetitions
     are `repeat_gap` apart, or else `gap`. Nothing of `without` may lie in these gaps. A first step has
-    no `gap`, and its `least` is 1 or more.
+    no `gap`.
     """
 
     alternatives: tuple[Reference, ...]
@@ -280,10 +347,11 @@ class Step:
 
 @dataclass(frozen=True)
 class Absence:
-    """Nothing of `alternatives` for `window` after a match's end."""
+    """Nothing of `alternatives` for `window` after a match's end. A `full` window lies within the recording."""
 
     alternatives: tuple[Reference, ...]
     window: Duration
+    full: bool = False
 
 
 @dataclass(frozen=True)
@@ -296,6 +364,7 @@ class Sequence(Named):
     steps: tuple[Step, ...]
     bounds: Bounds | None = None
     absence: Absence | None = None
+    keys: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -307,23 +376,38 @@ class Pattern(Named):
 
     alternatives: tuple[Reference, ...]
     bounds: Bounds | None = None
+    keys: tuple[str, ...] = ()
 
 
 Rule = Primitive | Event | Sequence | Pattern
 """The statements that give intervals. Each has a `level`, one of `LEVELS`."""
 
 
+@cache
+def _compared(kind: type) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind) if each.compare) if is_dataclass(kind) else ()
+
+
+def children(node: object) -> Iterable[Any]:
+    """The members of a tuple, or the fields of a part of the model, but for its place."""
+    return node if isinstance(node, tuple) else (getattr(node, name) for name in _compared(type(node)))
+
+
+def walk(node: object, kind: type[T]) -> Iterator[T]:
+    """Everything of one class in `node`, which is any part of the model: outside in, in the order written."""
+    waiting = [node]
+    while waiting:
+        if isinstance(each := waiting.pop(), kind):
+            yield each
+        waiting += [part for part in children(each) if part and not isinstance(part, _PLAIN)][::-1]
+
+
 def references(rule: Rule) -> tuple[Reference, ...]:
-    """Every reference in `rule`, absences too, in the order written."""
-    if isinstance(rule, Event):
-        return tuple(reference for part in rule.parts for reference in part)
-    if isinstance(rule, Sequence):
-        steps = tuple(reference for step in rule.steps for reference in step.alternatives + step.without)
-        return steps + (rule.absence.alternatives if rule.absence else ())
-    return rule.alternatives if isinstance(rule, Pattern) else ()
+    """Every reference in `rule`, at any depth and in absences too, in the order written."""
+    return tuple(walk(rule, Reference))
 
 
 def mentions(rule: Rule) -> tuple[str, ...]:
     """The names of the rules and input labels whose intervals `rule` needs, each once."""
     names = (name for ref in references(rule) for name in (ref.name, *(r.other for r in ref.relations)))
-    return tuple(dict.fromkeys(names))
+    return tuple(dict.fromkeys(filter(None, names)))

@@ -1,0 +1,94 @@
+"""Intervals that are made from others in the place where a rule names them. They nest freely."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from tcon.model.rules import OPERATORS, Alternatives, Comparison, Derived, Duration, Range
+
+MOVES = {
+    "start_of": (("start", 0), ("start", 0)),
+    "end_of": (("end", 0), ("end", 0)),
+    "delayed": (("start", 1), ("end", 1)),
+    "held": (("start", 1), ("end", 0)),
+    "prolonged": (("start", 0), ("end", 1)),
+    "time_after": (("end", 0), ("end", 1)),
+    "time_before": (("start", -1), ("start", 0)),
+}
+"""The new start and end of a moved interval: an edge of the old one, plus a multiple of the stated time."""
+
+
+@dataclass(frozen=True)
+class Whole(Derived):
+    """The recording, as one interval."""
+
+
+@dataclass(frozen=True)
+class Moved(Derived):
+    """Each interval with its start and end moved. Only a start or an end alone takes no `time`."""
+
+    move: Literal["start_of", "end_of", "delayed", "held", "prolonged", "time_after", "time_before"]
+    of: Alternatives
+    time: Duration | None = None
+
+    @property
+    def anchors(self) -> tuple[tuple[str, int], ...]:
+        """The new start and end, each as "start" or "end" and the microseconds added to it."""
+        micros = self.time.micros if self.time else 0
+        return tuple((edge, times * micros) for edge, times in MOVES[self.move])
+
+
+@dataclass(frozen=True)
+class Cut(Derived):
+    """The pieces of each interval during which `by` holds, or, if `outside`, does not hold."""
+
+    of: Alternatives
+    by: Alternatives
+    outside: bool = False
+
+
+@dataclass(frozen=True)
+class Burst(Derived):
+    """From the first to the last of any `count` intervals that start within `window`; what overlaps is joined."""
+
+    count: int
+    of: Alternatives
+    window: Duration
+
+
+@dataclass(frozen=True)
+class Quorum(Derived):
+    """The stretches in which at least `count` of the `parts` hold."""
+
+    count: int
+    parts: tuple[Alternatives, ...]
+
+
+@dataclass(frozen=True)
+class Tally(Derived):
+    """The stretches in which the count of intervals, or the sum or mean of an `attribute`, passes a test.
+
+    It is taken over those that started within the past `window`, or else over those that hold.
+    """
+
+    measure: Literal["count", "sum", "mean"]
+    of: Alternatives
+    test: Range | Comparison
+    attribute: str | None = None
+    window: Duration | None = None
+
+    @property
+    def holds_when_empty(self) -> bool:
+        """Whether it holds where there is no interval at all."""
+        test = self.test
+        passes = test.holds(0) if isinstance(test, Range) else OPERATORS[test.operator](0, test.value)
+        return self.measure != "mean" and passes
+
+
+@dataclass(frozen=True)
+class Role(Derived):
+    """In a rule for pairs, the intervals of the first of the two, the second, either or both."""
+
+    whose: Literal["first", "second", "either", "both"]
+    of: Alternatives
