@@ -32,7 +32,7 @@ def compute(kb: KnowledgeBase, recording: Recording, names: Iterable[str]) -> di
     """
     names = list(names)
     features = {feature.name: feature for feature in kb.all(Feature)}
-    order = _order(kb, features, names)
+    order = evaluation_order(kb, features, names)
     last_use = {used: name for name in order if name in features for used in operands(features[name])}
     known: dict[str, Channel] = {}
     for name in order:
@@ -40,7 +40,7 @@ def compute(kb: KnowledgeBase, recording: Recording, names: Iterable[str]) -> di
             known[name] = recording[name]
             continue
         used = {n: recording[n] if n == name else known[n] for n in operands(features[name])}
-        known[name] = _feature(features[name], used, kb.file)
+        known[name] = feature_of(features[name], used, kb.file)
         for done in used:
             if last_use[done] == name != done and done not in names:
                 del known[done]
@@ -50,7 +50,7 @@ def compute(kb: KnowledgeBase, recording: Recording, names: Iterable[str]) -> di
 def channels_needed(kb: KnowledgeBase, names: Iterable[str]) -> tuple[str, ...]:
     """The channels that a recording must have for `names` to be computed."""
     features = {feature.name: feature for feature in kb.all(Feature)}
-    order = _order(kb, features, list(names))
+    order = evaluation_order(kb, features, list(names))
     return tuple(name for name in order if name not in features or name in operands(features[name]))
 
 
@@ -84,7 +84,7 @@ def matrix(channels: Iterable[Channel]) -> tuple[Floats, float]:
     return np.column_stack(columns), rate
 
 
-def _order(kb: KnowledgeBase, features: Mapping[str, Feature], names: list[str]) -> list[str]:
+def evaluation_order(kb: KnowledgeBase, features: Mapping[str, Feature], names: list[str]) -> list[str]:
     """`names` and all that they need, each after what it needs."""
     needs: dict[str, list[str]] = {}
     waiting = names[::-1]
@@ -100,7 +100,8 @@ def _order(kb: KnowledgeBase, features: Mapping[str, Feature], names: list[str])
         raise RuleError(f"the features {circle} are defined by each other", kb.file) from None
 
 
-def _feature(feature: Feature, used: Mapping[str, Channel], file: str | None) -> Channel:
+def feature_of(feature: Feature, used: Mapping[str, Channel], file: str | None) -> Channel:
+    """One feature, from the channels that it names. An error gives its place in `file`."""
     try:
         return replace(transform(used[feature.source], feature.operations, used), name=feature.name)
     except InputError as error:

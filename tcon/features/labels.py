@@ -31,11 +31,17 @@ def runs(labels: Labels) -> tuple[NDArray[np.intp], NDArray[np.intp], Labels]:
 
 def filtered(labels: Labels, rate: float, aspect: Aspect) -> Labels:
     """The labels after the aspect's filters."""
-    if aspect.transient is not None:
-        labels = without_transients(labels, samples_in(aspect.transient.seconds, rate))
-    if aspect.shortest is not None:
-        labels = without_short_runs(labels, math.ceil((aspect.shortest.seconds - 5e-7) * rate))
-    return labels
+    longest, shortest = in_samples(aspect, rate)
+    return without_short_runs(without_transients(labels, longest), shortest)
+
+
+def in_samples(aspect: Aspect, rate: float) -> tuple[int, int]:
+    """The longest transient that is filled, and the shortest run that stays."""
+    transient, shortest = aspect.transient, aspect.shortest
+    return (
+        0 if transient is None else samples_in(transient.seconds, rate),
+        0 if shortest is None else math.ceil((shortest.seconds - 5e-7) * rate),
+    )
 
 
 def without_transients(labels: Labels, longest: int) -> Labels:

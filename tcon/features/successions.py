@@ -79,11 +79,11 @@ def classify(rules: Sequence[Primitive], channels: Mapping[str, Channel]) -> tup
     return labels, rate
 
 
-def intervals_of(labels: Labels, rate: float, names: Sequence[str], aspect: str) -> Intervals:
-    """The runs of `labels`, which index `names`, as intervals on the channel `aspect`."""
+def intervals_of(labels: Labels, rate: float, names: Sequence[str], aspect: str, first: int = 0) -> Intervals:
+    """The runs of `labels`, which index `names` and begin at sample `first`, as intervals on the channel `aspect`."""
     starts, lengths, values = runs(labels)
     present = values != MISSING
-    starts, lengths, values = starts[present], lengths[present], values[present]
+    starts, lengths, values = first + starts[present], lengths[present], values[present]
     label = Text(np.where(values == TACET, len(names), values).astype(np.int32), (*names, TACETS))
     start, end = to_micros(starts / rate), to_micros((starts + lengths) / rate)
     return Intervals(start, end, label, Text.filled(aspect, len(starts)))

@@ -1,0 +1,1 @@
+"""Features and successions of samples that are still coming."""
