@@ -65,6 +65,11 @@ def to_prolog(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     return "\n".join(block for block in blocks if block)
 
 
+def folder_files(kb: KnowledgeBase) -> dict[str, str]:
+    """The Prolog files of a mined folder, by name."""
+    return {"rules.pl": to_prolog(kb)}
+
+
 def clauses(kb: KnowledgeBase) -> str:
     """The statements alone, with a blank line between them."""
     return "\n".join("".join(f"{line}\n" for line in _statement(s)) for s in kb.statements)
