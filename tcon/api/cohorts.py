@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from tcon.api.data import members_of
+from tcon.api.data import Source, _is_path, _is_whole, _name, source_of
 from tcon.cohort.attempts import Member, Work
+from tcon.cohort.files import expand
 from tcon.cohort.running import Outcome, run
 from tcon.cohort.store import Needs, Store
 from tcon.io.context import counted
 from tcon.io.outputs import File
-from tcon.io.reading import STANDARD_INPUT
+from tcon.io.reading import STANDARD_INPUT, named, names_of
 from tcon.io.writing import csv_line
 from tcon.model.errors import FileFailure, InputError, warn
 from tcon.model.progress import note
@@ -50,7 +51,7 @@ class Cohort:
     ) -> None:
         if not isinstance(jobs, Integral) or jobs < 1:
             raise InputError(f"--jobs must be 1 or more, not {jobs!r}")
-        self._jobs, self._scheduler = int(jobs), scheduler
+        self._jobs, self.scheduler = int(jobs), scheduler
         self._output = Path(os.path.abspath(outputs[0])) if outputs and _is_on_disk(outputs[0]) else None
         self.members = [Member(*pair) for pair in members_of(data, [Path(p) for p in outputs if p])]
         given = data if isinstance(data, list | tuple) else [data]
@@ -78,7 +79,7 @@ class Cohort:
     @property
     def is_here(self) -> bool:
         """Whether the work is done in this process."""
-        return self._scheduler is None and min(self._jobs, len(self.members)) <= 1
+        return self.scheduler is None and min(self._jobs, len(self.members)) <= 1
 
     @property
     def is_direct(self) -> bool:
@@ -128,9 +129,27 @@ class Cohort:
             store = Store(self._output.parent / f".{self._output.name}.resume", work, needs)
             self._on_success.callback(store.clear)
         outcomes = run(
-            work, self.members, jobs=self._jobs, scheduler=self._scheduler, store=store, doing=doing
+            work, self.members, jobs=self._jobs, scheduler=self.scheduler, store=store, doing=doing
         )
         return self._running.enter_context(closing(outcomes))  # type: ignore[type-var]
+
+
+def members_of(data: Any, outputs: Sequence[Path] = ()) -> list[tuple[Any, str]]:
+    """The sources in `data`, unread, each with a name of its own."""
+    items = list(data) if isinstance(data, list | tuple) and all(map(_is_whole, data)) else [data]
+    if not items:
+        raise InputError("the list of data is empty")
+    if all(map(_is_path, items)):
+        files = expand(items, outputs)
+        return list(zip(files, names_of(files), strict=True))
+    names = [_name(item) for item in items]
+    names = [f"{name} {n + 1}" if names.count(name) > 1 else name for n, name in enumerate(names)]
+    return list(zip(items, names, strict=True))
+
+
+def named_source(data: Any, name: str, options: Mapping[str, Any]) -> Source:
+    """One of `members_of`, read."""
+    return named(source_of(data, options, own_name=False), name)
 
 
 def _is_folder(data: Any) -> bool:

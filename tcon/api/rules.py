@@ -4,34 +4,46 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import reduce
+from operator import or_
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tcon.api.bars import progress_bars
-from tcon.api.data import checked, source_of, sources_of
-from tcon.engine import matching
+from tcon.api.cohorts import Cohort, members_of, named_source
+from tcon.api.data import Source, source_of, sources_of
+from tcon.api.matching import matches
+from tcon.engine.matching import chosen_levels
 from tcon.exports import rulefiles
-from tcon.io import manifest
 from tcon.io.frames import to_frame
+from tcon.io.options import checked
+from tcon.io.outputs import File, write_file
 from tcon.language import checks, parser
+from tcon.language.checks.names import Vocabulary
 from tcon.language.printer import render, statement_text
 from tcon.model.errors import InputError, did_you_mean, warn
-from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.sleep.sources import prepared, vocabulary_for
 
 if TYPE_CHECKING:
     import pandas as pd
 
-File = str | os.PathLike[str]
+    from tcon.explain.explaining import Explainer
 
 
 def load(path: File) -> Rules:
-    """Read a rule file: text (.tcon), Prolog (.pl) or JSON. Nothing in it is run.
+    """Read a rule file. Nothing in it is run.
 
-    Raises:
-        RuleError: with every error in the file.
+    Parameters
+    ----------
+    path : path
+        Text (.tcon), Prolog (.pl) or JSON (.json).
+
+    Raises
+    ------
+    RuleError
+        With every error in the file.
     """
     return Rules(rulefiles.load(path))
 
@@ -39,6 +51,13 @@ def load(path: File) -> Rules:
 def parse(text: str) -> Rules:
     """Read rules from their text.
 
+    Parameters
+    ----------
+    text : str
+        What a .tcon file holds.
+
+    Examples
+    --------
     >>> rules = parse("A sequence is a 'knock' if 'tap' followed after [0 sec, 1 sec] by 'tap'.")
     >>> rules.match([(0, 0.1, "tap"), (0.5, 0.6, "tap")])[["name", "start", "end"]].values.tolist()
     [['knock', 0.0, 0.6]]
@@ -53,8 +72,8 @@ def parse(text: str) -> Rules:
 class Rules:
     """An immutable knowledge base, made by `load`, `parse` or `mine`. `str()` gives its text.
 
-    Wherever a method takes `data`, that is a file, a `Recording`, a DataFrame, a dict of columns, an array
-    of shape (samples, channels), or a list of `(start, end, label)`. `options` are those of `read`.
+    A source of `data` is a file, a `Recording`, a DataFrame, a dict of columns, an array of shape
+    (samples, channels), or a list of `(start, end, label)`.
     """
 
     def __init__(self, kb: KnowledgeBase) -> None:
@@ -76,30 +95,61 @@ class Rules:
         return hash(self._kb)
 
     def names(self, level: str | None = None) -> list[str]:
-        """The rules' names in the order of the file: all, or those of one level."""
-        levels = matching.chosen_levels(level) if level is not None else None
+        """The rules' names, in the order of the file.
+
+        Parameters
+        ----------
+        level : {"succession", "event", "sequence", "pattern"}, optional
+            Only those of this level.
+        """
+        levels = chosen_levels(level) if level is not None else None
         return [name for name, rule in self._kb.rules.items() if levels is None or rule.level in levels]
 
     def text(self, name: str) -> str:
-        """The text of one rule."""
+        """The text of one rule.
+
+        Parameters
+        ----------
+        name : str
+            One of `names()`.
+        """
         if name not in self._kb.rules:
             raise InputError(f"there is no rule '{name}'{did_you_mean(name, self._kb.rules)}")
         return statement_text(self._kb.rules[name])
 
     def match(
-        self, data: Any, *, level: str | Collection[str] | None = None, all: bool = False, **options: Any
+        self,
+        data: Any,
+        *,
+        level: str | Collection[str] | None = None,
+        all: bool = False,
+        calendar: bool = False,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        **options: Any,
     ) -> pd.DataFrame:
-        """The matches, with the columns `recording`, `level`, `name`, `start` and `end` (seconds).
+        """The matches, with the columns `recording`, `level`, `name`, `start` and `end`.
 
-        Args:
-            data: one source, a folder, or a list of sources.
-            level: one or more of "succession", "event", "sequence" and "pattern"; by default the last three.
-            all: give every parse, also those that share intervals.
+        Parameters
+        ----------
+        data : source, folder, or list of them
+            One of several files that fails gives a `TconWarning`, and the others are matched.
+        level : str or list of str, optional
+            Any of "succession", "event", "sequence" and "pattern"; by default the last three.
+        all : bool, default=False
+            Give every parse, also those that share intervals.
+        calendar : bool, default=False
+            Give `start` and `end` as dates, in the input's time zone, and not as seconds.
+        jobs : int, default=1
+            How many sources are matched at once, each in a process of its own.
+        scheduler : str, optional
+            The address of a Dask scheduler, whose workers then do the matching.
+        **options
+            Those of `read`.
         """
-        sources = prepared(self._kb, sources_of(data, options))
-        with progress_bars():
-            found = [matching.match(self._kb, source, levels=level, every=all) for source in sources]
-        return to_frame(Intervals.concat(found))
+        with Cohort(data, jobs=jobs, scheduler=scheduler) as cohort, progress_bars():
+            found = matches(self._kb, cohort, checked(options), levels=level, every=all, calendar=calendar)
+        return to_frame(found.head())
 
     def query(
         self,
@@ -112,14 +162,23 @@ class Rules:
     ) -> Iterator[dict[str, Any]]:
         """The answers to a Prolog goal, each a dict of its variables, sought as they are taken.
 
-        Args:
-            goal: such as "sequence(Name, Start, End)".
-            data: one source, a folder or a list. Mined rules default to what they were mined from.
-            load: Prolog files of your own, which are run first.
-            time_limit: the seconds that the search may take.
+        Parameters
+        ----------
+        goal : str
+            Such as "sequence(Name, Start, End)".
+        data : source, folder, or list of them, optional
+            Mined rules default to what they were learned from.
+        load : path or list of path, optional
+            Prolog files of your own, which are run first.
+        time_limit : float, optional
+            The seconds that the search may take; by default there is no limit.
+        **options
+            Those of `read`.
 
-        Raises:
-            PrologError: the goal cannot be read, raises an error, or runs out of time.
+        Raises
+        ------
+        PrologError
+            The goal cannot be read, raises an error, or runs out of time.
         """
         from tcon.engine.querying import query
 
@@ -134,40 +193,79 @@ class Rules:
     def explain(
         self, data: Any, name: str, *, at: float | None = None, recording: str | None = None, **options: Any
     ) -> str:
-        """A tree, down to the primitive conditions, of the first match of `name` or of those at the second `at`.
+        """A tree, down to the primitive conditions, of a match; or of the nearest miss where there is none.
 
-        Where there is none, it shows the nearest miss. `recording` picks one of a table's recordings.
+        Parameters
+        ----------
+        data : source
+            Where to look.
+        name : str
+            A rule, a label of intervals, or a fuzzy variable.
+        at : float, optional
+            The second at which to show every match; by default the first match is shown.
+        recording : str, optional
+            Of a table with several recordings, take this one.
+        **options
+            Those of `read`.
         """
-        from tcon.explain.explaining import Explainer
-
-        (source,), limit = prepared(self._kb, [source_of(data, options)]), 1 if at is None else None
-        trees = Explainer(self._kb, source, recording, check=False).explain(name, at=at, limit=limit)
-        return "\n\n".join(map(str, trees))
+        looking = explainer(self._kb, source_of(data, options), recording)
+        return "\n\n".join(map(str, looking.explain(name, at=at, limit=1 if at is None else None)))
 
     def check(self, data: Any = None, **options: Any) -> list[str]:
-        """What looks wrong in the rules, and which of their names `data` lacks: one line for each problem."""
-        known = None if data is None else vocabulary_for(self._kb, sources_of(data, options))
+        """What looks wrong in the rules: one line for each problem.
+
+        Parameters
+        ----------
+        data : source, folder, or list of them, optional
+            Also list the rules' names that this lacks.
+        **options
+            Those of `read`.
+        """
+        known = None if data is None else vocabulary(self._kb, data, options)
         return [problem.located(self._kb.file) for problem in checks.review(self._kb, known)]
 
     def export(self, to: str, data: Any = None, **options: Any) -> str:
-        """The rules as "text", "prolog", "iso", "clips" or "json"; with `data`, its intervals too, as facts."""
+        """The rules in another notation.
+
+        Parameters
+        ----------
+        to : {"text", "prolog", "iso", "clips", "json"}
+            Which notation.
+        data : source, optional
+            Include its intervals, as facts.
+        **options
+            Those of `read`.
+        """
         from tcon.exports.exporting import export
 
         source = None if data is None else prepared(self._kb, [source_of(data, options)])[0]
         return export(self._kb, to, source, check=False)
 
     def save(self, path: File, *, force: bool = False) -> None:
-        """Write the rules as text, or as Prolog or JSON if `path` ends in .pl or .json.
+        """Write the rules.
 
-        Raises:
-            InputError: the file holds other rules, which someone wrote or edited, and `force` is not set.
+        Parameters
+        ----------
+        path : path
+            It gets Prolog if it ends in .pl, JSON if in .json, and else text.
+        force : bool, default=False
+            Replace a file that was edited, or that tcon did not write.
         """
         if Path(path).suffix.lower() == ".clp":
             raise InputError('save writes text, Prolog or JSON; export("clips") gives CLIPS', path)
-        text = rulefiles.written(self._kb, rulefiles.form_of(path))
-        if not force:
-            manifest.require_replaceable(path, text, "choose another path, or pass force=True")
-        manifest.write_noted(path, text)
+        write_file(path, rulefiles.written(self._kb, rulefiles.form_of(path)), force=force)
 
     def _own_sources(self) -> list[Any]:
         return []
+
+
+def explainer(kb: KnowledgeBase, source: Source, recording: str | None) -> Explainer:
+    """What explains the matches of `kb` in a source, or in one of its recordings."""
+    from tcon.explain.explaining import Explainer
+
+    return Explainer(kb, prepared(kb, [source])[0], recording, check=False)
+
+
+def vocabulary(kb: KnowledgeBase, data: Any, options: Mapping[str, Any]) -> Vocabulary:
+    """The names that `data` offers to `kb`. One source is held at a time."""
+    return reduce(or_, (vocabulary_for(kb, [named_source(*member, options)]) for member in members_of(data)))

@@ -44,10 +44,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
     try:
         args = _parser(words[0] if words else None).parse_args(words)
-        with reporting():
+        with reporting() as failures:
             status = args.run(args) or 0
         sys.stdout.flush()
-        return status
+        return 2 if failures else status
     except TconError as error:
         print(f"tcon: error: {error}", file=sys.stderr)
         return 2

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tcon.cli.console import say
+from tcon.cli.flags import add_cohort_options
 from tcon.cli.outputs import emit_rows, printable
 from tcon.io.context import counted
 from tcon.io.reading import STANDARD_INPUT, name_of, names_of
@@ -21,11 +22,7 @@ if TYPE_CHECKING:
     from tcon.cohort.store import Needs
 
 
-def add_cohort_options(parser: argparse.ArgumentParser) -> None:
-    """Add --jobs and --scheduler."""
-    group = parser.add_argument_group("many files").add_mutually_exclusive_group()
-    group.add_argument("--jobs", type=int, default=1, metavar="N", help="work on N files at once")
-    group.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
+__all__ = ["Study", "add_cohort_options"]
 
 
 class Study:

@@ -6,17 +6,20 @@ import argparse
 import json
 import re
 
+from tcon.api.data import source_of
+from tcon.api.rules import explainer
 from tcon.cli.console import say
-from tcon.cli.inputs import add_reading_options, read_sources
-from tcon.cli.outputs import opened
+from tcon.cli.flags import add_rules
+from tcon.cli.inputs import add_reading_options, reading_options
 from tcon.engine import runtime
-from tcon.explain.explaining import Explainer
 from tcon.exports import rulefiles
+from tcon.io.outputs import write_file
 from tcon.language.literals import UNIT_WORDS
+from tcon.model.calendar import moment
 from tcon.model.errors import InputError, warn
+from tcon.model.intervals import Intervals
 from tcon.model.knowledge import FORMAT_VERSION
 from tcon.model.rules import MICROS, UNITS
-from tcon.sleep.sources import source_for
 
 _AMOUNT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)\s*([a-z]*)")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
@@ -25,7 +28,7 @@ _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add = parser.add_argument
-    add("rules", metavar="RULES", help="a rule file: .tcon, .pl or .json")
+    add_rules(parser)
     add("file", metavar="FILE", help="a recording or an interval table")
     add("name", metavar="NAME", help="a rule, a label of intervals, or a fuzzy variable")
     add("--at", metavar="TIME", help="the match at this time, or the nearest miss: 95.5, '3 min' or 1:20:05")
@@ -39,23 +42,21 @@ def run(args: argparse.Namespace) -> None:
     """Print the trees."""
     at = None if args.at is None else _seconds(args.at)
     runtime.start_soon()
-    kb, source = rulefiles.load(args.rules), read_sources([args.file], args)[0]
-    started = getattr(source, "started", None)
+    kb, source = rulefiles.load(args.rules), source_of(args.file, reading_options(args))
+    started = None if isinstance(source, Intervals) else moment(source)
     if at is not None and ":" in args.at and started and (started.hour or started.minute or started.second):
         warn(
             f"--at {args.at} is taken as the time since the start, which was at {started:%H:%M:%S} by the clock"
         )
-    read = source_for(kb, source)
-    explainer = Explainer(kb, read, args.recording, check=read is source)
+    looking = explainer(kb, source, args.recording)
     limit = 1 if args.limit is None and at is None else args.limit
-    trees, count = explainer.explain(args.name, at=at, limit=limit), explainer.count(args.name)
+    trees, count = looking.explain(args.name, at=at, limit=limit), looking.count(args.name)
     if args.json:
         answer = {"version": FORMAT_VERSION, "matches": count, "trees": [tree.to_dict() for tree in trees]}
         text = json.dumps(answer, indent=2, ensure_ascii=False)
     else:
         text = "\n\n".join(map(str, trees))
-    with opened(None) as stream:
-        stream.write(f"{text}\n".encode(errors="backslashreplace"))
+    write_file(None, f"{text}\n".encode(errors="backslashreplace"))
     if at is None and count > len(trees):
         say(f"{len(trees):,} of {count:,} matches shown; choose one with --at TIME, or more with --limit N")
 

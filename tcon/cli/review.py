@@ -6,11 +6,12 @@ import argparse
 from pathlib import Path
 
 from tcon.cli.console import say
+from tcon.cli.flags import add_force
 from tcon.cli.outputs import emit_rows
 from tcon.exports import rulefiles
-from tcon.io import manifest
 from tcon.io.atomic import write_text
 from tcon.io.context import counted
+from tcon.io.outputs import write_file
 from tcon.model.errors import InputError
 from tcon.report.review import answers
 from tcon.report.review.tally import TALLY, review
@@ -27,14 +28,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="where the named rules go (default: NAME.reviewed.tcon beside RULES)",
+        help="for the named rules (default: NAME.reviewed.tcon beside RULES)",
     )
     add(
         "--by-name",
         action="store_true",
         help="apply answers even to rules that were rebuilt since the report",
     )
-    add("--force", action="store_true", help="replace the output even if someone edited it")
+    add_force(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -61,8 +62,6 @@ def run(args: argparse.Namespace) -> None:
         # Left unnoted, it counts as edited, so that mining again does not replace the names.
         write_text(output, text)
     else:
-        if not args.force:
-            manifest.require_unedited(output)
-        manifest.write_noted(output, text)
+        write_file(output, text, force=args.force)
     say(f"Wrote {output}, with {counted(len(done.names), 'new name')} and the verdicts as comments.")
     emit_rows(TALLY, done.tally)

@@ -25,6 +25,9 @@ _CHECKSUMS = ".tcon-written"
 _MOST_OUTDATED = 100
 """Checksums of files since replaced that may pile up before they are cleared away."""
 
+_GROWING = "0" * 64
+"""In place of the checksum of a file that grows until its process is killed."""
+
 _FORCE = "write elsewhere, or replace it with --force (in Python, force=True)"
 _NOT_CSV = (".tcon", ".pl", ".json", ".clp", ".toml", ".xlsx", ".xls", ".parquet", ".edf", ".bdf", ".gz")
 
@@ -56,7 +59,7 @@ class OutputFolder:
         What the work reads. These files are never replaced; items that are no paths are ignored.
     force : bool, default=False
         Replace files that were edited, or that tcon did not write.
-    expendable : iterable of path
+    expendable : iterable
         Files that may be replaced though edited, because the results hold what they said.
 
     Raises
@@ -72,7 +75,7 @@ class OutputFolder:
         *,
         inputs: Iterable[object] = (),
         force: bool = False,
-        expendable: Iterable[File] = (),
+        expendable: Iterable[object] = (),
     ) -> None:
         self.path, self._force = Path(path), force
         self._inputs, self._expendable = _identities(inputs), _identities(expendable)
@@ -209,6 +212,25 @@ class OutputFile:
             with self._folder, self._folder.open(self.path.name) as stream:
                 yield stream
 
+    @contextmanager
+    def growing(self) -> Iterator[BinaryIO]:
+        """A binary stream to the file itself, which others can read while it is written."""
+        if self.path is None or self._folder is None:
+            with self.open() as stream:
+                yield stream
+            return
+        with writing(self.path):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            _note(self.path, _GROWING)
+            stream = open(self.path, "wb")  # noqa: SIM115
+        with stream:
+            yield stream
+
+    def is_same(self, other: OutputFile) -> bool:
+        """Whether both would replace one file."""
+        paths = [each.path.resolve() for each in (self, other) if each.path and each._folder]
+        return len(paths) == 2 and paths[0] == paths[1]
+
 
 def write_file(
     path: File | None, content: str | bytes, *, inputs: Iterable[object] = (), force: bool = False
@@ -227,7 +249,7 @@ def _is_own(path: Path) -> bool:
     if not path.stat().st_size:
         return True
     if noted := _noted(path):
-        return _checksum(path) in noted
+        return _begins_as_own(path) if noted[-1] == _GROWING else _checksum(path) in noted
     witnesses = [path, *(path.with_name(name) for name in _OWN_BESIDE.get(path.name, ()))]
     return any(each.is_file() and not _noted(each) and _begins_as_own(each) for each in witnesses)
 
@@ -261,9 +283,8 @@ def _note(path: Path, checksum: str) -> None:
     """Lines are appended, so that runs which share a folder do not lose each other's."""
     file, entries = path.with_name(_CHECKSUMS), _entries(path.parent)
     if len(entries) > len(latest := dict(entries)) + _MOST_OUTDATED:
-        entries = list(latest.items())
-        write_text(file, "".join(f"{noted}  {name}\n" for name, noted in entries))
-    if (_spelled(path), checksum) not in entries:
+        write_text(file, "".join(f"{noted}  {name}\n" for name, noted in latest.items()))
+    if latest.get(_spelled(path)) != checksum:
         with writing(file), open(file, "ab") as stream:
             stream.write(f"{checksum}  {_spelled(path)}\n".encode())
 

@@ -50,10 +50,15 @@ def draft(findings: Findings, most_samples: int = LARGEST) -> bytes:
     return text + data + about + _packed("samples", samples, zlib.Z_RLE)
 
 
+def whole(page: bytes) -> bytes:
+    """Complete a `draft`."""
+    return page + library() + b"</body></html>\n"
+
+
 def write(path: str | os.PathLike[str], page: bytes) -> None:
     """Complete a `draft`, and save it."""
     with replacing(path) as stream:
-        stream.writelines([page, library(), b"</body></html>\n"])
+        stream.write(whole(page))
 
 
 def prepare_soon() -> None:

@@ -44,12 +44,12 @@ def test_another_process_resumes_and_then_tidies_up(cli):
     done = cli(*words, "--jobs", 2)
     assert (done.status, "2 files taken from an earlier run" in done.err) == (0, True)
     assert Path("matches.csv").read_text() == whole
-    assert sorted(os.listdir()) == ["matches.csv", "rules.tcon", "study"]
+    assert sorted(os.listdir()) == [".tcon-written", "matches.csv", "rules.tcon", "study"]
 
 
 def test_earlier_results_stay_when_every_file_fails(cli):
     Path("matches.csv").write_text("earlier")
-    done = cli("match", "rules.tcon", "x.csv", "y.csv", "-o", "matches.csv")
+    done = cli("match", "rules.tcon", "x.csv", "y.csv", "-o", "matches.csv", "--force")
     assert (done.status, "no file of 2 could be used" in done.err) == (2, True)
     assert Path("matches.csv").read_text() == "earlier"
 
