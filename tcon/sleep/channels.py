@@ -14,12 +14,14 @@ from tcon.model.recording import Channel, Recording
 
 ROLES = {
     "airflow": "airflow",
+    "thermal": "thermal airflow sensor",
     "thorax": "ribcage belt",
     "abdomen": "abdominal belt",
     "saturation": "oxygen saturation",
     "sound": "snoring sound",
     "pulse": "pulse wave",
     "movement": "actigraph",
+    "position": "body position",
 }
 """Each role, and what it is called in messages."""
 
@@ -28,13 +30,15 @@ LEAST_SECONDS, MOST_DAYS = 60, 7
 NONE = "none"
 """The choice that leaves a role empty."""
 
+_THERMAL = r"\btherm|\bnew ?air|oro ?nasal|\bflow th\b|\bt ?flow"
 _USUAL = {
     "airflow": (
         r"nasal ?pres|\bn ?press?\b|\bp ?(flow|nasal|naf)|\bptaf|cann?ul|flow p\b|press\w* (flow|nasal)",
-        r"air ?flow|^(resp )?flow( \d)?$|\bnaf|\bnew ?air|oro ?nasal|\btherm|nasal|\bnaso|\bresp n\b",
+        r"air ?flow|^(resp )?flow( \d)?$|\bnaf|nasal|\bnaso|\bresp n\b|" + _THERMAL,
         r"flow|fluss|\bflux|\bflujo|\bdebit",
         r"^(resp|respiration|breath|breathing|air)$",
     ),
+    "thermal": (_THERMAL, r"^air ?flow$"),
     "thorax": (
         r"\btho(r|\b)|\btorax|chest|rib ?cage|\bribs?\b|\bv ?(th|rc)\b|\brc\b|\bthx|\bresp c\b|brust",
     ),
@@ -43,6 +47,7 @@ _USUAL = {
     "sound": (r"snor|schnarch|ronfl|ronqu", r"phono|\bmic(ro\w*)?\b|sound|audio"),
     "pulse": (r"pleth|\bppg|\bpat\b|\bbvp\b|pulse ?wave", r"^pulse?$"),
     "movement": (r"actigra|actimet|\bacti\b|activity|^move(ment)?s?$",),
+    "position": (r"^(body |sleep )?(pos|posn|position|posture)$|^body$|^bodypos|^(korper)?lage$", r"position"),
 }
 """The usual names for each role, the best first. They are matched against `_words`."""
 
@@ -71,11 +76,12 @@ def candidates(recording: Recording, role: str) -> list[Channel]:
     ranked = []
     for channel in recording.channels:
         words = _words(channel.name)
-        if channel.categories or _NEVER.search(words) or not _plausible(channel, role, words):
+        if (channel.categories and role != "position") or _NEVER.search(words) or not _plausible(channel, role, words):
             continue
         ranks = [rank for rank, usual in enumerate(_USUAL[role]) if re.search(usual, words)]
         if ranks:
-            ranked.append(((bool(_LAST.search(words)), ranks[0]), channel))
+            thermal = bool(re.search(_THERMAL, words)) and role == "airflow"
+            ranked.append(((bool(_LAST.search(words)), ranks[0], thermal), channel))
     return [channel for _, channel in sorted(ranked, key=lambda pair: pair[0])]
 
 
@@ -90,7 +96,7 @@ def choices(
     for role in chosen:
         if role not in ROLES:
             raise InputError(f"'{role}' is not the role of a channel; choose from {', '.join(ROLES)}")
-    named = {role: _named(recording, name) for role, name in chosen.items()}
+    named = {role: _named(recording, name, role) for role, name in chosen.items()}
     taken = [channel.name for channels in named.values() for channel in channels]
     for name in taken:
         if taken.count(name) > 1:
@@ -121,12 +127,12 @@ def varies(channel: Channel) -> bool:
     return len(values) > 0 and bool(np.fmax.reduce(values) > np.fmin.reduce(values))
 
 
-def _named(recording: Recording, name: str) -> list[Channel]:
+def _named(recording: Recording, name: str, role: str) -> list[Channel]:
     if name not in recording and name.casefold() == NONE:
         return []
     alike = [known for known in recording.names if known.casefold() == name.strip().casefold()]
     channel = recording[alike[0] if len(alike) == 1 else name]
-    if channel.categories:
+    if channel.categories and role != "position":
         raise InputError(f"channel '{channel.name}' of '{recording.name}' holds text, not a signal")
     return [channel]
 

@@ -28,6 +28,9 @@ SENSORS = {
 }
 """Each label, and the role of the channel that shows it."""
 
+AROUSAL = "scored arousal"
+"""The label of the arousals that the user gives with a night."""
+
 THIRDS = ("early", "middle", "late")
 
 ATTRIBUTES = {
@@ -35,6 +38,11 @@ ATTRIBUTES = {
         (
             "reduction",
             "deepest",
+            "sustained",
+            "cessation",
+            "thermal dip",
+            "cycle",
+            "crescendo",
             "dip",
             "rebound",
             "wander",
@@ -59,6 +67,9 @@ EVENT = "respiratory event"
 
 COUNTED_DESATURATION = "counted desaturation"
 """The rule whose matches make the desaturation index."""
+
+CHEYNE_STOKES = "Cheyne-Stokes breathing"
+"""The rule whose matches are summed as the time in such breathing."""
 
 DEFAULT_RULES = "apnea"
 

@@ -26,7 +26,7 @@ from tcon.sleep.detectors.series import Mask
 from tcon.sleep.pulse import labels as pulse_labels
 from tcon.sleep.result import Index, NightScore
 
-VOCABULARY = names.Vocabulary(frozenset(labels.SENSORS), labels.ATTRIBUTES)
+VOCABULARY = names.Vocabulary(frozenset({*labels.SENSORS, labels.AROUSAL}), labels.ATTRIBUTES)
 """All that the detectors can give, which any one night may lack."""
 
 _FEW_MINUTES = 45

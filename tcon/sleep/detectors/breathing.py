@@ -8,16 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from tcon.model.recording import Channel
-from tcon.sleep.detectors import series
+from tcon.sleep.detectors import breaths, series
+from tcon.sleep.detectors.breaths import RATE, WAVE_RATE, Breaths
 from tcon.sleep.detectors.series import Mask, Series
 
-WAVE_RATE, RATE = 8, 2
-"""Hertz: of the wave, and of its amplitude and masks."""
 SLOWEST = 0.9
 """Hertz. A channel that is sampled more slowly cannot show breaths."""
 CRITICAL = 15
 """Seconds. An artifact this long is heavy: what it hides cannot be reconstructed."""
-OFF = 120
+OFF = 240
 """Seconds without breaths, after which a sensor is taken to be off and not the sleeper to be in apnea."""
 FLAT = 45
 """Seconds. Even an apnea leaves some trace, so a signal that keeps one value this long is lost."""
@@ -39,6 +38,7 @@ class Breathing:
     """
 
     wave: Series
+    breaths: Breaths
     amplitude: Series
     period: float
     overflow: Mask
@@ -57,7 +57,8 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
     count, finite = seconds * RATE, np.isfinite(channel.values)
     if channel.rate < SLOWEST or not finite.any():
         nowhere = np.zeros(count, dtype=bool)
-        return Breathing(np.zeros(seconds * WAVE_RATE), np.zeros(count), 4.0, nowhere, ~nowhere, nowhere)
+        flat = np.zeros(seconds * WAVE_RATE)
+        return Breathing(flat, breaths.split(flat, 4.0), np.zeros(count), 4.0, nowhere, ~nowhere, nowhere)
     raw = series.reconstructed(np.asarray(channel.values, dtype=np.float64), finite)
     wave = series.resampled(raw, channel.rate, WAVE_RATE, seconds * WAVE_RATE)
     wave -= np.median(wave[::WAVE_RATE])
@@ -70,12 +71,13 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
     lost |= series.anywhere(flat, channel, RATE, count) & ~overflow
     wave = series.reconstructed(wave, np.repeat(~(overflow | lost), WAVE_RATE // RATE))
     window = max(5.0, 1.25 * period)
-    swing = series.moving_mean(wave, 3) - series.moving_mean(wave, window * WAVE_RATE)
-    amplitude = _slower(series.moving_mean(np.abs(swing), window * WAVE_RATE))
+    smooth = breaths.smoothed(wave, period)
+    each = breaths.split(smooth, period)
+    amplitude = breaths.amplitude(wave, smooth, each, period)
     lost |= (_off(wave, amplitude, ~(overflow | lost)) | (not _has_rhythm(wave, channel.rate))) & ~overflow
     spoiled = overflow | lost
     amplitude = series.reconstructed(amplitude, series.moving_max(spoiled.astype(float), window * RATE) == 0)
-    return Breathing(wave, amplitude, period, overflow, lost, ~series.lasting(spoiled, CRITICAL * RATE))
+    return Breathing(wave, each, amplitude, period, overflow, lost, ~series.lasting(spoiled, CRITICAL * RATE))
 
 
 def summed(belts: list[Breathing]) -> Channel:
@@ -93,11 +95,6 @@ def polarity(one: Breathing, other: Breathing) -> int:
     full = np.repeat(one.amplitude >= np.median(one.amplitude), WAVE_RATE // RATE)
     steps = [np.sign(np.diff(series.moving_mean(b.wave, WAVE_RATE), prepend=0)) for b in (one, other)]
     return -1 if (steps[0] * steps[1])[full].sum() < 0 else 1
-
-
-def _slower(values: Series) -> Series:
-    step = WAVE_RATE // RATE
-    return values[step // 2 :: step]
 
 
 def _period(wave: Series) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -12,13 +12,11 @@ import numpy as np
 from tcon.model.intervals import Intervals, Text
 from tcon.model.recording import Channel, Recording
 from tcon.sleep import channels, labels
-from tcon.sleep.detectors import breathing, effort, oximetry, reductions, series
+from tcon.sleep.detectors import airflow, baselines, breathing, oximetry, reductions, series
 from tcon.sleep.detectors.breathing import RATE, Breathing
 from tcon.sleep.detectors.oximetry import Oximetry
-from tcon.sleep.detectors.series import Mask, Series
+from tcon.sleep.detectors.series import Mask
 
-LEAST_DIP = 20
-"""Percent. A reduction that differs less from the breaths on both sides is no interval of its own."""
 LEAST_SWING = 1.5
 """Points. A smaller change of saturation is the flicker of an oximeter's last digit."""
 
@@ -30,19 +28,22 @@ class Detected:
     """The `streams` of one night, the `channels` taken by role, and `notes` on those that were not.
 
     `valid` has, for each role that was served, whether its sensor worked in each second. The belts
-    serve for 'airflow' where that is missing.
+    serve for 'airflow' where that is missing. `oxygen` is the cleaned saturation.
     """
 
     streams: Intervals
     channels: dict[str, str]
     valid: dict[str, Mask]
     notes: list[str]
+    oxygen: Oximetry | None
 
 
 def detect(recording: Recording, chosen: Mapping[str, str] | None = None) -> Detected:
     """Run every detector for which the recording has a usable channel. `chosen` maps roles to channels."""
     channels.require_a_night(recording)
-    offered = channels.choices(recording, chosen, labels.SIGNALS)
+    offered = channels.choices(recording, chosen, (*labels.SIGNALS, "thermal"))
+    if (chosen or {}).get("thermal") and not offered["airflow"]:
+        offered["airflow"] = offered["thermal"]
     taken: dict[str, str] = {}
     notes: list[str] = []
 
@@ -55,16 +56,31 @@ def detect(recording: Recording, chosen: Mapping[str, str] | None = None) -> Det
         return None
 
     found = {role: first_usable(role, breathing.clean, "breaths") for role in labels.REDUCTIONS}
+    flow = found.pop("airflow")
+    belts = {role: belt for role, belt in found.items() if belt is not None}
+    tried: Sequence[str] = [channel.name for channel in offered["airflow"]]
+    tried = tried[: tried.index(taken["airflow"]) + 1] if flow else recording.names
+    offered["thermal"] = [channel for channel in offered["thermal"] if channel.name not in tried]
+    thermal = first_usable("thermal", breathing.clean, "breaths")
     oxygen = first_usable("saturation", oximetry.clean, "believable saturation")
-    signals = {role: signal for role, signal in found.items() if signal is not None}
-    if signals and "airflow" not in signals:
-        signals["airflow"] = breathing.clean(breathing.summed(list(signals.values())), recording.duration)
+    if belts and flow is None:
+        flow = breathing.clean(breathing.summed(list(belts.values())), recording.duration)
     tables: list[Intervals] = []
     valid: dict[str, Mask] = {}
-    for role, signal in signals.items():
-        tables += _artifacts(role, signal.overflow, signal.lost, signal.valid, RATE)
-        tables += _reductions(role, signals, measured="airflow" in taken)
-        valid[role] = np.logical_and.reduce(signal.valid.reshape(-1, RATE).T)
+    for role, belt in belts.items():
+        base = baselines.moving(belt)
+        spans = reductions.find(belt, base)
+        tables += _artifacts(role, belt.overflow, belt.lost, belt.valid, RATE)
+        tables += [series.stream(labels.REDUCTIONS[role], *spans, RATE, **reductions.sizes(belt, base, *spans))]
+        valid[role] = _by_second(belt.valid)
+    if flow is not None:
+        # Airflow is not lost while either sensor works.
+        alone = flow.valid | (True if thermal is None else ~thermal.valid)
+        tables += _artifacts("airflow", flow.overflow & alone, flow.lost & alone, flow.valid, RATE)
+        tables += airflow.find(flow, thermal, belts, measured="airflow" in taken)
+        valid["airflow"] = _by_second(flow.valid | ~alone)
+    if thermal is not None:
+        valid["thermal"] = _by_second(thermal.valid)
     if oxygen is not None:
         tables += _artifacts("saturation", np.zeros_like(oxygen.lost), oxygen.lost, oxygen.valid, 1)
         swings = oximetry.swings(oxygen)
@@ -73,7 +89,7 @@ def detect(recording: Recording, chosen: Mapping[str, str] | None = None) -> Det
         valid["saturation"] = oxygen.valid
     streams = Intervals.concat(tables).sorted()
     streams = replace(streams, end=np.minimum(streams.end, math.ceil(recording.duration * 1e6)))
-    return Detected(streams[streams.start < streams.end], taken, valid, notes)
+    return Detected(streams[streams.start < streams.end], taken, valid, notes, oxygen)
 
 
 def _artifacts(role: str, overflow: Mask, lost: Mask, valid: Mask, rate: float) -> list[Intervals]:
@@ -87,42 +103,5 @@ def _artifacts(role: str, overflow: Mask, lost: Mask, valid: Mask, rate: float) 
     return tables
 
 
-def _reductions(role: str, signals: Mapping[str, Breathing], measured: bool) -> list[Intervals]:
-    signal = signals[role]
-    base = reductions.baseline(signal)
-    starts, ends, sizes = reductions.reductions(signal, base)
-    clear = sizes["dip"] >= LEAST_DIP
-    starts, ends = starts[clear], ends[clear]
-    values: dict[str, Series] = {name: size[clear] for name, size in sizes.items()}
-    if role != "airflow":
-        return [series.stream(labels.REDUCTIONS[role], starts, ends, RATE, **values)]
-    spoiled, near = signal.overflow | signal.lost, reductions.FLANK * RATE
-    values["artifact inside"] = np.rint(100 * series.share(spoiled, starts, ends))
-    values["artifact nearby"] = np.rint(
-        50 * sum(series.share(spoiled, at, at + near) for at in (starts - near, ends))
-    )
-    values["neighbours"] = _neighbours((starts + ends) / (2 * RATE), values["dip"] >= 50)
-    values["wander"] = reductions.wander(signal, starts, ends)
-    values["irregularity"] = reductions.irregularity(signal, starts, ends)
-    belts = [signals[belt] for belt in labels.BELTS if belt in signals]
-    values["restlessness"] = reductions.restlessness(signal, belts, starts, ends)
-    values["airflow sensor"] = np.full(len(starts), float(measured))
-    for belt in labels.BELTS:
-        dip = reductions.dip(signals[belt], starts, ends) if belt in signals else np.nan
-        values[f"{labels.SIGNALS[belt]} dip"] = np.where(
-            effort.working(signals.get(belt), starts, ends), dip, np.nan
-        )
-    values["belts"] = np.sum(
-        [effort.working(signals.get(belt), starts, ends) * 1.0 for belt in labels.BELTS], axis=0
-    )
-    values |= effort.effort(belts, starts, ends, signal.period)
-    return [
-        series.stream(labels.REDUCTIONS[role], starts, ends, RATE, **values),
-        series.stream(labels.RECOVERY, *reductions.recoveries(signal, base), RATE),
-    ]
-
-
-def _neighbours(middles: Series, marked: Mask) -> Series:
-    """How many other marked reductions lie within two minutes of each."""
-    first, last = (np.searchsorted(middles[marked], middles + reach) for reach in (-120, 120))
-    return last - first - marked * 1.0
+def _by_second(valid: Mask) -> Mask:
+    return np.logical_and.reduce(valid.reshape(-1, RATE).T)

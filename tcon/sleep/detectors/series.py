@@ -45,6 +45,19 @@ def bridged(mask: Mask, most: float) -> Mask:
     return mask | painted(ends[:-1][short], starts[1:][short], len(mask))
 
 
+def within(starts: Places, ends: Places) -> tuple[Places, Places]:
+    """Every sample from each start up to its end, in one row, and where each interval begins in that row."""
+    lengths = ends - starts
+    firsts = np.cumsum(lengths) - lengths
+    return np.arange(lengths.sum()) + np.repeat(starts - firsts, lengths), firsts
+
+
+def greatest(values: Series, starts: Places, ends: Places) -> Series:
+    """The greatest of `values` in each interval; none may be empty."""
+    at, firsts = within(starts, ends)
+    return np.maximum.reduceat(values[at], firsts) if len(at) else np.zeros(0)
+
+
 def places(intervals: Intervals, rate: float) -> tuple[Places, Places]:
     """The nearest samples to the starts and the ends of `intervals`."""
     starts, ends = np.rint(np.array([intervals.start, intervals.end]) / MICROS * rate).astype(np.intp)
@@ -81,13 +94,22 @@ def moving_mean(values: Series, width: float) -> Series:
 
 
 def moving_max(values: Series, width: float) -> Series:
-    """The centred maximum of about `width` samples, by doubling the window."""
+    """The centred maximum of about `width` samples."""
     half = int(width) // 2
-    result, reach = np.pad(values, half, mode="edge"), 1
-    while reach < 2 * half + 1:
-        step = min(reach, 2 * half + 1 - reach)
-        result, reach = np.maximum(result[:-step], result[step:]), reach + step
-    return result
+    return _window_max(np.pad(values, half, mode="edge"), 2 * half + 1)
+
+
+def ahead_max(values: Series, width: int) -> Series:
+    """The maximum of the `width` samples from each on."""
+    return _window_max(np.pad(values, (0, width - 1), mode="edge"), width)
+
+
+def moving_quantile(values: Series, width: int, share: float) -> Series:
+    """A centred quantile of `width` samples, estimated from 150 of them, twenty times in each width."""
+    step, padded = max(1, width // 20), np.pad(values, width // 2, "reflect")
+    windows = np.lib.stride_tricks.sliding_window_view(padded, width)[::step, :: max(1, width // 150)]
+    quantiles = np.sort(windows, axis=1)[:, int(share * (windows.shape[1] - 1))]
+    return np.interp(np.arange(len(values)), step * np.arange(len(quantiles)), quantiles)
 
 
 def moving_min(values: Series, width: float) -> Series:
@@ -127,3 +149,12 @@ def share(mask: Mask, starts: Places, ends: Places) -> Series:
     """The share of marked samples from each start up to its end; beyond the mask none is marked."""
     sums = np.concatenate([[0], np.cumsum(mask)])
     return (sums.take(ends, mode="clip") - sums.take(starts, mode="clip")) / np.maximum(ends - starts, 1)
+
+
+def _window_max(values: Series, width: int) -> Series:
+    """The maximum of each whole window, by doubling its width."""
+    reach = 1
+    while reach < width:
+        step = min(reach, width - reach)
+        values, reach = np.maximum(values[:-step], values[step:]), reach + step
+    return values
