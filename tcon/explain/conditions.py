@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 
 from tcon.explain.tree import TESTS, Node, time_words, value_words
 from tcon.language.literals import bounds_text, quote
-from tcon.language.printer import condition_text
+from tcon.language.wording import condition_text
 from tcon.model.rules import MICROS, OPERATORS, Bounds, Condition, Other, Range
 
 Value = float | str | None

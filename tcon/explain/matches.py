@@ -10,7 +10,7 @@ from tcon.explain.fuzzy import fuzzy_nodes
 from tcon.explain.scene import Scene
 from tcon.explain.tree import Node, group, note, span_fields, span_words, time_words, value_words
 from tcon.language.literals import quote, time_text
-from tcon.language.printer import choice_text, condition_text, step_text
+from tcon.language.wording import choice_text, condition_text, step_text
 from tcon.model import rules as model
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.rules import MICROS, TACETS

@@ -13,7 +13,7 @@ from tcon.explain.tree import Node, note, span_fields, time_words, value_words
 from tcon.features.compute import aligned, compute
 from tcon.features.successions import aspects_of, classify, subjects
 from tcon.language.literals import quote
-from tcon.language.printer import condition_text
+from tcon.language.wording import condition_text
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
 from tcon.model.rules import MICROS, Condition, Other, Primitive, Range

@@ -16,7 +16,7 @@ from tcon.explain.samples import Samples
 from tcon.explain.tree import Node, span_fields, span_words, time_words
 from tcon.features.streams import aspects_of
 from tcon.language.literals import quote, time_text
-from tcon.language.printer import choice_text, relation_text
+from tcon.language.wording import choice_text, relation_text
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import DURATION, MICROS, TACETS, Bounds, Duration, Event, Reference, Relation, Step

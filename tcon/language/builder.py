@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import lark
 
+from tcon.language import choices
+from tcon.language.choices import Choice, Wrap
 from tcon.language.phrases import read_operations
 from tcon.language.problems import Mistake
 from tcon.language.tokens import Token
+from tcon.model import derived
 from tcon.model import rules as model
 from tcon.model.fuzzy import Conclusion, FuzzyRule, FuzzySet, FuzzyVariable, Measure, Premise
 from tcon.model.rules import Bounds, Duration, Place, Reference
 
 _OPERATORS = {"other than": "!=", "below": "<", "above": ">", "at most": "<=", "at least": ">="}
-_MOST_SHARED = 200
-_TRAITS = {"bounds": "duration bounds", "of": "'of'", "weight": "weight"}
+_MEASURES: dict[str, Any] = {"total": "sum", "average": "mean"}
+_TRAITS = {"bounds": "duration bounds", "of": "'of'", "weight": "weight", "keys": "'for each'"}
 
 
 class _Option(NamedTuple):
@@ -28,27 +32,16 @@ class _Option(NamedTuple):
     place: Place | None = None
 
 
-@dataclass(frozen=True)
-class _Choice:
-    """Alternatives, and the first `and` that stands between two of them."""
-
-    references: tuple[Reference, ...]
-    conjunction: Token | None
-
-    def strict(self) -> tuple[Reference, ...]:
-        """The alternatives, where `and` cannot mean `or`."""
-        if self.conjunction:
-            advice = "write 'or' between alternatives; for things that hold together, define an event"
-            raise Mistake(advice, self.conjunction.place)
-        return self.references
-
-
 def _unwrapping(method: Callable[..., Any], _: str, children: list[Any], __: object) -> Any:
     return method(*(child.value if isinstance(child, lark.Token) else child for child in children))
 
 
 def _of(kind: type, parts: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(part for part in parts if isinstance(part, kind))
+
+
+def _first(kind: type, parts: tuple[Any, ...]) -> Any:
+    return next(iter(_of(kind, parts)), None)
 
 
 def _options(parts: tuple[Any, ...], place: Place | None) -> dict[str, Any]:
@@ -101,21 +94,17 @@ def _bound(amount: Token, unit: Token | None, sign: int) -> Duration | None:
     return amount.duration(unit) if unit else Duration(0)
 
 
-def _filtered(reference: Reference, filters: tuple[Any, ...]) -> Reference:
-    """`reference` with more bounds, conditions and relations; the words between them are among `filters`."""
-    if not filters:
-        return reference
-    if joint := next((word for word in _of(Token, filters) if word.value == "or"), None):
-        raise Mistake("'or' joins names, not filters; repeat the name after it", joint.place)
-    bounds = next(iter(_of(Bounds, filters)), None)
-    if bounds and reference.bounds:
-        raise Mistake("a name in the brackets already has bounds of its own", bounds.place)
-    return replace(
-        reference,
-        bounds=bounds or reference.bounds,
-        conditions=reference.conditions + _of(model.Condition, filters),
-        relations=reference.relations + _of(model.Relation, filters),
-    )
+def _gap(parts: tuple[Any, ...]) -> Bounds | None:
+    """The bounds among `parts`, with the flags that stand beside them."""
+    bounds, flags = _first(Bounds, parts), dict.fromkeys(_of(str, parts), True)
+    return model.Gap(**vars(bounds or Bounds()), **flags) if flags else bounds
+
+
+def _optional(step: model.Step, word: Token) -> model.Step:
+    if step.least > 1:
+        advice = "define the repetition as a sequence of its own, and make that optional"
+        raise Mistake(f"an optional step cannot ask for {step.least} repetitions; {advice}", word.place)
+    return replace(step, least=0)
 
 
 def _between(opening: Token, closing: Token) -> Place:
@@ -131,9 +120,11 @@ class Builder(lark.Transformer):
     label = _option("label", lambda token: token.text)
     owner = _option("of", lambda token: token.text)
     weight = _option("weight", lambda token: token.number)
+    factor = _option("factor", lambda token: token.number)
     lasting = _option("bounds")
     transient, shortest = _option("transient"), _option("shortest")
     synchrony, interruption = _option("synchrony"), _option("interruption")
+    opening, closing = _option("start"), _option("end")
     support = _option("support", lambda token: token.count)
     coverage, sensitivity, specificity = _share("coverage"), _share("sensitivity"), _share("specificity")
     rising, falling, trapezoid = _shape("rising"), _shape("falling"), _shape("trapezoid")
@@ -149,13 +140,19 @@ class Builder(lark.Transformer):
         said = " ".join(word.value for word in words)
         return _OPERATORS.get(said, said)
 
-    end, either, optionally, unequal = heading, name, name, equal
+    end, total, either, cutting, optionally, unequal = heading, heading, name, heading, name, equal
 
     def version(self, number: Token) -> int:
         return number.count
 
     def tolerance(self, duration: Duration) -> model.Tolerance:
         return model.Tolerance(duration)
+
+    def span(self, *edges: _Option) -> model.Span:
+        return model.Span(**_options(edges, None))
+
+    def keys(self, *names: Token) -> _Option:
+        return _Option("keys", tuple(name.text for name in names), names[0].place)
 
     def evidence(self, *parts: _Option) -> _Option:
         return _Option("evidence", model.Evidence(**_options(parts, None)))
@@ -200,7 +197,26 @@ class Builder(lark.Transformer):
         return _named(model.Primitive, heading, parts, "of", conditions=_of(model.Condition, parts))
 
     def condition(self, subject: Token, test: model.Range | model.Comparison) -> model.Condition:
+        if isinstance(test, model.Comparison) and isinstance(earlier := test.value, model.Earlier):
+            test = replace(test, value=replace(earlier, attribute=earlier.attribute or subject.text))
         return model.Condition(subject.text, test, subject.place)
+
+    def same(self, subject: Token) -> model.Condition:
+        return self.condition(subject, model.Comparison("=", model.Earlier("")))
+
+    def different(self, subject: Token) -> model.Condition:
+        return self.condition(subject, model.Comparison("!=", model.Earlier("")))
+
+    def earlier(self, *parts: Any) -> model.Earlier:
+        attribute = _first(Token, parts)
+        return model.Earlier(attribute.text if attribute else "", **_options(parts, None))
+
+    def which(self, *words: Token) -> _Option:
+        said = words[1]
+        return _Option("step", said.count if said.type == "NUMBER" else 1 if said.value == "first" else None)
+
+    def offset(self, sign: Token, amount: Token) -> _Option:
+        return _Option("offset", amount.number if sign.value == "plus" else -amount.number)
 
     def being(self, subject: Token, *parts: Any) -> model.Condition:
         return self.condition(subject, self.equality("!=" if len(parts) > 1 else "=", parts[-1]))
@@ -209,7 +225,7 @@ class Builder(lark.Transformer):
         return model.Range(low.number, high.number)
 
     def equality(self, operator: Any, value: Token | model.Other) -> model.Comparison:
-        if isinstance(value, model.Other):
+        if not isinstance(value, Token):
             return model.Comparison(operator, value)
         return model.Comparison(operator, value.text if value.type == "TEXT" else value.number)
 
@@ -222,28 +238,42 @@ class Builder(lark.Transformer):
 
     # Names of intervals
 
-    def members(self, *parts: Any) -> _Choice:
-        groups: list[list[Any]] = []
-        conjunction = None
-        for before, part in zip((None, *parts), parts, strict=False):
-            if isinstance(part, Reference):
-                groups.append([part])
-                conjunction = conjunction or (before if before and before.value == "and" else None)
-            elif not isinstance(part, Token):
-                groups[-1] += (before, part) if isinstance(before, Token) else (part,)
-        return _Choice(tuple(_filtered(name, (*rest,)) for name, *rest in groups), conjunction)
+    def choice(self, *parts: Any) -> Choice:
+        return choices.structured(parts)
 
-    def choice(self, members: _Choice, *filters: Any) -> _Choice:
-        if len(members.references) * len(filters) > _MOST_SHARED:
-            message = (
-                f"these names and the filters after them make more than {_MOST_SHARED:,} pairs, the limit"
-            )
-            raise Mistake(message, members.references[0].place)
-        return replace(members, references=tuple(_filtered(each, filters) for each in members.references))
-
-    def mention(self, name: Token, *parts: Any) -> Reference:
+    def mention(self, name: Token, *parts: Any) -> Choice:
         note = next((token.text for token in _of(Token, parts)), None)
-        return Reference(name.text, next(iter(_of(Bounds, parts)), None), note=note, place=name.place)
+        return choices.structured(
+            (Choice.of(Reference(name.text, note=note, place=name.place)), *_of(Wrap, parts))
+        )
+
+    def whole(self, _: Token, word: Token) -> Choice:
+        return Choice.derived(derived.Whole(), word.place)
+
+    def prefix(self, first: Token, said: Token | Duration, last: Token) -> Wrap:
+        move, time = (f"{said.value}_of", None) if isinstance(said, Token) else (f"time_{last.value}", said)
+        return Wrap(partial(derived.Moved, move, time=time), first, ahead=True)  # type: ignore[arg-type]
+
+    def suffix(self, *parts: Any) -> Wrap:
+        return Wrap(partial(derived.Moved, parts[-3].value, time=parts[-1]), parts[-3])
+
+    def role(self, *words: Any) -> Wrap:
+        return Wrap(partial(derived.Role, words[-1].value), words[-1])
+
+    def burst(self, count: Token, choice: Choice, window: Duration) -> Choice:
+        return Choice.derived(derived.Burst(count.count, choice.strict(), window), count.place)
+
+    def quorum(self, count: Token, choice: Choice) -> Choice:
+        return Choice.derived(derived.Quorum(count.count, choice.members), count.place)
+
+    def tally(self, words: tuple[Token, ...], choice: Choice, *parts: Any) -> Choice:
+        measure, attribute = (
+            _MEASURES.get(words[1].value, words[1].value),
+            words[3].text if words[3:] else None,
+        )
+        test = self.equality("=", parts[-1]) if isinstance(parts[-1], Token) else parts[-1]
+        tally = derived.Tally(measure, choice.strict(), test, attribute, _first(Duration, parts))
+        return Choice.derived(tally, words[1].place)
 
     def relation(self, kind: str, *parts: Any) -> model.Relation:
         (other,) = _of(Token, parts)
@@ -259,7 +289,7 @@ class Builder(lark.Transformer):
     def negation(self) -> bool:
         return True
 
-    denial = negation
+    denial = full = negation
 
     def leeway(self, *parts: Any) -> tuple[Token, Duration]:
         return parts[0], parts[-1]
@@ -267,29 +297,35 @@ class Builder(lark.Transformer):
     # Events, sequences and temporal patterns
 
     def event(self, heading: Any, *parts: Any) -> model.Event:
-        choices = tuple(choice.references for choice in _of(_Choice, parts))
-        return _named(model.Event, heading, parts, "bounds", parts=choices)
+        held = tuple(choice.references for choice in _of(Choice, parts))
+        return _named(model.Event, heading, parts, "bounds", "keys", parts=held)
+
+    def state(self, heading: Any, on: Choice, off: Choice, *parts: Any) -> model.Event:
+        return _named(model.Event, heading, parts, "bounds", "keys", parts=(on.strict(),), until=off.strict())
 
     def sequence(self, heading: Any, *parts: Any) -> model.Sequence:
-        return _named(model.Sequence, heading, parts, "bounds", steps=_of(model.Step, parts))
+        return _named(model.Sequence, heading, parts, "bounds", "keys", steps=_of(model.Step, parts))
+
+    def first_step(self, *parts: Any) -> model.Step:
+        return _optional(parts[-1], parts[0]) if isinstance(parts[0], Token) else parts[-1]
 
     def link(self, *parts: Any) -> model.Step:
-        step = replace(parts[-1], gap=next(iter(_of(Bounds, parts)), None))
-        if not isinstance(parts[0], Token):
-            return step
-        if step.least > 1:
-            advice = "define the repetition as a sequence of its own, and make that optional"
-            raise Mistake(
-                f"an optional step cannot ask for {step.least} repetitions; {advice}", parts[0].place
-            )
-        return replace(step, least=0)
+        return replace(self.first_step(*parts), gap=_gap(parts))
 
-    def step(self, choice: _Choice, *parts: dict[str, Any]) -> model.Step:
+    def next(self) -> str:
+        return "next"
+
+    def from_start(self) -> str:
+        return "from_start"
+
+    in_a_row = next
+
+    def step(self, choice: Choice, *parts: dict[str, Any]) -> model.Step:
         return model.Step(choice.strict(), **{key: value for part in parts for key, value in part.items()})
 
     def repetition(self, *parts: Any) -> dict[str, Any]:
-        least, most = next(iter(_of(tuple, parts)), (1, None))
-        return {"least": least, "most": most, "repeat_gap": next(iter(_of(Bounds, parts)), None)}
+        least, most = _first(tuple, parts) or (1, None)
+        return {"least": least, "most": most, "repeat_gap": _gap(parts)}
 
     def count(self, least: Token, most: Token) -> tuple[int, int]:
         return least.count, most.count
@@ -303,14 +339,14 @@ class Builder(lark.Transformer):
     def most_count(self, most: Token) -> tuple[int, int]:
         return 1, most.count
 
-    def without(self, choice: _Choice) -> dict[str, Any]:
+    def without(self, choice: Choice) -> dict[str, Any]:
         return {"without": choice.strict()}
 
-    def absence(self, choice: _Choice, window: Duration) -> _Option:
-        return _Option("absence", model.Absence(choice.strict(), window))
+    def absence(self, choice: Choice, *parts: Any) -> _Option:
+        return _Option("absence", model.Absence(choice.strict(), parts[-1], full=len(parts) > 1))
 
-    def pattern(self, heading: Any, choice: _Choice, *parts: Any) -> model.Pattern:
-        return _named(model.Pattern, heading, parts, "bounds", alternatives=choice.strict())
+    def pattern(self, heading: Any, choice: Choice, *parts: Any) -> model.Pattern:
+        return _named(model.Pattern, heading, parts, "bounds", "keys", alternatives=choice.strict())
 
     # Fuzzy variables and rules
 

@@ -11,14 +11,16 @@ from tcon.language.comments import with_comments
 from tcon.language.problems import MOST_PROBLEMS, Grade, Mistake, Problem, settle, shown
 from tcon.language.syntax import read_statement
 from tcon.language.tokens import Passage, Token, passages
-from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
-from tcon.model.rules import Event, Named, Rule, Tolerance, references
+from tcon.model.knowledge import RULES_VERSION, KnowledgeBase, Statement
+from tcon.model.rules import Event, Named, Rule, Span, Tolerance, references
 
 if TYPE_CHECKING:
     from tcon.model.intervals import Intervals
 
 LONGEST_TEXT = 2 << 20
 """Characters of rule text."""
+
+VERSIONS = range(1, RULES_VERSION + 1)
 
 _RULES = ("primitive", "event", "sequence", "temporal")
 _BOUNDS = re.compile(r"\[[^][]*\d ?(ms|s|sec|min|hours?|days?)\] *$")
@@ -69,11 +71,11 @@ def read(text: str, file: str | None = None) -> Reading:
                 break
             continue
         if isinstance(statement, int):
-            if statement != FORMAT_VERSION:
+            if statement not in VERSIONS:
                 problem = Problem(other_version(statement), passage.tokens[4].place)
                 return Reading(KnowledgeBase(file=file), reading.text, [problem])
             statement = None
-        elif isinstance(statement, Tolerance):
+        elif isinstance(statement, Tolerance | Span):
             statement = replace(statement, place=passage.tokens[1].place)
         elif isinstance(statement, Event):
             reading.problems += _doubts(statement, passage)
@@ -93,11 +95,9 @@ def with_plain_lines(text: str) -> str:
 
 def other_version(version: object) -> str:
     """Why rules of this format version are refused."""
-    later = isinstance(version, int) and version > FORMAT_VERSION
+    later = isinstance(version, int) and version > RULES_VERSION
     advice = "; install a newer tcon" if later else ""
-    return (
-        f"these rules are in format version {version}, but this tcon reads version {FORMAT_VERSION}{advice}"
-    )
+    return f"these rules are in format version {version}, but this tcon reads versions 1 to {RULES_VERSION}{advice}"
 
 
 def _note_name(passage: Passage, reading: Reading) -> None:
@@ -129,7 +129,7 @@ def _bounds_in_notes(rule: Rule) -> list[Problem]:
 
 def _doubts(event: Event, passage: Passage) -> list[Problem]:
     """The papers write `and` between alternatives, but in an event of one part it is likely a slip."""
-    if len(event.parts) > 1:
+    if len(event.parts) > 1 or event.until:
         return []
     later = {reference.place for reference in event.parts[0][1:]}
     advice = "write 'is more or less simultaneous' for things that hold together, or else 'or'"

@@ -9,17 +9,24 @@ from functools import singledispatch
 
 from tcon.language.literals import bounds_text, number_text, percent_text, quote, time_text
 from tcon.language.phrases import words_of
+from tcon.language.wording import (
+    Pieces,
+    around,
+    choice_pieces,
+    condition_text,
+    member_pieces,
+    range_text,
+    step_pieces,
+    value_text,
+)
 from tcon.model import rules as model
 from tcon.model.fuzzy import FuzzyRule, FuzzySet, FuzzyVariable
 from tcon.model.knowledge import KnowledgeBase, Statement
-from tcon.model.rules import Reference
 
 WIDTH = 100
 """Clauses share a line if they all fit in this many characters."""
 
 _INDENT = "   "
-_OPERATORS = {"=": "=", "!=": "other than", "<": "below", "<=": "at most", ">": "above", ">=": "at least"}
-_VERBS = {"meets", "overlaps", "starts", "finishes", "equals", "contains", "intersects"}
 _SHAPES = {
     "rising": "rises from {0} to {1}",
     "falling": "falls from {0} to {1}",
@@ -28,9 +35,6 @@ _SHAPES = {
     "sigmoid": "turns at {0} with slope {1}",
     "bump": "turns at {0} with slope {1}, then at {2} with slope {3}",
 }
-
-_Pieces = list[str]
-"""The words of a clause, cut where a line may break."""
 
 _Groups = list[list[str]]
 """Lines in groups. The lines of a group may be joined into one."""
@@ -70,71 +74,7 @@ def statement_lines(statement: Statement, *, spread: bool = False) -> list[str]:
     return [*lines[:-1], f"{lines[-1]}."]
 
 
-def condition_text(condition: model.Condition) -> str:
-    """Such as `'drop' at least 3`."""
-    subject, test = quote(condition.subject), condition.test
-    if isinstance(test, model.Range):
-        return f"{subject} in {_range(test)}"
-    if isinstance(test.value, model.Other):
-        value = ("the value of " if test.operator in ("=", "!=") else "") + quote(test.value.name)
-    else:
-        value = _value(test.value)
-    return f"{subject} {_OPERATORS[test.operator]} {value}"
-
-
-def relation_text(relation: model.Relation) -> str:
-    """Such as `that overlaps no 'b'`."""
-    verb = relation.kind if relation.kind in _VERBS else f"is {relation.kind.replace('_', ' ')}"
-    leeway = f", give or take {time_text(relation.tolerance)}" if relation.tolerance else ""
-    return f"that {verb} {'no ' if relation.negated else ''}{quote(relation.other)}{leeway}"
-
-
-def choice_text(alternatives: tuple[Reference, ...]) -> str:
-    """One name, or several in brackets."""
-    return " ".join(_choice(alternatives))
-
-
-def step_text(step: model.Step, *, first: bool = False) -> str:
-    """A step, with the words that tie it to the step before unless it is the `first`."""
-    return " ".join(_step(step, first))
-
-
-def _reference(reference: Reference) -> _Pieces:
-    name = quote(reference.name) + ("" if reference.note is None else f": {quote(reference.note)}")
-    return [
-        f"{name} {bounds_text(reference.bounds)}" if reference.bounds else name,
-        *(
-            f"{'and' if at else 'with'} {condition_text(each)}"
-            for at, each in enumerate(reference.conditions)
-        ),
-        *(("and " if at else "") + relation_text(each) for at, each in enumerate(reference.relations)),
-    ]
-
-
-def _choice(alternatives: tuple[Reference, ...]) -> _Pieces:
-    pieces = [p for at, each in enumerate(alternatives) for p in _around("or " * bool(at), _reference(each))]
-    return _around("(", pieces, ")") if len(alternatives) > 1 else pieces
-
-
-def _step(step: model.Step, first: bool) -> _Pieces:
-    optional = step.least == 0 and step.most != 0 and not first
-    after = f"after {bounds_text(step.gap)} " if step.gap else ""
-    link = "" if first else f"{'optionally ' * optional}followed {after}by "
-    pieces = _around(link, _choice(step.alternatives))
-    least = 1 if optional else step.least
-    if (least, step.most) != (1, 1) or step.repeat_gap:
-        count = f"{least} or more" if step.most is None else f"{least} to {step.most}"
-        apart = f", {bounds_text(step.repeat_gap)} apart" if step.repeat_gap else ""
-        pieces.append(f"repeated {least if least == step.most else count} times{apart}")
-    return pieces + (_around("without ", _choice(step.without), " in between") if step.without else [])
-
-
-def _around(before: str, pieces: _Pieces, after: str = "") -> _Pieces:
-    pieces = [before + pieces[0], *pieces[1:]]
-    return [*pieces[:-1], pieces[-1] + after]
-
-
-def _filled(pieces: _Pieces) -> list[str]:
+def _filled(pieces: Pieces) -> list[str]:
     """As many pieces on each line as fit; later lines are indented twice."""
     lines = pieces[:1]
     for piece in pieces[1:]:
@@ -164,14 +104,6 @@ def _comment_lines(texts: Iterable[str]) -> Iterator[str]:
     return (f"#{line}".replace("\0", "\ufffd") for text in texts for line in re.split(r"\r\n?|\n", text))
 
 
-def _range(extent: model.Range) -> str:
-    return f"[{number_text(extent.low)}, {number_text(extent.high)}]"
-
-
-def _value(value: str | float) -> str:
-    return quote(value) if isinstance(value, str) else number_text(value)
-
-
 def _heading(statement: model.Named, of: str | None = None) -> str:
     words = [f"{'An' if statement.kind[0] in 'ae' else 'A'} {statement.kind} is a {quote(statement.name)}"]
     if of is not None:
@@ -180,14 +112,16 @@ def _heading(statement: model.Named, of: str | None = None) -> str:
         words.append(f"labelled {quote(statement.label)}")
     if bounds := getattr(statement, "bounds", None):
         words.append(bounds_text(bounds))
+    if keys := getattr(statement, "keys", None):
+        words.append(f"for each {' and '.join(map(quote, keys))}")
     return " ".join(words)
 
 
-def _clauses(opening: str, joint: str, clauses: Iterable[str | _Pieces]) -> list[str]:
+def _clauses(opening: str, joint: str, clauses: Iterable[str | Pieces]) -> list[str]:
     lines = []
     for at, clause in enumerate(clauses):
         pieces = [clause] if isinstance(clause, str) else clause
-        lines += _filled(_around(f"{_INDENT + joint if at else opening} ", pieces))
+        lines += _filled(around(f"{_INDENT + joint if at else opening} ", pieces))
     return lines
 
 
@@ -202,11 +136,19 @@ def _tolerance(statement: model.Tolerance) -> _Groups:
 
 
 @_groups.register
+def _span(span: model.Span) -> _Groups:
+    if span.start and span.end:
+        return [[f"The recording runs from {time_text(span.start)} to {time_text(span.end)}"]]
+    edges = ("starts", span.start), ("ends", span.end)
+    return [[f"The recording {verb} at {time_text(time)}" for verb, time in edges if time]]
+
+
+@_groups.register
 def _feature(feature: model.Feature) -> _Groups:
     lines = [f"{_heading(feature)} from {quote(feature.source)}"]
     for operation in feature.operations:
         lines[-1] += ","
-        lines += _filled(_around(_INDENT, words_of(operation)))
+        lines += _filled(around(_INDENT, words_of(operation)))
     return [lines]
 
 
@@ -228,9 +170,15 @@ def _event(rule: model.Event) -> _Groups:
         ("starting and ending together within", rule.synchrony),
         ("ignoring interruptions up to", rule.interruption),
     ]
+    if rule.until:
+        body = _clauses(
+            "from", "until", (choice_pieces(each, bare=True) for each in (*rule.parts, rule.until))
+        )
+    else:
+        body = _clauses("if", "is more or less simultaneous", map(choice_pieces, rule.parts))
     return [
         [_heading(rule)],
-        _clauses("if", "is more or less simultaneous", map(_choice, rule.parts)),
+        body,
         *([f"{_INDENT}{words} {time_text(time)}"] for words, time in clauses if time),
     ]
 
@@ -238,18 +186,18 @@ def _event(rule: model.Event) -> _Groups:
 @_groups.register
 def _sequence(rule: model.Sequence) -> _Groups:
     first, *later = rule.steps
-    lines = [_heading(rule), *_filled(_around("if ", _step(first, first=True)))]
+    lines = [_heading(rule), *_filled(around("if ", step_pieces(first, first=True)))]
     for step in later:
-        lines += _filled(_around(_INDENT, _step(step, first=False)))
+        lines += _filled(around(_INDENT, step_pieces(step, first=False)))
     if absence := rule.absence:
-        window = f" for {time_text(absence.window)}"
-        lines += _filled(_around(f"{_INDENT}followed by no ", _choice(absence.alternatives), window))
+        window = f" for {'a full ' * absence.full}{time_text(absence.window)}"
+        lines += _filled(around(f"{_INDENT}followed by no ", choice_pieces(absence.alternatives), window))
     return [[line] for line in lines]
 
 
 @_groups.register
 def _pattern(rule: model.Pattern) -> _Groups:
-    return [[_heading(rule)], _clauses("if", "or", map(_reference, rule.alternatives))]
+    return [[_heading(rule)], _clauses("if", "or", member_pieces(rule.alternatives))]
 
 
 @_groups.register
@@ -260,7 +208,7 @@ def _variable(variable: FuzzyVariable) -> _Groups:
         default = "" if measure.default is None else f", or else {number_text(measure.default)}"
         lines.append(f"{_INDENT}measuring {quote(measure.attribute)}{part}{default}")
     if variable.range:
-        lines.append(f"{_INDENT}ranging over {_range(variable.range)}")
+        lines.append(f"{_INDENT}ranging over {range_text(variable.range)}")
     if variable.conjunction != "minimum":
         lines.append(f"{_INDENT}joining premises by their {variable.conjunction}")
     return [lines, *([line] for line in _clauses("where", "and", map(_fuzzy_set, variable.sets)))]
@@ -277,7 +225,7 @@ def _fuzzy_rule(rule: FuzzyRule) -> _Groups:
     weight = "" if rule.weight == 1 else f" with weight {number_text(rule.weight)}"
     premises = (f"{quote(p.variable)} is {'not ' * p.negated}{quote(p.value)}" for p in rule.premises)
     conclusions = (
-        f"{quote(c.variable)} {'is' if isinstance(c.value, str) else '='} {_value(c.value)}"
+        f"{quote(c.variable)} {'is' if isinstance(c.value, str) else '='} {value_text(c.value)}"
         for c in rule.conclusions
     )
     return [

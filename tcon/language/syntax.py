@@ -9,6 +9,7 @@ from typing import Any
 import lark
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
+from tcon.language import guesses
 from tcon.language.builder import Builder
 from tcon.language.literals import UNIT_WORDS
 from tcon.language.problems import Mistake
@@ -26,31 +27,25 @@ _PHRASES = {
     **{word: f"'{word} by'" for word in ("met", "overlapped", "started", "finished")},
 }
 _OF_STEPS = ("followed", "optionally", "repeated", "without")
-_FILTERS = {"[", "with", "that", "and"}
+_BEFORE_A_NAME = {"(", "no", "not", "a", "the", "at", "optionally"}
+_FILTERS = {
+    "[",
+    "with",
+    "that",
+    "and",
+    "of",
+    "while",
+    "except",
+    "delayed",
+    "prolonged",
+    "once",
+    "has",
+    "held",
+}
 """They may follow any name, so a list of what is expected leaves them out."""
 
 _UNLISTED = {"primitivepattern", "temporalpattern", "<=", ">=", "<", ">", "!=", "...", ":"}
 """Second spellings, which would only lengthen a message."""
-
-_RELATING = "a relation follows 'that', as in: 'a' that is during 'b', or: 'a' that overlaps no 'b'"
-_ABSENT = "write an absence as: followed by no 'b' for 5 sec, or between steps: by 'b' without 'c' in between"
-_GAP = "bound the gap before a step, as in: followed after [0 sec, 5 sec] by 'b'"
-_LASTING = "bound a duration right after the name, as in: 'a' [at least 5 sec]"
-_AFTER_A_NAME = {
-    **dict.fromkeys(("before", "after", "during", "inside", "meets", "overlaps", "contains"), _RELATING),
-    **dict.fromkeys(("lasting", "lasts", "for", "longer", "shorter"), _LASTING),
-    **dict.fromkeys(
-        ("where", "whose", "having", "<", "<=", "=", ">=", ">", "above", "below"),
-        "test an attribute as in: 'a' with 'drop' at least 3, and a signal in a primitive pattern",
-    ),
-}
-_AFTER_A_STEP = {
-    **dict.fromkeys(("not", "never", "unless"), _ABSENT),
-    "within": _GAP,
-    "then": "write 'followed by' between steps",
-    "preceded": "write the steps in the order of time, with 'followed by' between them",
-}
-"""What to write for words that people guess."""
 
 
 def read_statement(passage: Passage) -> Any:
@@ -59,7 +54,8 @@ def read_statement(passage: Passage) -> Any:
     parser = _grammar().parse_interactive()
     fed: list[lark.Token] = []
     for token in tokens:
-        fed.append(_for_lark(token, passage.is_feature and "WORD" in parser.choices()))
+        plain = passage.is_feature or token.value in UNIT_WORDS
+        fed.append(_for_lark(token, plain and "WORD" in parser.choices()))
         try:
             parser.feed_token(fed[-1])
         except lark.UnexpectedToken:
@@ -101,7 +97,10 @@ def _unexpected(tokens: list[Token], fed: list[lark.Token]) -> Mistake:
     else:
         found = tokens[len(before)]
         place = found.place
-        if before and (wording := _wording(before, found, expected)):
+        guessed = (
+            before and found.type != "STRAY" and not (before[-1].touches(found) and found.type == "WORD")
+        )
+        if guessed and (wording := guesses.advice(tokens, len(before))):
             return Mistake(f"unexpected {_shown(found)}; {wording}", place)
         if message := _usual_cause(before, found, expected, unclosed) or _advice(before, found, expected):
             return Mistake(message, place)
@@ -110,7 +109,7 @@ def _unexpected(tokens: list[Token], fed: list[lark.Token]) -> Mistake:
     if unclosed and closing in expected and not closed_soon and not _near(found, expected):
         return Mistake(f"this '{unclosed.value}' is never closed", unclosed.place)
     if (found is None or found.value == ".") and "or" in expected and expected & {"for", "in"}:
-        return Mistake(f"the statement ends too early; {_ABSENT}", place)
+        return Mistake(f"the statement ends too early; {guesses.ABSENT}", place)
     if found is None or found.value == ".":
         return Mistake(f"the statement ends too early: expected {_listed(expected)}", place)
     if hint := _near(found, expected):
@@ -124,39 +123,6 @@ def _replayed(fed: list[lark.Token]) -> InteractiveParser:
     for token in fed:
         parser.feed_token(token)
     return parser
-
-
-def _wording(before: list[Token], found: Token, expected: set[str]) -> str | None:
-    """How the language says what was probably meant."""
-    if found.type not in ("WORD", "SIGN", "NUMBER") or (before[-1].touches(found) and found.type == "WORD"):
-        return None
-    word, last, ends_name = found.value, before[-1].value, {"that", "with", "."} <= expected
-    if ends_name and word in _AFTER_A_NAME:
-        return _AFTER_A_NAME[word]
-    if "followed" in expected and word in _AFTER_A_STEP:
-        return _AFTER_A_STEP[word]
-    if "followed" in expected and ends_name and found.type == "NUMBER":
-        return "repeat a step as in: 'b' repeated 3 times"
-    if last in ("followed", "by") and word in ("optional", "optionally"):
-        return "write an optional step as: optionally followed by 'b'"
-    if last == "by" and word == "[":
-        return _GAP
-    if (last == "with" and word == "no") or ("for" in expected and word == "within"):
-        return _ABSENT
-    if (last == "that" and word == "does") or ("during" in expected and word == "not"):
-        return "deny a relation with 'no', as in: 'a' that overlaps no 'b'"
-    if before[1:2] and before[1].value == "event" and word in ("while", "simultaneous", "together"):
-        return "join the parts of an event as in: 'a' is more or less simultaneous 'b'"
-    if last == "simultaneous" and word in ("no", "not"):
-        return "a part cannot be denied; name the other states, or write: 'a' that intersects no 'b'"
-    if word == "between" and "below" in expected:
-        return "write a range as: 'x' in [3, 5]"
-    if before[1:2] and str(before[1].value).startswith("primitive") and "and" in expected:
-        return {
-            "or": "conditions are joined by 'and'; write two primitive patterns, and an event of either",
-            "for": "a duration belongs in an event, as in: An event is a 'long' [at least 5 sec] if 'a'",
-        }.get(word)
-    return None
 
 
 def _usual_cause(before: list[Token], found: Token, expected: set[str], unclosed: Token | None) -> str | None:
@@ -175,9 +141,7 @@ def _usual_cause(before: list[Token], found: Token, expected: set[str], unclosed
         return "this ')' has no '(' before it"
     if before[-1].type == "TEXT" and found.type == "WORD" and before[-1].touches(found):
         return "a quote before this ended the name; close every name, and write an apostrophe in one as \\'"
-    if found.value == "optionally" and before[-1].value == "if":
-        return "the first step cannot be optional; join two sequences in a temporal pattern"
-    if found.type in ("WORD", "NUMBER") and expected - {"(", "no", "not", "a"} == {"TEXT"}:
+    if found.type in ("WORD", "NUMBER") and expected - _BEFORE_A_NAME == {"TEXT"}:
         return f"expected a name in quotes, such as '{found.written[:40]}'"
     return None
 
@@ -230,7 +194,7 @@ def _listed(expected: set[str]) -> str:
     if "." in expected:  # the bracket would open the evidence, which nobody writes by hand
         expected = expected - {"("}
     if "TEXT" in expected:
-        expected = expected - {"a", "that", "with"}
+        expected = expected - {"a", "that", "with", "the", "at"}
     if {"that", "with"} <= expected and expected - _FILTERS:
         expected = expected - _FILTERS
     if {"starting", "is"} <= expected:

@@ -19,6 +19,8 @@ from tcon.model.rules import Duration, Place
 QUOTES = "'\"‘“„‚´’”«「"
 """The signs that open a name."""
 
+DEEPEST_BRACKETS = 30
+
 _TOKEN = re.compile(
     rf"""[\s{literals.INVISIBLE}]*+(?:
       (?P<FIELD> (?<![^\n]) (?ai:(?:symbol|label)[ ]?:[^\n]*+|rule[ ]?:) )
@@ -44,6 +46,7 @@ _KINDS = {
     | {"primitivepattern", "temporalpattern"},
     "the": {"tolerance", "format"},
 }
+_OF_SPANS = ("runs", "starts", "ends")
 _THOUSANDS = re.compile(r"\D?[1-9]\d{0,2},\d{3}")
 
 
@@ -165,6 +168,8 @@ def passages(text: str) -> Iterator[Passage]:
             yield from _cut(passage, len(tokens), passage := Passage())
         elif len(tokens) > 1 and token.value in _KINDS.get(tokens[-1].value, ()):
             yield from _cut(passage, len(tokens) - 1, passage := Passage())
+        elif len(tokens) > 2 and token.value in _OF_SPANS and tokens[-1].value == "recording":
+            yield from _cut(passage, len(tokens) - 2, passage := Passage())
         passage.tokens.append(token)
         stopped = token.value == "." and not _in_brackets(passage.tokens)
     if passage.tokens:
@@ -197,8 +202,32 @@ def punctuated(passage: Passage) -> list[Token]:
             run = _with_decimal_commas(run, between)
         elif len(between) > 1 and not passage.is_feature:
             raise _unclear_comma(run[min(between)])
-        result += run if bracketed or passage.is_feature else [t for t in run if t.value != ","]
-    return _without_commas_in_evidence(result) if passage.is_feature else result
+        result += run if bracketed or passage.is_feature else [_outside(token) for token in run]
+    return _without_commas_in_evidence(result) if passage.is_feature else list(_commas_in_lists(result))
+
+
+def _outside(token: Token) -> Token:
+    return replace(token, type="COMMA") if token.value == "," else token
+
+
+def _commas_in_lists(tokens: list[Token]) -> Iterator[Token]:
+    """Between the members of `at least 2 of (...)` a comma is an `or`. Elsewhere it only helps the reader."""
+    lists: list[bool] = []
+    for at, token in enumerate(tokens):
+        if token.value == "(":
+            lists.append(at > 1 and tokens[at - 1].value == "of" and tokens[at - 2].type == "NUMBER")
+            if len(lists) > DEEPEST_BRACKETS:
+                raise Mistake(f"brackets are nested deeper than the limit of {DEEPEST_BRACKETS}", token.place)
+        elif token.value == ")":
+            del lists[-1:]
+        if token.type != "COMMA":
+            yield token
+        elif lists[-1:] == [True] and any(map(_begins_a_member, tokens[at + 1 : at + 2])):
+            yield replace(token, type="WORD", value="or")
+
+
+def _begins_a_member(token: Token) -> bool:
+    return token.type == "TEXT" or token.value in ("(", "the", "at")
 
 
 def _without_commas_in_evidence(tokens: list[Token]) -> list[Token]:

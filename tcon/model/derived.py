@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from tcon.model.rules import OPERATORS, Alternatives, Comparison, Derived, Duration, Range
+from tcon.model.rules import OPERATORS, Alternatives, Comparison, Derived, Duration, Range, children
+
+DEEPEST = 10
+"""How many levels deep they may nest."""
 
 MOVES = {
     "start_of": (("start", 0), ("start", 0)),
@@ -92,3 +95,8 @@ class Role(Derived):
 
     whose: Literal["first", "second", "either", "both"]
     of: Alternatives
+
+
+def depth(node: object) -> int:
+    """How many levels of derived intervals there are in any part of the model."""
+    return isinstance(node, Derived) + max(map(depth, children(node)), default=0)

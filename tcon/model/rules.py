@@ -152,6 +152,12 @@ class Condition:
     place: Place | None = field(default=None, compare=False, repr=False)
 
     @property
+    def earlier(self) -> Earlier | None:
+        """The value of an earlier step that the subject is compared with, if any."""
+        value = getattr(self.test, "value", None)
+        return value if isinstance(value, Earlier) else None
+
+    @property
     def subjects(self) -> list[str]:
         """The `subject`, and the other feature or attribute that it is compared with, if any."""
         other = self.test.value if isinstance(self.test, Comparison) else None

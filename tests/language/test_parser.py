@@ -143,10 +143,9 @@ def test_a_long_step_is_wrapped():
         ("if 'a' followed by optional 'b'", "optional", "optionally followed by"),
         ("if 'a' [0-5 sec]", "-5", "by a comma"),
         ("if 'a' with 'drop' above 3%", "%", "takes no unit"),
-        ("if optionally 'a'", "optionally", "first step cannot be optional"),
         ("if apnea", "apnea", "in quotes, such as 'apnea'"),
         ("if 'a'. followed by 'b'", "followed", "remove the full stop"),
-        ("if " + "(" * 5000, "(" * 4999 + "\n", "expected a name in quotes"),
+        ("if " + "(" * 5000, "(" * 4970 + "\n", "nested deeper than the limit"),
     ],
     ids=lambda value: value[:30],
 )

@@ -3,7 +3,7 @@
 import operator
 from dataclasses import dataclass, field
 
-from tcon.model.rules import MICROS, Other, Range
+from tcon.model.rules import MICROS, Earlier, Other, Range
 
 OPERATORS = {
     "=": operator.eq,
@@ -28,7 +28,8 @@ CONVERSES = {
 class Interval:
     """An input row or a match; two are the same only if they are one object. Times are microseconds.
 
-    `values` are a row's attributes and the fuzzy variables, None where a variable is absent.
+    `values` are a row's attributes and the fuzzy variables, None where a variable is absent, and the
+    `keys` of a match. A row's `number` is its place in the input. A moved or cut interval has an `original`.
     """
 
     name: str
@@ -37,6 +38,9 @@ class Interval:
     channel: str = ""
     values: dict = field(default_factory=dict)
     parts: list = field(default_factory=list)
+    keys: dict = field(default_factory=dict)
+    number: int | None = None
+    original: "Interval | None" = None
 
     def attribute(self, name):
         """A number, a text, or None."""
@@ -64,16 +68,46 @@ def within(length, bounds):
     return (low is None or low.micros <= length) and (high is None or length <= high.micros)
 
 
-def meets_condition(condition, value_of):
-    value, test = value_of(condition.subject), condition.test
-    if isinstance(test, Range):
-        return value is not None and not isinstance(value, str) and test.low <= value <= test.high
-    other = value_of(test.value.name) if isinstance(test.value, Other) else test.value
+def joined(spans, reach=0):
+    """Spans in order, those no more than `reach` apart made one."""
+    result = []
+    for start, end in sorted(spans):
+        if result and start - result[-1][1] <= reach:
+            result[-1] = (result[-1][0], max(end, result[-1][1]))
+        else:
+            result.append((start, end))
+    return result
+
+
+def compares(sign, value, other):
     if value is None or other is None or isinstance(value, str) != isinstance(other, str):
         return False
-    if isinstance(value, str) and test.operator not in ("=", "!="):
-        return False
-    return OPERATORS[test.operator](value, other)
+    if isinstance(value, str):
+        return sign in ("=", "!=") and OPERATORS[sign](value, other)
+    equal = abs(value - other) <= min(1e-9 * abs(other), 1e-7)
+    return OPERATORS[sign](other if equal else value, other)
+
+
+def passes(test, value):
+    if isinstance(test, Range):
+        return compares(">=", value, test.low) and compares("<=", value, test.high)
+    return compares(test.operator, value, test.value)
+
+
+def meets_condition(condition, value_of, taken=()):
+    """`taken` has the `(step, interval)` pairs of a sequence so far, with steps counted from 0."""
+    value, test = value_of(condition.subject), condition.test
+    if isinstance(other := getattr(test, "value", None), Other):
+        return compares(test.operator, value, value_of(other.name))
+    if not isinstance(other, Earlier):
+        return passes(test, value)
+    before = [interval for step, interval in taken if other.step in (None, step + 1)]
+    if not before:
+        return True
+    then = before[-1].attribute(other.attribute)
+    if (other.factor, other.offset) != (1, 0):
+        then = None if then is None or isinstance(then, str) else then * other.factor + other.offset
+    return compares(test.operator, value, then)
 
 
 def related(kind, one, other, tolerance):

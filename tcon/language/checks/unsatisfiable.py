@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from tcon.language.checks.dependencies import walk
 from tcon.language.literals import bounds_text, time_text
-from tcon.language.printer import condition_text
 from tcon.language.problems import MOST_PROBLEMS, Grade, Problem, shown
+from tcon.language.wording import condition_text
 from tcon.model import rules as model
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Bounds, Condition, Duration, Place, Reference
