@@ -97,6 +97,9 @@ class Role(Derived):
     of: Alternatives
 
 
+KINDS = (Whole, Moved, Cut, Burst, Quorum, Tally, Role)
+
+
 def depth(node: object) -> int:
     """How many levels of derived intervals there are in any part of the model."""
     return isinstance(node, Derived) + max(map(depth, children(node)), default=0)

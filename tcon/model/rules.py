@@ -191,7 +191,7 @@ class Reference:
     `note` is the reminder in `'Event2': 'its label'`, and has no effect.
     """
 
-    name: str
+    name: str = ""
     bounds: Bounds | None = None
     conditions: tuple[Condition, ...] = ()
     relations: tuple[Relation, ...] = ()
@@ -344,10 +344,10 @@ class Step:
     """
 
     alternatives: tuple[Reference, ...]
-    gap: Bounds | None = None
+    gap: Bounds | Gap | None = None
     least: int = 1
     most: int | None = 1
-    repeat_gap: Bounds | None = None
+    repeat_gap: Bounds | Gap | None = None
     without: tuple[Reference, ...] = ()
 
 

@@ -41,15 +41,15 @@ def test_the_frozen_exports_open_whole(suffix):
 @pytest.mark.parametrize(
     "suffix, old, new",
     [
-        ("tcon", "The tolerance", "The format is version 2. A new thing. The tolerance"),
-        ("pl", "tcon_format(1).", "tcon_format(2).\nnew(thing)."),
-        ("json", '"version": 1', '"version": 2, "new": 0'),
+        ("tcon", "The tolerance", "The format is version 3. A new thing. The tolerance"),
+        ("pl", "tcon_format(1).", "tcon_format(3).\nnew(thing)."),
+        ("json", '"version": 1', '"version": 3, "new": 0'),
     ],
 )
 def test_a_newer_version_is_refused(suffix, old, new, tmp_path):
     path = tmp_path / f"rules.{suffix}"
     path.write_bytes((FROZEN / path.name).read_bytes().replace(old.encode(), new.encode(), 1))
-    with pytest.raises(RuleError, match="version 2.*install a newer tcon") as caught:
+    with pytest.raises(RuleError, match="version 3.*install a newer tcon") as caught:
         rulefiles.load(path)
     assert len(caught.value.problems) == 1
 

@@ -343,7 +343,7 @@ class Oracle:
 
         required = next(index for index, step in enumerate(rule.steps) if step.least)
         firsts = [(n, i) for n in range(required + 1) for i in offered(rule.steps[n].alternatives, ())]
-        for index, first in sorted(firsts, key=lambda pair: (pair[1].start, pair[1].end)):
+        for index, first in sorted(firsts, key=lambda pair: (pair[1].start, pair[0], pair[1].end)):
             if first not in used:
                 for match in parses(index, 1, [(index, first)]):
                     found.append(match)

@@ -1,18 +1,35 @@
-"""Codecs: each writes one kind of value as JSON, reads it back with checks, and gives its schema."""
+"""The JSON format, derived from the model's type annotations.
+
+A class is an object with a key for each field, and a field at its default is left out. So a new class or field
+needs nothing here: only run `python -m tcon.exports.json.writer > grammars/tcon.schema.json`.
+"""
 
 from __future__ import annotations
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
+from tcon.exports.facts import Fact
 from tcon.language import literals
 from tcon.language.problems import shown, suggestion
-from tcon.model.rules import UNITS, Duration
+from tcon.model import derived, fuzzy
+from tcon.model import rules as model
+from tcon.model.knowledge import Statement
+from tcon.model.operations import PHRASES, slots
 
 Schema = dict[str, Any]
+
+_JSON_TYPES = {dict: "an object", list: "a list", str: "text", bool: "true or false", NoneType: "null"}
+_RENAMED = {model.Pattern: "temporal_pattern", model.Duration: "time", Fact: "interval"}
+_TAGGED = (*get_args(Statement), *derived.KINDS)
+"""The classes whose objects say their "kind"."""
 
 
 class Unfit(Exception):
@@ -28,14 +45,16 @@ class Unfit(Exception):
         return f"{where}: {self.message}" if where else self.message
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Codec:
-    """`load` takes what `json.loads` gives with fractions as `Decimal`. `definitions` are named schemas."""
+    """Writes one kind of value, reads it back with checks, and gives its schema.
+
+    `load` takes what `json.loads` gives, with fractions as `Decimal`.
+    """
 
     schema: Schema
     load: Callable[[Any], Any]
     dump: Callable[[Any], Any] = lambda value: value
-    definitions: Mapping[str, Schema] = field(default_factory=dict)
 
     def load_at(self, step: str, value: Any) -> Any:
         """`load`, for a value that `step` leads to."""
@@ -45,23 +64,146 @@ class Codec:
             unfit.path.append(step)
             raise
 
-    def named(self, name: str, description: str) -> Codec:
-        """The same codec, with its schema stated once and referred to."""
-        definitions = {**self.definitions, name: {"description": description, **self.schema}}
-        return Codec({"$ref": f"#/$defs/{name}"}, self.load, self.dump, definitions)
-
 
 def expect(value: Any, wanted: str, *types: type) -> Any:
     """`value`, if it is of one of `types`."""
     if type(value) not in types:
-        names = {dict: "an object", list: "a list", str: "text", bool: "true or false", type(None): "null"}
-        raise Unfit(f"expected {wanted}, but found {names.get(type(value)) or str(value)[:40]}")
+        raise Unfit(f"expected {wanted}, but found {_JSON_TYPES.get(type(value)) or str(value)[:40]}")
     return value
 
 
-def definitions_of(codecs: Iterable[Codec]) -> dict[str, Schema]:
-    """The named schemas that `codecs` refer to."""
-    return {name: schema for codec in codecs for name, schema in codec.definitions.items()}
+@cache
+def codec_of(hint: Any) -> Codec:
+    """The codec for a type annotation of the model."""
+    origin, arguments = get_origin(hint), get_args(hint)
+    if hint in _PLAIN:
+        return _PLAIN[hint]
+    if origin is Literal:
+        return _one_of(*arguments)
+    if origin is tuple:
+        return _list_of(codec_of(arguments[0]))
+    if origin is Mapping:
+        return _object_of(codec_of(arguments[1]))
+    if origin in (Union, UnionType) or hint is model.Derived:
+        return _either(arguments or derived.KINDS)
+    return _record(hint)
+
+
+def definitions() -> dict[str, Schema]:
+    """The schema of each class that the codecs made so far lead to, by name."""
+    found: dict[str, Schema] = {}
+    for kind in _classes:  # the list grows as the fields are looked at
+        codecs, defaults = _fields(kind)
+        tag = {"kind": {"const": _name(kind)}} if kind in _TAGGED else {}
+        found[_name(kind)] = {
+            "description": (inspect.getdoc(kind) or "").partition("\n")[0],
+            "type": "object",
+            "properties": tag | {key: codec.schema for key, codec in codecs.items()},
+            "required": [*tag, *(key for key in codecs if key not in defaults)],
+            "additionalProperties": False,
+        }
+    return dict(sorted(found.items()))
+
+
+# Classes
+
+_classes: list[type] = []
+
+
+def _name(kind: type) -> str:
+    return _RENAMED.get(kind) or re.sub(r"(?<=.)(?=[A-Z])", "_", kind.__name__).lower()
+
+
+@cache
+def _fields(kind: type) -> tuple[dict[str, Codec], dict[str, Any]]:
+    """The codec of each key, and the defaults. A field that is None by default is left out, and never null."""
+    if kind is model.Duration:
+        return {"seconds": _SECONDS, "unit": _one_of(*model.UNITS)}, {"unit": "sec"}
+    hints, codecs, defaults = get_type_hints(kind), {}, {}
+    for key, parameter in inspect.signature(kind).parameters.items():
+        if key == "place":
+            continue
+        hint = hints[key]
+        if parameter.default is None:
+            hint = Union[tuple(each for each in get_args(hint) if each is not NoneType)]  # noqa: UP007
+        codecs[key] = _SPECIAL.get((kind, key)) or codec_of(hint)
+        if parameter.default is not parameter.empty:
+            defaults[key] = parameter.default
+    return codecs, defaults
+
+
+def _record(kind: type) -> Codec:
+    tag = {"kind": _name(kind)} if kind in _TAGGED else {}
+    make = _MAKERS.get(kind, kind)
+
+    def load(given: Any) -> Any:
+        codecs, defaults = _fields(kind)
+        for key in expect(given, "an object", dict):
+            if key not in codecs and key not in tag:
+                raise Unfit(f"there is no key {shown(key)} here{suggestion(key, codecs)}")
+        if missing := next((key for key in codecs if key not in given and key not in defaults), None):
+            raise Unfit(f"the key '{missing}' is missing")
+        return make(**{key: codecs[key].load_at(f".{key}", given[key]) for key in given if key in codecs})
+
+    def dump(value: Any) -> dict[str, Any]:
+        codecs, defaults = _fields(kind)
+        own = {"seconds": value.micros, "unit": value.unit} if kind is model.Duration else vars(value)
+        stated = (key for key in codecs if key not in defaults or own[key] != defaults[key])
+        return tag | {key: codecs[key].dump(own[key]) for key in stated}
+
+    _classes.append(kind)
+    return Codec({"$ref": f"#/$defs/{_name(kind)}"}, load, dump)
+
+
+def _either(hints: tuple[Any, ...]) -> Codec:
+    """Objects are told apart by their "kind", or else by their keys."""
+    codecs = {hint: codec_of(hint) for hint in hints}
+    classes = {_name(hint): hint for hint in hints if hint not in _PLAIN}
+    numeric = next((hint for hint in hints if hint in (int, float)), hints[0])
+
+    def hint_of(given: Any) -> Any:
+        if hints[0] in _TAGGED:
+            return classes[_one_of(*classes).load_at(".kind", expect(given, "an object", dict).get("kind"))]
+        if isinstance(given, dict) and classes:
+            return max(classes.values(), key=lambda kind: len(given.keys() & _fields(kind)[0].keys()))
+        return type(given) if type(given) in codecs else numeric
+
+    return Codec(
+        {"anyOf": [codec.schema for codec in codecs.values()]},
+        lambda given: codecs[hint_of(given)].load(given),
+        lambda value: next(codecs[hint] for hint in (*type(value).__mro__, numeric) if hint in codecs).dump(
+            value
+        ),
+    )
+
+
+# Containers and plain values
+
+
+def _list_of(codec: Codec) -> Codec:
+    return Codec(
+        {"type": "array", "items": codec.schema},
+        lambda given: tuple(
+            codec.load_at(f"[{at}]", v) for at, v in enumerate(expect(given, "a list", list))
+        ),
+        lambda values: [codec.dump(value) for value in values],
+    )
+
+
+def _object_of(codec: Codec) -> Codec:
+    return Codec(
+        {"type": "object", "additionalProperties": codec.schema},
+        lambda given: {_text(key): codec.load(v) for key, v in expect(given, "an object", dict).items()},
+    )
+
+
+def _one_of(*choices: str) -> Codec:
+    def load(value: Any) -> str:
+        if _text(value) not in choices:
+            raise Unfit(f"{shown(value)} is none of {', '.join(choices)}{suggestion(value, choices)}")
+        return value
+
+    return Codec({"enum": list(choices)}, load)
 
 
 def _text(value: Any) -> str:
@@ -102,105 +244,52 @@ def _seconds(micros: int) -> int | Decimal:
     return Decimal(int(micros)).scaleb(-6).normalize() if micros % 10**6 else int(micros) // 10**6
 
 
-def one_of(*choices: str) -> Codec:
-    """One of some words."""
+_SECONDS = Codec({"type": "number"}, _micros, _seconds)
+_PLAIN: dict[Any, Codec] = {
+    str: Codec({"type": "string"}, _text),
+    bool: Codec({"type": "boolean"}, lambda value: expect(value, "true or false", bool), bool),
+    float: Codec({"type": "number"}, lambda value: float(_decimal(value)), _number),
+    int: Codec({"type": "integer", "minimum": 0}, _count, int),
+    NoneType: Codec({"type": "null"}, lambda value: None),
+}
 
-    def load(value: Any) -> str:
-        if _text(value) not in choices:
-            raise Unfit(f"{shown(value)} is none of {', '.join(choices)}{suggestion(value, choices)}")
-        return value
+# What the annotations do not say
 
-    return Codec({"enum": list(choices)}, load)
-
-
-def list_of(codec: Codec) -> Codec:
-    """A tuple."""
-    return Codec(
-        {"type": "array", "items": codec.schema},
-        lambda values: tuple(
-            codec.load_at(f"[{at}]", v) for at, v in enumerate(expect(values, "a list", list))
-        ),
-        lambda values: [codec.dump(value) for value in values],
-        codec.definitions,
-    )
+_SLOTS = {
+    "time": model.Duration,
+    "name": str,
+    "text": str,
+    "names": tuple[str, ...],
+    "numbers": tuple[float, ...],
+}
 
 
-def nullable(codec: Codec) -> Codec:
-    """A value or None."""
-    return Codec(
-        {"anyOf": [codec.schema, {"type": "null"}]},
-        lambda value: None if value is None else codec.load(value),
-        lambda value: None if value is None else codec.dump(value),
-        codec.definitions,
-    )
+def _operation(kind: str, arguments: Any = ()) -> model.Operation:
+    """The phrase of an operation says what its arguments are."""
+    wanted = [codec_of(_SLOTS.get(slot, float)) for slot in slots(kind)]
+    if len(wanted) != len(arguments):
+        raise Unfit(f"the arguments do not fit '{PHRASES[kind]}'")
+    loaded = (codec.load_at(f".arguments[{at}]", arguments[at]) for at, codec in enumerate(wanted))
+    return model.Operation(kind, tuple(loaded))
 
 
-def record(
-    make: Callable[..., Any],
-    required: Mapping[str, Codec],
-    optional: Mapping[str, Codec] | None = None,
-    tag: tuple[str, str] | None = None,
-) -> Codec:
-    """An object whose keys are the fields of the class `make`. A field at its default is left out."""
-    codecs, tags = {**required, **(optional or {})}, dict([tag] if tag else [])
-
-    def load(given: Any) -> Any:
-        for key in expect(given, "an object", dict):
-            if key not in codecs and key not in tags:
-                raise Unfit(f"there is no key {shown(key)} here{suggestion(key, codecs)}")
-        if missing := next((key for key in required if key not in given), None):
-            raise Unfit(f"the key '{missing}' is missing")
-        return make(**{key: codecs[key].load_at(f".{key}", given[key]) for key in given if key in codecs})
-
-    def dump(value: Any) -> dict[str, Any]:
-        kept = (key for key in codecs if key in required or getattr(value, key) != getattr(type(value), key))
-        return {**tags, **{key: codecs[key].dump(getattr(value, key)) for key in kept}}
-
-    properties = {key: {"const": word} for key, word in tags.items()} | {
-        k: c.schema for k, c in codecs.items()
-    }
-    schema = {"type": "object", "properties": properties, "required": [*tags, *required]}
-    return Codec(schema | {"additionalProperties": False}, load, dump, definitions_of(codecs.values()))
+def _argument(value: model.Argument) -> Any:
+    if isinstance(value, tuple):
+        return [_argument(each) for each in value]
+    return codec_of(float | str | model.Duration).dump(value)
 
 
-def either(
-    codecs: Mapping[str, Codec], of_json: Callable[[Any], str], of_value: Callable[[Any], str]
-) -> Codec:
-    """One of several codecs; the two functions say which, for a JSON value and for one of the model."""
-    return Codec(
-        {"anyOf": [codec.schema for codec in codecs.values()]},
-        lambda value: codecs[of_json(value)].load(value),
-        lambda value: codecs[of_value(value)].dump(value),
-        definitions_of(codecs.values()),
-    )
-
-
-def by_kind(codecs: Mapping[str, Codec], of_value: Callable[[Any], str]) -> Codec:
-    """One of several objects, which the key "kind" tells apart."""
-    kinds = one_of(*codecs)
-    return either(
-        codecs, lambda v: kinds.load_at(".kind", expect(v, "an object", dict).get("kind")), of_value
-    )
-
-
-TEXT = Codec({"type": "string"}, _text)
-FLAG = Codec({"type": "boolean"}, lambda value: expect(value, "true or false", bool), bool)
-NUMBER = Codec({"type": "number"}, lambda value: float(_decimal(value)), _number)
-COUNT = Codec({"type": "integer", "minimum": 0}, _count, int)
-SECONDS = Codec({"type": "number"}, _micros, _seconds)
-"""Microseconds, as exact seconds."""
-
-VALUE = either(
-    {"text": TEXT, "number": NUMBER},
-    lambda value: "text" if isinstance(value, str) else "number",
-    lambda value: "text" if isinstance(value, str) else "number",
-)
-
-_TIME = record(
-    lambda seconds, unit="sec": Duration(seconds, unit), {"seconds": SECONDS}, {"unit": one_of(*UNITS)}
-)
-TIME = Codec(
-    _TIME.schema,
-    _TIME.load,
-    lambda time: {"seconds": _seconds(time.micros)} | ({} if time.unit == "sec" else {"unit": time.unit}),
-).named("time", "A length of time in seconds. The unit says only how rule text shows it.")
+_MAKERS: dict[type, Callable[..., Any]] = {
+    model.Duration: lambda seconds, unit="sec": model.Duration(seconds, unit),
+    model.Operation: _operation,
+}
+_SPECIAL: dict[tuple[type, str], Codec] = {
+    (Fact, "start"): _SECONDS,
+    (Fact, "end"): _SECONDS,
+    (model.Relation, "kind"): _one_of(*model.RELATIONS),
+    (fuzzy.FuzzySet, "shape"): _one_of(*fuzzy.SHAPES),
+    (model.Operation, "kind"): Codec({"type": "string"}, _one_of(*PHRASES).load),
+    (model.Operation, "arguments"): Codec(
+        {"type": "array"}, lambda given: expect(given, "a list of arguments", list), _argument
+    ),
+}

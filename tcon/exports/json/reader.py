@@ -10,20 +10,21 @@ from decimal import Decimal
 from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
-from tcon.exports.facts import table_of
-from tcon.exports.json.codecs import Unfit, expect, list_of
-from tcon.exports.json.format import FACT, FORMAT, STATEMENT, schema
+from tcon.exports.facts import Fact, table_of
+from tcon.exports.json.codecs import Unfit, codec_of, expect
+from tcon.exports.json.writer import FORMAT, MEMBERS
 from tcon.language.literals import as_seen
-from tcon.language.parser import Reading, other_version, with_plain_lines
+from tcon.language.parser import VERSIONS, Reading, other_version, with_plain_lines
 from tcon.language.problems import MOST_PROBLEMS, Mistake, Problem, shown, suggestion
 from tcon.model.errors import RuleError
-from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase
+from tcon.model.knowledge import RULES_VERSION, KnowledgeBase, Statement
 from tcon.model.rules import Comment, Place
 
 if TYPE_CHECKING:
     from tcon.model.intervals import Intervals
 
 _STATEMENTS = re.compile(r'(?<!\\)"statements"\s*:\s*\[')
+_TOO_DEEP = "the JSON is nested far deeper than a knowledge base can be"
 _BETWEEN = re.compile(r"[\s,]*")
 
 
@@ -44,12 +45,12 @@ def read(text: str, file: str | None = None) -> Reading:
     places = chain(_places(reading.text), repeat(None))
     for index, (given, place) in enumerate(zip(document["statements"], places, strict=False)):
         try:
-            statement = STATEMENT.load_at(f"statements[{index}]", given)
+            statement = codec_of(Statement).load_at(f"statements[{index}]", given)
             statements.append(
                 statement if isinstance(statement, Comment) else replace(statement, place=place)
             )
-        except Unfit as unfit:
-            reading.problems.append(Problem(str(unfit), place))
+        except (Unfit, RecursionError) as unfit:
+            reading.problems.append(Problem(str(unfit) if isinstance(unfit, Unfit) else _TOO_DEEP, place))
             if isinstance(given, dict) and isinstance(given.get("name"), str):
                 reading.unread.add(given["name"])
             if len(reading.problems) > MOST_PROBLEMS:
@@ -69,18 +70,17 @@ def _document(text: str) -> dict[str, Any]:
             f"this is not JSON: {cause[0].lower()}{cause[1:]}", Place(error.lineno, error.colno)
         ) from None
     except RecursionError:
-        raise Mistake("the JSON is nested far deeper than a knowledge base can be") from None
+        raise Mistake(_TOO_DEEP) from None
     except (ValueError, ArithmeticError):
         raise Mistake("a number in the JSON has too many digits") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise Mistake(f'this JSON is no knowledge base: it lacks "format": "{FORMAT}"')
     if type(version := document.get("version")) not in (int, Decimal):
-        raise Mistake(f'this JSON lacks "version": {FORMAT_VERSION}')
-    if version != FORMAT_VERSION:
+        raise Mistake(f'this JSON lacks "version": {RULES_VERSION}')
+    if version not in VERSIONS:
         raise Mistake(other_version(version))
-    keys = schema()["properties"]
-    if (key := next((key for key in document if key not in keys), None)) is not None:
-        raise Mistake(f"a knowledge base has no key {shown(key)}{suggestion(key, keys)}")
+    if (key := next((key for key in document if key not in MEMBERS), None)) is not None:
+        raise Mistake(f"a knowledge base has no key {shown(key)}{suggestion(key, MEMBERS)}")
     try:
         expect(document.get("statements"), 'a list of "statements"', list)
         expect(document.get("intervals", []), 'a list of "intervals"', list)
@@ -119,6 +119,6 @@ def _places(text: str) -> Iterator[Place]:
 
 def _table(rows: list[Any], file: str | None) -> Intervals:
     try:
-        return table_of(list_of(FACT).load_at("intervals", rows))
+        return table_of(codec_of(tuple[Fact, ...]).load_at("intervals", rows))
     except Unfit as unfit:
         raise RuleError(str(unfit), file) from None

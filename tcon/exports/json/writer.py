@@ -8,21 +8,32 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from tcon.exports.json.codecs import NUMBER
-from tcon.exports.json.format import FORMAT, STATEMENT, schema
+from tcon.exports.facts import Fact
+from tcon.exports.json.codecs import codec_of, definitions
 from tcon.language.literals import as_seen
-from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase
+from tcon.model.knowledge import RULES_VERSION, KnowledgeBase, Statement
 
 if TYPE_CHECKING:
     from tcon.model.intervals import Column, Intervals
+
+FORMAT = "tcon"
+
+MEMBERS = {
+    "$schema": {"type": "string"},
+    "format": {"const": FORMAT},
+    "version": {"enum": list(range(1, RULES_VERSION + 1))},
+    "statements": codec_of(tuple[Statement, ...]).schema,
+    "intervals": codec_of(tuple[Fact, ...]).schema,
+}
+"""The keys of a whole file, each with its schema."""
 
 _WIDTH = 110
 
 
 def to_json(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     """The whole file. `facts` stand under "intervals", one a line."""
-    statements = [_laid_out(STATEMENT.dump(statement), 2) for statement in kb.statements]
-    members = [f'"format": "{FORMAT}"', f'"version": {FORMAT_VERSION}']
+    statements = [_laid_out(codec_of(Statement).dump(statement), 2) for statement in kb.statements]
+    members = [f'"format": "{FORMAT}"', f'"version": {RULES_VERSION}']
     members.append(f'"statements": {_block("[]", statements, 1)}')
     if facts is not None:
         members.append(f'"intervals": {_block("[]", list(_rows(facts)), 1)}')
@@ -31,7 +42,17 @@ def to_json(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
 
 def schema_text() -> str:
     """The text of grammars/tcon.schema.json."""
-    return _laid_out(schema(), 0) + "\n"
+    schema = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": f"A tcon knowledge base, format version {RULES_VERSION}",
+        "description": "Times are in seconds. A key at its default is left out. Infinity is written 1e999.",
+        "type": "object",
+        "properties": MEMBERS,
+        "required": ["format", "version", "statements"],
+        "additionalProperties": False,
+        "$defs": definitions(),
+    }
+    return _laid_out(schema, 0) + "\n"
 
 
 def _flat(value: Any) -> str:
@@ -87,7 +108,9 @@ def _cells(key: str, column: Column) -> list[str]:
     if isinstance(column, Text):
         members = [opening + _flat(value) if value else "" for value in column.values]
         return [members[code] for code in column.codes.tolist()]
-    return ["" if math.isnan(value) else opening + _flat(NUMBER.dump(value)) for value in column.tolist()]
+    return [
+        "" if math.isnan(value) else opening + _flat(codec_of(float).dump(value)) for value in column.tolist()
+    ]
 
 
 if __name__ == "__main__":

@@ -15,9 +15,9 @@ from tcon.exports.prolog import values
 from tcon.exports.prolog.clauses import Addition, read_clause
 from tcon.exports.prolog.syntax import Passage, Term, passages, read_term
 from tcon.language.comments import paragraphs
-from tcon.language.parser import Reading, other_version, with_plain_lines
+from tcon.language.parser import VERSIONS, Reading, other_version, with_plain_lines
 from tcon.language.problems import MOST_PROBLEMS, Mistake, Problem, settle, shown, suggestion
-from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase
+from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Comment, Place, Primitive, Remark, Tolerance
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def from_prolog(text: str, file: str | None = None) -> KnowledgeBase:
 def read(text: str, file: str | None = None) -> Reading:
     """Read the clauses that can be read, going on after each one that cannot."""
     text = with_plain_lines(text)
-    if (stated := _VERSION.search(text)) and int(stated[1]) != FORMAT_VERSION:
+    if (stated := _VERSION.search(text)) and int(stated[1]) not in VERSIONS:
         place = Place(text.count("\n", 0, stated.start()) + 1, stated.start(1) - stated.start() + 1)
         return Reading(KnowledgeBase(file=file), text, [Problem(other_version(int(stated[1])), place)])
     gathered, room = _Gathered(Reading(KnowledgeBase(), text)), MOST_TOKENS
@@ -96,7 +96,7 @@ class _Gathered:
                 )
                 raise Mistake(f"this directive is outside the rule language: {advice}", term.place)
         elif term.key == ("tcon_format", 1):
-            if (version := values.count(*term.arguments)) != FORMAT_VERSION:
+            if (version := values.count(*term.arguments)) not in VERSIONS:
                 raise Mistake(other_version(version), term.place)
         elif term.key in _INTERVALS:
             self.facts.append(_fact(term))

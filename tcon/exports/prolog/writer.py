@@ -36,6 +36,7 @@ from tcon.model.rules import (
     Step,
     Tolerance,
 )
+from tcon.model.walking import refuse
 
 LOADER = r""":- prolog_load_context(file, File),
    read_file_to_string(File, Text, [encoding(utf8)]),
@@ -72,6 +73,7 @@ def folder_files(kb: KnowledgeBase) -> dict[str, str]:
 
 def clauses(kb: KnowledgeBase) -> str:
     """The statements alone, with a blank line between them."""
+    refuse(kb, "the Prolog runtime", supported=set())
     return "\n".join("".join(f"{line}\n" for line in _statement(s)) for s in kb.statements)
 
 

@@ -98,10 +98,8 @@ def _sequence(rule: model.Sequence) -> Iterator[Problem]:
         return
     for index, step in enumerate(rule.steps):
         place = step.alternatives[0].place
-        if index == 0 and step.least < 1:
-            yield Problem(
-                "the first step cannot be optional; join two sequences in a temporal pattern", place
-            )
+        if index == 0 and not any(each.least for each in rule.steps):
+            yield Problem("every step is optional; a sequence needs one that is not", place)
         if index == 0 and step.gap is not None:
             yield Problem("the first step follows nothing, so it takes no gap", place)
         if step.least < 0 or (step.most is not None and step.most < max(step.least, 1)):
@@ -119,7 +117,7 @@ def _sequence(rule: model.Sequence) -> Iterator[Problem]:
 
 
 def _reference(reference: Reference) -> Iterator[Problem]:
-    if not all([reference.name, *(relation.other for relation in reference.relations)]):
+    if not all([reference.name or reference.derived, *(relation.other for relation in reference.relations)]):
         yield Problem("there is no name between these quotes")
     yield from _bounds(reference.bounds)
     for condition in reference.conditions:

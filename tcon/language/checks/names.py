@@ -73,6 +73,7 @@ def uses(kb: KnowledgeBase) -> dict[str, tuple[Place | None, set[str]]]:
             for ref in model.references(statement):
                 for name, place in [(ref.name, ref.place), *((r.other, r.place) for r in ref.relations)]:
                     used.setdefault(name, (place or statement.place, set()))[1].add(statement.name)
+    used.pop("", None)
     return used
 
 

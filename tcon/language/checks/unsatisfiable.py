@@ -58,7 +58,7 @@ def allowed(condition: Condition) -> Limits | None:
     test = condition.test
     if isinstance(test, model.Range):
         return Limits(test.low, test.high)
-    if isinstance(test.value, str | model.Other):
+    if isinstance(test.value, str | model.Other | model.Earlier):
         return None
     value = test.value
     return {
