@@ -31,6 +31,7 @@ class AspectSettings:
     thresholds: tuple[float, ...] = _setting((), "the cuts, for thresholds", low=-1e300, high=1e300)
     transient: float | None = _setting(None, "interruptions up to so many seconds are filled")
     shortest: float | None = _setting(None, "runs under so many seconds go to their neighbours")
+    period: float | None = _setting(None, "cycle: about how many seconds one turn lasts", low=1e-6)
 
 
 @dataclass(frozen=True)
