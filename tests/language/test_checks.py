@@ -47,7 +47,7 @@ def the_problem(text, source=None):
         ("A primitive pattern is a 'p' if 'a' in [2, 1].", "can never be met"),
         ("An event is a 'tacets' if 'a'.", "choose another name"),
         ("An event is a '' if 'a'.", "needs a name"),
-        ("A sequence is a 'x' if 'a' repeated 0 to 2 times.", "first step cannot be optional"),
+        ("A sequence is a 'x' if 'a' repeated 0 to 2 times.", "every step is optional"),
         ("A sequence is a 'x' if 'a' repeated 3 to 2 times.", "never be repeated 3 to 2"),
         ("A sequence is a 'x' if 'a' repeated 2000000 times.", "limit is 1,000,000"),
         ("A fuzzy variable is a 'v' of 'a' measuring 'x' where 'b' rises from 2 to 1.", "must ascend"),

@@ -169,7 +169,7 @@ def _either(hints: tuple[Any, ...]) -> Codec:
         return type(given) if type(given) in codecs else numeric
 
     return Codec(
-        {"anyOf": [codec.schema for codec in codecs.values()]},
+        {"anyOf": sorted((codec.schema for codec in codecs.values()), key=str)},
         lambda given: codecs[hint_of(given)].load(given),
         lambda value: next(codecs[hint] for hint in (*type(value).__mro__, numeric) if hint in codecs).dump(
             value
