@@ -26,9 +26,9 @@ class Cluster:
         """Start the scheduler on a free port."""
         self.address = _ready(self._start())
 
-    def add_workers(self, count: int) -> None:
-        """Start workers, and wait until the scheduler knows them."""
-        added = [self._start(self.address) for _ in range(count)]
+    def add_workers(self, count: int, memory: str = "auto") -> None:
+        """Start workers with a limit on their `memory`, and wait until the scheduler knows them."""
+        added = [self._start(self.address, memory) for _ in range(count)]
         for worker in added:
             _ready(worker)
         self.workers += added
@@ -60,17 +60,21 @@ def _ready(process: subprocess.Popen[str]) -> str:
     return address
 
 
-async def _serve(scheduler: str | None) -> None:
+async def _serve(scheduler: str | None = None, memory: str = "auto") -> None:
     """Be the scheduler, or one of its workers, until standard input ends."""
     import logging
+    import multiprocessing
 
     import distributed
 
     logging.disable(logging.CRITICAL)
+    multiprocessing.current_process().daemon = True  # as a worker under Dask's nanny is
     distributed.worker.get_ip = lambda *_: HOST  # Dask would ask the network for this machine's address
     where = {"host": HOST, "port": 0, "dashboard": False, "dashboard_address": f"{HOST}:0"}
     node = await (
-        distributed.Worker(scheduler, nthreads=1, **where) if scheduler else distributed.Scheduler(**where)
+        distributed.Worker(scheduler, nthreads=1, memory_limit=memory, **where)
+        if scheduler
+        else distributed.Scheduler(**where)
     )
     print(node.address, flush=True)
     await asyncio.to_thread(sys.stdin.read)
@@ -78,4 +82,4 @@ async def _serve(scheduler: str | None) -> None:
 
 
 if __name__ == "__main__":
-    asyncio.run(_serve(sys.argv[1] if sys.argv[1:] else None))
+    asyncio.run(_serve(*sys.argv[1:]))

@@ -9,11 +9,13 @@ import argparse
 import gc
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from tcon.cli.console import reporting
+from tcon.cli.console import reporting, say
+from tcon.model import memory
 from tcon.model.errors import TconError
 
 COMMANDS = {
@@ -32,38 +34,47 @@ COMMANDS = {
     "sleep": "score sleep apnea, or learn to (for research, not diagnosis)",
 }
 
+_LEARNING = ("mine", "segment", "sleep")
+"""The commands that do linear algebra."""
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Return 0, 1 where a check finds something, or 2 on bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
+    chosen = words[0] if words else None
     # The matrices are small, and BLAS threads that share busy cores are many times slower than one.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if argv is None:
-        gc.set_threshold(50_000)  # imports and parses make many objects and little garbage
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
     try:
-        args = _parser(words[0] if words else None).parse_args(words)
+        if argv is None:  # the process is ours
+            gc.set_threshold(50_000)  # imports and parses make many objects and little garbage
+            memory.adapt_to_limit(algebra=chosen in _LEARNING)
+            signal.signal(
+                signal.SIGTERM, lambda number, _: sys.exit(128 + number)
+            )  # so that drafts are removed
+        args = _parser(chosen).parse_args(words)
         with reporting() as failures:
             status = args.run(args) or 0
         sys.stdout.flush()
         return 2 if failures else status
-    except TconError as error:
-        print(f"tcon: error: {error}", file=sys.stderr)
-        return 2
     except BrokenPipeError:
         # Python flushes standard output again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except OSError as error:
-        print(f"tcon: error: {TconError(error.strerror or str(error), error.filename)}", file=sys.stderr)
-        return 2
-    except MemoryError:
-        print("tcon: error: out of memory; try fewer channels or a shorter recording", file=sys.stderr)
-        return 2
     except KeyboardInterrupt:
-        print("tcon: interrupted", file=sys.stderr)
+        say("tcon: interrupted")
         return 130
+    except Exception as error:
+        if memory.is_shortage(error):
+            say("tcon: error: out of memory; try fewer channels or a shorter recording")
+        elif isinstance(error, OSError):
+            say(f"tcon: error: {TconError(error.strerror or str(error), error.filename)}")
+        elif isinstance(error, TconError):
+            say(f"tcon: error: {error}")
+        else:
+            raise
+        return 2
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from tcon.model import memory
 from tcon.model.errors import TconError, TconWarning
 
 Work = Callable[[Any, str], Any]
@@ -45,12 +46,16 @@ def attempt(work: Work, member: Member) -> Attempt:
         warnings.simplefilter("always", TconWarning)
         try:
             value = work(*member)
-        except TconError as error:
-            problem = str(error) if error.file else f"{member}: {error}"
-        except OSError as error:
-            problem = f"{error.filename or member}: {error.strerror or error}"
-        except MemoryError:
-            problem = f"{member}: out of memory"
         except Exception as error:
-            problem = f"{member}: a fault in tcon: {type(error).__name__}: {error}"
+            problem = _problem(error, member)
     return Attempt(value, problem, tuple(dict.fromkeys(str(warning.message) for warning in caught)))
+
+
+def _problem(error: Exception, member: Member) -> str:
+    if memory.is_shortage(error):
+        return f"{member}: out of memory"
+    if isinstance(error, TconError):
+        return str(error) if error.file else f"{member}: {error}"
+    if isinstance(error, OSError):
+        return f"{error.filename or member}: {error.strerror or error}"
+    return f"{member}: a fault in tcon: {type(error).__name__}: {error}"

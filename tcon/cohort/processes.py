@@ -20,6 +20,7 @@ from functools import lru_cache
 from loky import ProcessPoolExecutor as Child
 
 from tcon.cohort.attempts import Attempt, Member, Work, attempt
+from tcon.model import memory
 
 _TRIES = 2
 """A process may be killed for reasons that have nothing to do with its file."""
@@ -107,6 +108,7 @@ def _settle_in() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent alone
     os.dup2(2, 1)  # nothing that the work prints may get among the results
     gc.set_threshold(50_000)  # imports make many objects and little garbage
+    memory.adapt_to_limit(algebra=False)
     threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
 
 

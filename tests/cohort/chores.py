@@ -40,3 +40,12 @@ def reread_after_pause(folder, path, name):
 
 def megabyte(path, name):
     return bytes(1 << 20)
+
+
+def worker(path, name):
+    """The process number of the worker. The file night00 needs 400 MB for a while."""
+    if name == "night00":
+        held = b"x" * 400_000_000
+        time.sleep(0.5)
+        del held
+    return os.getppid()

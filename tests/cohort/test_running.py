@@ -8,6 +8,7 @@ import pytest
 from tcon.cohort.attempts import Attempt
 from tcon.cohort.running import run
 from tcon.cohort.store import Store, load, save
+from tcon.model import resources
 from tcon.model.errors import TconWarning
 from tcon.model.intervals import Intervals, Text
 from tests.cohort.chores import megabyte, members, reread
@@ -77,3 +78,18 @@ def test_a_kept_result_comes_back_whole(tmp_path):
     assert (ours.rows(), ours.recording.tolist()) == ([(0, 1, "a")], ["n"])
     assert [column.tolist() for column in ours.attributes.values()] == [["b"], [2.5]]
     assert (rest, kept.warnings) == ({"n": [1, None, b"\0"]}, ("careful",))
+
+
+def test_other_code_finds_no_kept_result(nights, tmp_path, monkeypatch):
+    list(run(reread, nights, store=Store(tmp_path / "kept", reread)))
+    monkeypatch.setattr("tcon.cohort.store.code_version", lambda: "0.1.0+other")
+    assert not any(each.resumed for each in run(reread, nights, store=Store(tmp_path / "kept", reread)))
+
+
+def test_the_version_of_the_code_changes_with_any_source_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(resources, "PROLOG", tmp_path)
+    versions = []
+    for text in (b"a.\n", b"a.\r\n", b"b.\n"):
+        (tmp_path / "one.pl").write_bytes(text)
+        versions.append(resources.code_version.__wrapped__())
+    assert versions[0] == versions[1] != versions[2]
