@@ -19,7 +19,7 @@ from tcon.api.rules import Rules
 from tcon.cohort.spool import Spool
 from tcon.engine import runtime
 from tcon.exports import rulefiles
-from tcon.exports.prolog.writer import to_prolog
+from tcon.exports.prolog.writer import folder_files
 from tcon.io.frames import to_frame
 from tcon.io.options import checked
 from tcon.io.outputs import File, OutputFolder
@@ -29,6 +29,7 @@ from tcon.mining.settings_file import dump_settings
 from tcon.model.calendar import with_dates
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
+from tcon.model.knowledge import KnowledgeBase
 from tcon.model.progress import note, track
 from tcon.model.rules import Pattern
 from tcon.report import page
@@ -38,7 +39,7 @@ from tcon.report.mined import findings_of
 if TYPE_CHECKING:
     import pandas as pd
 
-RULES, PROLOG, SETTINGS, MATCHES = "rules.tcon", "rules.pl", "settings.toml", "matches.csv"
+RULES, SETTINGS, MATCHES = "rules.tcon", "settings.toml", "matches.csv"
 
 _LEARNING_VALUES = 20_000_000
 """Rules are learned from as many sources as hold this many samples, or a tenth as many intervals."""
@@ -78,7 +79,7 @@ def mine(
     keep : {"succession", "event", "sequence"}, optional
         The highest level of `base` to keep. By default sequences if someone has worked on them, else events.
     calendar : bool, default=False
-        Give the matches' times as dates, in the input's time zone, and not as seconds.
+        Give the matches' times and the report's axes as dates, in the input's time zone, not as seconds.
     jobs : int, default=1
         How many sources are matched at once, each in a process of its own. Learning takes one process.
     scheduler : str, optional
@@ -119,7 +120,7 @@ def mine(
             matches = matching.matches(mined.kb, cohort, reading, calendar=calendar, counted=patterns)
         else:
             matches = Spool([with_dates(mined.matches, sources) if calendar else mined.matches])
-        result = MinedRules(mined, matches, cohort.summary() if cohort.is_many else None, cohort.files)
+        result = MinedRules(mined, matches, cohort, calendar)
         if folder is not None:
             result._write(folder)
     return result
@@ -128,10 +129,11 @@ def mine(
 class MinedRules(Rules, Reported):
     """Rules, with what they were mined from and the choices that led to them. `mine` makes them."""
 
-    def __init__(self, mined: Mined, matches: Spool, summary: bytes | None, files: list[str]) -> None:
+    def __init__(self, mined: Mined, matches: Spool, cohort: Cohort, calendar: bool) -> None:
         super().__init__(mined.kb)
-        self._mined, self._matches, self._summary = mined, matches, summary
-        self._files = [os.path.abspath(file) for file in files]
+        self._mined, self._matches, self._calendar = mined, matches, calendar
+        self._summary = cohort.summary() if cohort.is_many else None
+        self._files = [os.path.abspath(file) for file in cohort.files]
 
     @property
     def matches(self) -> pd.DataFrame:
@@ -161,7 +163,8 @@ class MinedRules(Rules, Reported):
     def _write(self, folder: OutputFolder) -> None:
         with folder:
             folder.write(RULES, str(self))
-            folder.write(PROLOG, to_prolog(self._kb))
+            for name, text in folder_files(self._kb).items():
+                folder.write(name, text)
             folder.write(SETTINGS, dump_settings(self._mined.settings))
             with folder.open(MATCHES) as stream:
                 self._matches.write(stream)
@@ -172,7 +175,7 @@ class MinedRules(Rules, Reported):
             folder.write(REPORT, page.whole(page.draft(self._findings)))
 
     def _find(self) -> Findings:
-        return findings_of(self._mined)
+        return findings_of(self._mined, self._calendar)
 
     def _own_sources(self) -> list[Any]:
         return list(self._mined.sources)
@@ -180,7 +183,7 @@ class MinedRules(Rules, Reported):
 
 def _folder(path: File, is_many: bool, inputs: list[str], force: bool, config: Config = None) -> OutputFolder:
     """The settings file that a run obeyed is not lost by being written anew."""
-    names = [RULES, PROLOG, SETTINGS, MATCHES, REPORT, *([SUMMARY] if is_many else [])]
+    names = [RULES, *folder_files(KnowledgeBase()), SETTINGS, MATCHES, REPORT, *[SUMMARY] * is_many]
     return OutputFolder(path, names, inputs=inputs, force=force, expendable=[config])
 
 

@@ -9,7 +9,17 @@ from collections.abc import Iterable
 
 
 class TconError(Exception):
-    """The root of tcon's errors: a cause in plain words, and its place as data."""
+    """The root of tcon's errors: a cause in plain words, and its place as data.
+
+    Parameters
+    ----------
+    message : str
+        The cause.
+    file : path, optional
+        The file in which it lies.
+    line, column : int, optional
+        Where in that file, counted from 1.
+    """
 
     def __init__(
         self,

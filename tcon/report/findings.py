@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
@@ -11,15 +12,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tcon.engine.matching import Parse
+from tcon.model.calendar import moment
 from tcon.model.intervals import Intervals, Times
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.recording import Channel
+from tcon.model.recording import Channel, Recording
 from tcon.model.rules import LEVELS, MICROS, TACETS, Comparison, Event, Primitive
 from tcon.report.plots.style import GREY, Floats, colour
 
 if TYPE_CHECKING:
     from tcon.mining.settings import PatternSettings
     from tcon.report.plots.states import Sampled
+
+_LONG_AGO = 1e7 * MICROS
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,7 @@ class Take:
 
     `parses` are the intervals of each name by start, and `signals` are in order of interest. `features`
     are what the primitive patterns test, by name. `curves` are results that are drawn below the signals.
+    `source` tells the dates, if it has any.
     """
 
     name: str
@@ -37,6 +42,11 @@ class Take:
     signals: Sequence[Channel] = ()
     features: Mapping[str, Channel] = field(default_factory=dict)
     curves: Sequence[Channel] = ()
+    source: Recording | Intervals | None = None
+
+    def date(self, micros: float) -> datetime | None:
+        """The date and time at a place on the timeline, in the source's zone."""
+        return None if self.source is None else moment(self.source, micros / MICROS)
 
     @cached_property
     def spans(self) -> dict[str, tuple[Times, Times]]:
@@ -67,6 +77,7 @@ class Findings:
     `intervals` are all that were found, and `takes` as many as a page can hold. `featured` names get
     a typical occurrence, and `states` are those of the automaton. `fixed` rules cannot be renamed.
     `given` are the lanes of intervals that stand for no rule. `rules_file` is what `tcon review` takes.
+    `account` says why the rules are as they are. With `calendar`, time axes show dates at first.
     """
 
     title: str
@@ -85,6 +96,12 @@ class Findings:
     fixed: frozenset[str] = frozenset()
     given: Sequence[Lane] = ()
     painted: Mapping[str, str] = field(default_factory=dict)
+    account: Sequence[str] = ()
+    calendar: bool = False
+
+    def shows_dates(self, take: Take) -> bool:
+        """Whether they were asked for, or else times count from so long ago that seconds tell nothing."""
+        return take.date(take.start) is not None and (self.calendar or take.start > _LONG_AGO)
 
     @cached_property
     def names(self) -> list[str]:

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from tcon.language import printer
-from tcon.language.literals import bounds_text, time_text
+from tcon.language.literals import bounds_text, quote, time_text
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Bounds, Condition, Event, Other, Primitive, Reference, Rule, Sequence
+from tcon.report.words import series
 
 Form = dict[str, Any]
 
@@ -50,6 +51,9 @@ def _slots(rule: Rule) -> Iterator[Form]:
     if isinstance(rule, Sequence):
         for number, step in enumerate(rule.steps):
             yield _slot(f"step {number + 1}: {printer.step_text(step, first=not number)}", step.alternatives)
+    elif isinstance(rule, Event) and rule.until:
+        for word, switch in (("from", rule.parts[0]), ("until", rule.until)):
+            yield _slot(f"{word} {printer.choice_text(switch)}", switch)
     elif isinstance(rule, Event):
         for number, part in enumerate(rule.parts):
             yield _slot(f"part {number + 1}: {printer.choice_text(part)}", part)
@@ -74,11 +78,13 @@ def _slot(text: str, alternatives: tuple[Reference, ...]) -> Form:
 
 
 def _further(rule: Rule) -> Iterator[str]:
+    if rule.keys:
+        yield f"its parts agree in {series([quote(key) for key in rule.keys])}"
     if isinstance(rule, Event) and rule.synchrony:
         yield f"its parts start and end together within {time_text(rule.synchrony)}"
     if isinstance(rule, Sequence) and rule.absence:
         absent = printer.choice_text(rule.absence.alternatives)
-        yield f"followed by no {absent} for {time_text(rule.absence.window)}"
+        yield f"followed by no {absent} for {'a full ' * rule.absence.full}{time_text(rule.absence.window)}"
 
 
 def _bounds(bounds: Bounds | None) -> str | None:

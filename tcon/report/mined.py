@@ -45,7 +45,7 @@ _MOST_SAMPLES, _MOST_RECORDINGS, _MOST_SIGNALS, _MOST_LABELS = 12_000_000, 300, 
 _FEATURED = 6
 
 
-def findings_of(mined: Mined) -> Findings:
+def findings_of(mined: Mined, calendar: bool = False) -> Findings:
     """Match again, now keeping each match's parts, in as much of the data as a page holds."""
     kb, intervals = mined.kb, Intervals.concat([mined.successions, mined.matches])
     recordings = [source for source in mined.sources if isinstance(source, Recording)]
@@ -74,6 +74,7 @@ def findings_of(mined: Mined) -> Findings:
         notes=list(_notes(mined, takes, len(names), cut)),
         aspects=aspects,
         clustering=mined.settings.patterns,
+        calendar=calendar,
     )
 
 
@@ -142,6 +143,7 @@ def _of_recordings(mined: Mined, recordings: list[Recording], ends: dict[str, in
             matching.parses(kb, stream) if len(stream) else {},
             [_valid(kb, channel) for channel in channels],
             compute(kb, recording, tested),
+            source=recording,
         )
 
 
@@ -170,8 +172,10 @@ def _of_tables(mined: Mined, ends: dict[str, int | None]) -> Iterator[Take]:
     for name, parses in matching.parses(kb, rows, [*labels, *kb.rules]).items():
         for parse in parses:
             found[parse.recording].setdefault(name, []).append(parse)
+    tables = [source.in_recording("") for source in mined.sources if isinstance(source, Intervals)]
+    origins = {name: table for table in tables if table.recording for name in table.recording.values}
     for name, own in rows.by_recording():
-        yield Take(name, int(own.start.min()), int(own.end.max()), found[name])
+        yield Take(name, int(own.start.min()), int(own.end.max()), found[name], source=origins.get(name))
 
 
 def _summary(mined: Mined, recordings: list[Recording], names: list[str]) -> Iterator[str]:

@@ -11,11 +11,13 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
+from markupsafe import Markup
+
 from tcon.io.atomic import replacing
 from tcon.model.errors import TconError
 from tcon.report import payload, signals
 from tcon.report.findings import Findings
-from tcon.report.markup import Markup, tag
+from tcon.report.markup import tag
 from tcon.report.sections import Sections
 
 LARGEST = 9_600_000

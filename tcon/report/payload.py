@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from tcon.engine.matching import Parse
 from tcon.features.successions import classify
+from tcon.model.calendar import EPOCH
 from tcon.model.recording import Channel
 from tcon.model.rules import MICROS, Condition, Primitive
 from tcon.report import signals
 from tcon.report.findings import Findings, Take
 from tcon.report.forms import Form, fuzzy_forms, rule_form
 from tcon.report.plots.style import numbers
+from tcon.report.words import zone_words
 
 _MOST_FEATURES, _MOST_ATTRIBUTES = 40, 80
+_STEADY_SECONDS = 14 * 86_400
+"""Clocks are taken not to change twice in this time."""
+
 _LEADING = 12
 _LESSER = 0.2
 """Features, and signals after the leading ones, keep this share of the detail where room is short."""
@@ -41,9 +48,16 @@ def timeline(findings: Findings) -> Form:
         ],
         "lanes": [asdict(lane) for lane in findings.lanes],
         "takes": [
-            {"name": take.name, "start": take.start, "end": take.end, "tracks": list(_tracks(findings, take))}
+            {
+                "name": take.name,
+                "start": take.start,
+                "end": take.end,
+                "clocks": list(_clocks(take)),
+                "tracks": list(_tracks(findings, take)),
+            }
             for take in findings.takes
         ],
+        "dates": any(map(findings.shows_dates, findings.takes)),
     }
 
 
@@ -59,6 +73,25 @@ def packed_signals(takes: Sequence[Take], room: int) -> tuple[list[Form], bytes]
         about = {key: getattr(channel, key) for key in ("name", "unit", "rate", "categories")}
         described.append({**about, "take": number, "kind": kind, "size": size, "count": len(kept)})
     return described, b"".join(pieces)
+
+
+def _clocks(take: Take) -> Iterator[Form]:
+    """Each second from which the clock has another offset, and the seconds since 1970 that it then adds to times."""
+
+    def clock(second: int) -> Form:
+        date = take.date(second * MICROS)
+        assert date is not None
+        shown = (date.replace(tzinfo=None) - EPOCH).total_seconds()
+        return {"adds": round(shown - second, 3), "zone": zone_words(date)}
+
+    if take.date(take.start) is None:
+        return
+    first, last = take.start // MICROS, take.end // MICROS + 1
+    yield {"from": first, **clock(first)}
+    for early, late in pairwise([*range(first, last, _STEADY_SECONDS), last]):
+        if (later := clock(late))["zone"] != clock(early)["zone"]:
+            change = bisect_left(range(early, late), True, key=lambda s: clock(s)["zone"] == later["zone"])
+            yield {"from": early + change, **later}
 
 
 def _shown(take: Take) -> Iterator[tuple[Channel, str, float]]:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from markupsafe import Markup
+
 from tcon.io.context import counted
 from tcon.language.literals import quote
 from tcon.model.rules import MICROS, Sequence
 from tcon.report.findings import Findings
-from tcon.report.markup import Content, Markup, tag
+from tcon.report.markup import Content, tag
 from tcon.report.plots import automaton
 from tcon.report.plots.style import Plot
 from tcon.report.plots.typical import Typical
 from tcon.report.review import questionnaire
-from tcon.report.words import lasting, moment
+from tcon.report.words import dated, lasting, moment
 
 _MOST_MAPS, _MOST_RANGES = 6, 48
 
@@ -58,12 +60,20 @@ class Sections:
         if findings.caution:
             yield tag("p.caution", findings.caution)
         yield tag("div", [tag("p", sentence) for sentence in findings.summary], id="summary")
+        if dates := [
+            take.date(end) for take in findings.takes[:1] for end in (take.start, take.end) if take.date(0)
+        ]:
+            which = "The first recording" if findings.takes[1:] else "The timeline"
+            yield tag("p.hint", f"{which} runs from {' to '.join(dated(date) for date in dates if date)}.")
         if findings.table:
             header, *rows = findings.table
             cells = [tag("tr", [tag("td", cell) for cell in row]) for row in rows]
             yield tag("table", tag("tr", [tag("th", cell) for cell in header]), cells)
         if findings.notes:
             yield tag("ul.notes", [tag("li", note) for note in findings.notes])
+        if findings.account:
+            reasons = tag("ul.notes", [tag("li", sentence) for sentence in findings.account])
+            yield tag("details", tag("summary", "Why these rules"), reasons, id="account", open="")
         yield tag("noscript", tag("p.caution", "The plots and the questionnaire need JavaScript."))
         yield tag("p.caution", id="trouble", hidden="")
 
@@ -76,9 +86,10 @@ class Sections:
             parse, take, steps = typical.parse, typical.take, typical.steps
             where = f" in {quote(take.name)}" if len(findings.takes) > 1 else ""
             count = len(findings.lengths(name))
+            start = moment(parse.start / MICROS, take.date(parse.start))
             said = (
                 f"{f'One of {count:,} occurrences' if count > 1 else 'The only occurrence'}: "
-                f"{lasting((parse.end - parse.start) / MICROS)} from {moment(parse.start / MICROS)} sec{where}. "
+                f"{lasting((parse.end - parse.start) / MICROS)} from {start}{where}. "
             )
             place = {"data_take": findings.takes.index(take), "data_row": take.parses[name].index(parse)}
             listed = [tag("li", questionnaire.named(findings, step.name)) for step in steps]
@@ -115,6 +126,7 @@ class Sections:
                 button("zoom-out", "−", "zoom out"),
                 button("zoom-all", "All", "show everything"),
             ),
+            tag("label", tag("input", type="checkbox", id="dates"), " Dates"),
             tag("details.menu", tag("summary", "Rows"), tag("div", id="rows")),
         )
         slider = tag(

@@ -58,7 +58,7 @@ def findings_of(found: Segmentation) -> Findings:
         summary=list(_summary(found)),
         kb=kb,
         intervals=found.segments,
-        takes=[Take(recording.name, 0, length, parses, signals, curves=shares)],
+        takes=[Take(recording.name, 0, length, parses, signals, curves=shares, source=recording)],
         featured=[name for name in present if name in modes]
         + sorted(drifts, key=lambda d: -len(parses[d]))[:1],
         states=present,

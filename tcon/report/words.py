@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from tcon.language.literals import quote
 
@@ -19,9 +20,20 @@ def time_unit(seconds: float) -> tuple[str, int]:
     return next(((name, size) for name, size, least in units if seconds >= least * size), ("sec", 1))
 
 
-def moment(seconds: float) -> str:
-    """A time on the timeline, as in the tables that tcon writes."""
-    return f"{seconds:.3f}".rstrip("0").removesuffix(".")
+def moment(seconds: float, date: datetime | None = None) -> str:
+    """A time on the timeline as in the tables that tcon writes, after its date if it has one."""
+    said = f"{seconds:.3f}".rstrip("0").removesuffix(".") + " sec"
+    return said if date is None else f"{dated(date)} ({said})"
+
+
+def dated(date: datetime) -> str:
+    """Such as "2024-03-31 03:15:00+02:00"."""
+    return date.isoformat(" ", "seconds")
+
+
+def zone_words(date: datetime) -> str:
+    """Such as "UTC+02:00"; nothing where the zone is not known."""
+    return "" if date.tzinfo is None else f"UTC{dated(date)[19:]}".removesuffix("+00:00")
 
 
 def percent(share: float) -> str:

@@ -46,8 +46,8 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
-def test_it_writes_five_files_and_finds_every_stroke(out):
-    assert sorted(path.name for path in out.glob("[!.]*")) == FILES
+def test_it_writes_its_files_and_finds_every_stroke(out):
+    assert {path.name for path in out.glob("[!.]*")} - {"tcon_runtime.pl"} == set(FILES)
     assert patterns_in(out)["name"].tolist() == ["Pattern1"] * 25
     assert "labelled 'high force'" in (out / "rules.tcon").read_text(encoding="utf-8")
 

@@ -185,3 +185,27 @@ def test_modes_are_drawn_with_their_shares(browser, tmp_path):
     browser.drag(point(browser, 7, "modes and drifts"))
     browser.wait(lambda: "mean share of mode" in browser.text("#unfolded"))
     assert_sound(browser, tmp_path / "report.html")
+
+
+def test_dates_are_shown_in_the_inputs_zone_also_across_a_change_of_the_clocks(browser, tmp_path):
+    starts = pd.date_range("2024-03-30 20:00", periods=60, freq="10min", tz="Europe/Berlin")
+    table = pd.DataFrame({"start": starts, "end": starts + pd.Timedelta("5min"), "label": list("abc") * 20})
+    mined = tcon.mine(table, calendar=True)
+    mined.report(tmp_path / "report.html")
+    browser.open(tmp_path / "report.html")
+    assert "from 2024-03-30 20:00:00+01:00 to 2024-03-31 06:55:00+02:00" in browser.text("header")
+    assert browser.value(f"{CHART}.layout.xaxis2.range")[0].startswith("2024-03-30 20:00")
+
+    browser.choose("#rule", "Pattern1")
+    browser.click("#previous")
+    last = mined.matches.query("name == 'Pattern1'").start.iloc[-1]
+    assert str(last) == "2024-03-31 06:30:00+02:00" and "at 2024-03-31 06:30:00 for" in browser.text(
+        "#unfolded"
+    )
+    assert browser.value(f"{CHART}.layout.xaxis2.title.text") == "UTC+02:00"
+    before = np.ptp(shown(browser))
+    browser.drag(*(point(browser, last.timestamp() + seconds, "Pattern1") for seconds in (0, 400, 900)))
+    browser.wait(lambda: np.ptp(shown(browser)) < before / 3)
+    browser.click("#dates")
+    assert f"at {last.timestamp():.0f} sec" in browser.text("#unfolded")
+    assert_sound(browser, tmp_path / "report.html")

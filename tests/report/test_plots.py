@@ -127,9 +127,8 @@ def test_thinning_keeps_the_extremes_in_order_and_fits_the_room():
     assert (small, large) == (1, [20, 20])
 
 
-def test_more_samples_than_a_page_holds_are_thinned_to_stay_under_ten_megabytes(press, tmp_path):
+def test_more_samples_than_a_page_holds_are_thinned_to_stay_under_ten_megabytes(press):
     rng, findings = np.random.default_rng(0), press._findings
     noise = [Channel(f"noise {n}", rng.random(1_500_000, np.float32), 4000.0) for n in range(6)]
     take = replace(findings.takes[0], signals=noise)
-    page.write(tmp_path / "page.html", page.draft(replace(findings, takes=[take])))
-    assert 7_000_000 < (tmp_path / "page.html").stat().st_size < 10_000_000
+    assert 7_000_000 < len(page.whole(page.draft(replace(findings, takes=[take])))) < 10_000_000

@@ -129,11 +129,12 @@ class Track {
   }
 }
 
-/** One recording; `start` and `end` are seconds. */
+/** One recording; `start` and `end` are seconds. It has `clocks` if its file has dates. */
 class Take {
   constructor(packed, names) {
     Object.assign(this, { name: packed.name, start: packed.start / MICROS, signals: [], tracks: new Map() });
     this.end = Math.max(packed.end, packed.start + 1) / MICROS;
+    this.clocks = packed.clocks;
     let id = 0;
     for (const track of packed.tracks) {
       this.tracks.set(track.name, new Track(track, names.get(track.name), this, id));
@@ -146,7 +147,20 @@ class Take {
     return this.end >= 600 && this.end < 1e7;
   }
 
+  /** Whether times are given as dates. */
+  get dated() {
+    return this.clocks.length > 0 && byId("dates").checked;
+  }
+
+  /** The date and time at a second, by the clock as it is set at the second `set`; and that clock's zone. */
+  date(time, set = time) {
+    const { adds, zone } = this.clocks.findLast((each) => each.from <= set) ?? this.clocks[0];
+    const text = new Date(Math.round(1000 * (time + adds))).toISOString().replace("T", " ");
+    return { text: text.replace(/\.?0*Z$/, ""), zone };
+  }
+
   when(micros) {
+    if (this.dated) return this.date(micros / MICROS).text;
     return this.clocked ? clock(micros / MICROS, 0.001).replace(/\.?0*$/, "") : `${seconds(micros)} sec`;
   }
 
@@ -170,5 +184,5 @@ async function loadData() {
     takes[about.take].signals.push(signal);
     offset += signal.bytes;
   }
-  return { names, takes, lanes: data.lanes, plots: data.plots };
+  return { names, takes, lanes: data.lanes, plots: data.plots, dates: data.dates };
 }

@@ -1,7 +1,7 @@
 // The timeline's figure for one stretch of time. The y axis counts pixels, as in stack.py.
 
 const ROW = { signal: 56, lane: 20, gap: 8 };
-const MARGIN = { l: 215, r: 80, t: 6, b: 42 };
+const MARGIN = { l: 215, r: 80, t: 6, b: 62 };
 const [INK, SOFT] = ["#26303b", "#667"];
 const LETTER = 6.2;
 const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
@@ -156,6 +156,15 @@ class Stack {
     return { title: { text: "time (h:mm:ss)" }, tickvals, ticktext: tickvals.map((time) => clock(time, step)) };
   }
 
+  /** Dates are a second axis over that of seconds, by the clock as it is set at the start. */
+  timeAxes() {
+    const seconds = { range: [this.start, this.end], zeroline: false, gridcolor: "#e8ebee" };
+    if (!this.take.dated) return { xaxis: { ...seconds, ...this.timeAxis() } };
+    const [first, last] = seconds.range.map((time) => this.take.date(time, this.start));
+    const dates = { type: "date", range: [first.text, last.text], overlaying: "x", showgrid: false };
+    return { xaxis: { ...seconds, visible: false }, xaxis2: { ...dates, title: { text: first.zone } } };
+  }
+
   get figure() {
     const titles = {
       tickvals: this.rows.map((row) => (row.top + row.bottom) / 2),
@@ -168,7 +177,7 @@ class Stack {
       font: { family: "system-ui, sans-serif", size: 12, color: INK },
       showlegend: false,
       hovermode: false,
-      xaxis: { range: [this.start, this.end], zeroline: false, gridcolor: "#e8ebee", ...this.timeAxis() },
+      ...this.timeAxes(),
       yaxis: {
         range: [this.depth, 0],
         fixedrange: true,
@@ -181,7 +190,7 @@ class Stack {
       annotations: this.notes,
     };
     return {
-      data: [...this.traces, this.labels],
+      data: [...this.traces, this.labels, ...(this.take.dated ? [{ x: [], y: [], xaxis: "x2" }] : [])],
       layout,
       config: { displayModeBar: false, doubleClick: false, showTips: false },
     };

@@ -18,6 +18,7 @@ class Timeline {
           (signal.feature || (at >= FIRST_SIGNALS && signal.kind !== "curve")) && this.hidden.add(signal.key),
       );
     }
+    byId("dates").checked = data.dates;
     this.fillMenus();
     this.open(data.takes[0]);
     this.listen();
@@ -61,6 +62,7 @@ class Timeline {
     const chart = this.chart;
     byId("take").onchange = (event) => this.open(this.data.takes[event.target.value]);
     byId("rule").onchange = (event) => this.choose(event.target.value || null);
+    byId("dates").onchange = () => this.choose(this.rule, this.match?.row);
     byId("previous").onclick = () => this.step(-1);
     byId("next").onclick = () => this.step(1);
     byId("zoom-in").onclick = () => this.zoom(1 / 3);
@@ -95,6 +97,7 @@ class Timeline {
   open(take) {
     Object.assign(this, { take, start: take.start, end: take.end });
     byId("take").value = this.data.takes.indexOf(take);
+    byId("dates").parentElement.hidden = !take.clocks.length;
     this.fillRows();
     this.choose(this.rule);
   }

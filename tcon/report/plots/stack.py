@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from tcon.model.rules import MICROS
 from tcon.report import signals as thinning
 from tcon.report.findings import Findings, Lane, Take
 from tcon.report.plots.style import GREY, INK, RULE, Plot, axis, faded, note, numbers, plain, plot, squeezed
+from tcon.report.words import zone_words
 
 _SIGNAL, _LANE, _GAP = 52, 20, 6
 _COLUMNS = 900
@@ -67,11 +69,12 @@ class Stack:
             "ticktext": [squeezed(t, _LONGEST_TITLE) for _, t in ticks],
         }
         left = 20 + 7 * min(max((len(title) for _, title in ticks), default=0), _LONGEST_TITLE)
+        axes = self._time_axes()
         return plot(
-            traces,
+            traces + [{"x": [], "y": [], "xaxis": "x2"}] * ("xaxis2" in axes),
             top + _GAP + _TOP + _BOTTOM,
             (left, _RIGHT, _TOP, _BOTTOM),
-            xaxis=axis("time (sec)", range=[self.start, self.end], exponentformat="none"),
+            **axes,
             yaxis=axis(
                 range=[top + _GAP, 0],
                 showgrid=False,
@@ -84,6 +87,18 @@ class Stack:
             shapes=shapes,
             annotations=notes + headings,
         )
+
+    def _time_axes(self) -> Plot:
+        """Dates are a second axis over that of seconds, by the clock as it is set at the start."""
+        seconds = axis("time (sec)", range=[self.start, self.end], exponentformat="none")
+        date = self.take.date(self.start * MICROS)
+        if date is None or not self.findings.shows_dates(self.take):
+            return {"xaxis": seconds}
+        ends = [date.replace(tzinfo=None) + timedelta(seconds=s) for s in (0, self.end - self.start)]
+        dates = axis(
+            zone_words(date), type="date", range=list(map(str, ends)), overlaying="x", showgrid=False
+        )
+        return {"xaxis": {**seconds, "visible": False}, "xaxis2": {**dates, "automargin": True}}
 
     def _signal(self, channel: Channel, top: float) -> tuple[Plot, Plot]:
         first = max(0, int(self.start * channel.rate) - 1)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from markupsafe import Markup
 
 from tcon.io.context import counted
 from tcon.language.literals import quote
 from tcon.language.printer import statement_text
-from tcon.model.rules import LEVELS, Event, Primitive, Rule
+from tcon.model.rules import LEVELS, Event, Primitive, Reference, Rule, walk
 from tcon.report.findings import Findings
-from tcon.report.markup import Content, Markup, tag
+from tcon.report.markup import Content, tag
 from tcon.report.plots.durations import histogram
 from tcon.report.plots.style import Plot
 from tcon.report.review import answers
@@ -113,7 +114,7 @@ def _questions(findings: Findings, rule: Rule) -> Iterator[Content]:
         if key != "duration" or getattr(rule, "bounds", None)
     ]
     if isinstance(rule, Event):
-        parts = dict.fromkeys(reference.name for part in rule.parts for reference in part)
+        parts = dict.fromkeys(each.name for each in walk(rule.parts, Reference) if each.name)
         more += [
             _choice(f"Must {quote(findings.words(name))} occur in it?", f"part{number}", data_part=name)
             for number, name in enumerate(parts)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from tcon.language.literals import quote
@@ -12,6 +12,7 @@ from tcon.model.errors import InputError
 from tcon.model.fuzzy import FuzzyVariable, Measure
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import TACETS, Aspect, Primitive, Reference, Relation, Rule
+from tcon.model.walking import rewritten
 
 _NAMING: dict[type, str] = {Reference: "name", Relation: "other", FuzzyVariable: "subject", Measure: "part"}
 
@@ -31,20 +32,14 @@ def renamed(kb: KnowledgeBase, names: Mapping[str, str]) -> KnowledgeBase:
     pinned = {name for name in alone if name in aspects or names[name] in aspects}
     pinned |= alone if any(new in pinned for new in names.values()) else set()
 
-    def changed(value: Any) -> Any:
-        if isinstance(value, tuple):
-            return tuple(map(changed, value))
-        if not is_dataclass(value) or isinstance(value, type):
-            return value
-        own = {field.name: changed(getattr(value, field.name)) for field in fields(value)}
-        key = "name" if isinstance(value, Rule) else _NAMING.get(type(value))
-        if key is not None and (old := own[key]) in names:
-            own[key] = names[old]
-            if isinstance(value, Primitive) and old in pinned:
-                own["aspect"] = old
-            # A name in words needs no reminder of the label.
-            if isinstance(value, Reference) and value.note == kb.rules[old].label:
-                own["note"] = None
-        return replace(value, **own)
+    def changed(node: Any) -> Any:
+        key = "name" if isinstance(node, Rule) else _NAMING.get(type(node))
+        if key is None or (old := getattr(node, key)) not in names:
+            return node
+        if isinstance(node, Primitive) and old in pinned:
+            node = replace(node, aspect=old)
+        if isinstance(node, Reference) and node.note == kb.rules[old].label:
+            node = replace(node, note=None)  # a name in words needs no reminder of the label
+        return replace(node, **{key: names[old]})
 
-    return replace(kb, statements=changed(kb.statements))
+    return rewritten(kb, object, changed)
