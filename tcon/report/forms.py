@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from tcon.language import printer
+from tcon.language import wording
 from tcon.language.literals import bounds_text, quote, time_text
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.knowledge import KnowledgeBase
@@ -50,13 +50,13 @@ def fuzzy_forms(kb: KnowledgeBase, subject: str) -> list[Form]:
 def _slots(rule: Rule) -> Iterator[Form]:
     if isinstance(rule, Sequence):
         for number, step in enumerate(rule.steps):
-            yield _slot(f"step {number + 1}: {printer.step_text(step, first=not number)}", step.alternatives)
+            yield _slot(f"step {number + 1}: {wording.step_text(step, first=not number)}", step.alternatives)
     elif isinstance(rule, Event) and rule.until:
         for word, switch in (("from", rule.parts[0]), ("until", rule.until)):
-            yield _slot(f"{word} {printer.choice_text(switch)}", switch)
+            yield _slot(f"{word} {wording.choice_text(switch)}", switch)
     elif isinstance(rule, Event):
         for number, part in enumerate(rule.parts):
-            yield _slot(f"part {number + 1}: {printer.choice_text(part)}", part)
+            yield _slot(f"part {number + 1}: {wording.choice_text(part)}", part)
     elif not isinstance(rule, Primitive):
         yield from (_slot("", (alternative,)) for alternative in rule.alternatives)
 
@@ -69,7 +69,7 @@ def _slot(text: str, alternatives: tuple[Reference, ...]) -> Form:
             "name": reference.name,
             "bounds": _bounds(reference.bounds),
             "conditions": [_condition(condition) for condition in reference.conditions],
-            "relations": [printer.relation_text(relation) for relation in reference.relations],
+            "relations": [wording.relation_text(relation) for relation in reference.relations],
         }
         for reference in alternatives
         if names.count(reference.name) == 1
@@ -83,7 +83,7 @@ def _further(rule: Rule) -> Iterator[str]:
     if isinstance(rule, Event) and rule.synchrony:
         yield f"its parts start and end together within {time_text(rule.synchrony)}"
     if isinstance(rule, Sequence) and rule.absence:
-        absent = printer.choice_text(rule.absence.alternatives)
+        absent = wording.choice_text(rule.absence.alternatives)
         yield f"followed by no {absent} for {'a full ' * rule.absence.full}{time_text(rule.absence.window)}"
 
 
@@ -95,7 +95,7 @@ def _condition(condition: Condition) -> Form:
     value = getattr(condition.test, "value", None)
     limits = [getattr(condition.test, end, None) for end in ("low", "high", "value")]
     return {
-        "text": printer.condition_text(condition),
+        "text": wording.condition_text(condition),
         "subject": condition.subject,
         "other": value.name if isinstance(value, Other) else None,
         "limits": [limit for limit in limits if isinstance(limit, int | float)],

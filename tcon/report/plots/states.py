@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tcon.features.successions import classify, subjects
-from tcon.language.printer import condition_text
+from tcon.language.wording import condition_text
 from tcon.model.recording import Channel
 from tcon.model.rules import TACETS, Condition, Primitive, Range
 from tcon.report.plots.style import GREY, Floats, Indices, Plot, axis, faded, numbers, plain, plot
