@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sized
+from collections.abc import Collection, Mapping, Sized
 from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tcon.cohort.files import expand
 from tcon.io import frames, reading
 from tcon.io.context import Context
-from tcon.io.options import checked
+from tcon.io.options import INTERVALS, checked
+from tcon.io.times.zones import zone_of
+from tcon.model.calendar import EPOCH
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording
@@ -38,25 +42,34 @@ def read(data: Any, **options: Any) -> Recording | pd.DataFrame:
         return source
     frame = frames.to_frame(source)
     frame.attrs.update(name=reading.name_of(data) if _is_path(data) else "data", notes=source.notes)
-    frame.attrs.update(started=source.started, zone=source.zone, time_of_day=source.time_of_day)
+    started, zone = (
+        each and str(each) for each in (source.started, source.zone)
+    )  # pandas saves them as JSON
+    frame.attrs.update(started=started, zone=zone, time_of_day=source.time_of_day)
     return frame
 
 
-def sources_of(data: Any, options: Mapping[str, Any]) -> list[Source]:
-    """The sources in `data`, which is one, a folder, or a list of them. Each has a name of its own."""
-    several = isinstance(data, list | tuple) and all(map(_is_whole, data))
-    if not several and not (_is_path(data) and os.path.isdir(data)):
-        return [source_of(data, options)]
-    items = list(data) if several else [data]
+def members_of(data: Any, outputs: Collection[Path] = ()) -> list[tuple[Any, str]]:
+    """The sources in `data`, which is one, a folder, or a list of them: unread, each with a name of its own."""
+    items = list(data) if isinstance(data, list | tuple) and all(map(_is_whole, data)) else [data]
     if not items:
         raise InputError("the list of data is empty")
     if all(map(_is_path, items)):
-        files = expand(items, [])
-        names = reading.names_of(files)
-        return [reading.named(_source(f, options), name) for f, name in zip(files, names, strict=True)]
+        files = expand(items, outputs)
+        return list(zip(files, reading.names_of(files), strict=True))
     names = [_name(item) for item in items]
     names = [f"{name} {n + 1}" if names.count(name) > 1 else name for n, name in enumerate(names)]
-    return [reading.named(_source(item, options), name) for item, name in zip(items, names, strict=True)]
+    return list(zip(items, names, strict=True))
+
+
+def named_source(data: Any, name: str, options: Mapping[str, Any]) -> Source:
+    """One of `members_of`, read."""
+    return reading.named(_source(data, options), name)
+
+
+def sources_of(data: Any, options: Mapping[str, Any]) -> list[Source]:
+    """All `members_of` the data, read."""
+    return [named_source(member, name, options) for member, name in members_of(data)]
 
 
 def source_of(data: Any, options: Mapping[str, Any], *, own_name: bool = True) -> Source:
@@ -73,11 +86,10 @@ def recording_of(data: Any, options: Mapping[str, Any]) -> Recording:
     return source
 
 
-def intervals_of(data: Any) -> Intervals:
-    """One interval table, or the annotations in a recording's file."""
-    source = reading.read_intervals(data) if _is_path(data) else _source(data, {})
-    if isinstance(source, Recording):
-        raise InputError("an interval table needs the columns start, end and label")
+def intervals_of(data: Any, options: Mapping[str, Any] | None = None) -> Intervals:
+    """One interval table or log, or the annotations of a recording."""
+    source = _source(data, {**(options or {}), "kind": INTERVALS})
+    assert isinstance(source, Intervals)
     return source
 
 
@@ -97,13 +109,21 @@ def _source(data: Any, options: Mapping[str, Any]) -> Source:
         keys = dict.fromkeys(key for row in data for key in row)
         data = {key: [row.get(key) for row in data] for key in keys}
     source = frames.from_data(data, name=_name(data), **options)
-    attrs = getattr(data, "attrs", {})
-    if isinstance(source, Intervals) and "time_of_day" in attrs:  # as `read` gave it
-        return replace(source, **{key: attrs.get(key) for key in ("started", "zone", "time_of_day")})
-    return source
+    return _dated(source, getattr(data, "attrs", {})) if isinstance(source, Intervals) else source
 
 
-def _narrowed(recording: Recording, options: Mapping[str, Any]) -> Recording:
+def _dated(table: Intervals, attrs: Mapping[str, Any]) -> Intervals:
+    """The table with the start and the zone that `read` noted in its frame."""
+    if "time_of_day" not in attrs:
+        return table
+    started = attrs.get("started") and datetime.fromisoformat(attrs["started"])
+    if started == EPOCH != table.started:
+        return table  # its times have been changed since
+    zone = attrs.get("zone") and zone_of(attrs["zone"])
+    return replace(table, started=started, zone=zone, time_of_day=attrs["time_of_day"])
+
+
+def _narrowed(recording: Recording, options: Mapping[str, Any]) -> Source:
     """A recording has been read already, so only the choice of channels is left to make."""
     rate = options.get("rate")
     if rate is not None and not any(
@@ -111,7 +131,8 @@ def _narrowed(recording: Recording, options: Mapping[str, Any]) -> Recording:
     ):
         raise InputError(f"'{recording.name}' has been read at another rate than {rate}; give it to read()")
     context = Context(recording.name, recording.name, **options)
-    return replace(recording, channels=tuple(recording.channels[n] for n in context.chosen(recording.names)))
+    channels = tuple(recording.channels[n] for n in context.chosen(recording.names))
+    return reading.of_kind(replace(recording, channels=channels), context)
 
 
 def _name(data: Any) -> str:

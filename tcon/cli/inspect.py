@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from tcon.cli.console import printable
 from tcon.cli.inputs import add_reading_options, read_source
-from tcon.cli.outputs import aligned, printable
+from tcon.cli.outputs import aligned
 from tcon.io.context import counted, listed
+from tcon.model.calendar import moment
 from tcon.model.errors import TconWarning
 from tcon.model.intervals import Intervals, Text
 from tcon.model.recording import Channel, Recording
@@ -46,6 +48,7 @@ def _recording(recording: Recording) -> dict[str, Any]:
         "kind": "recording",
         "seconds": round(recording.duration, 6),
         "started": recording.started and recording.started.isoformat(" "),
+        "local_start": _local(recording, 0),
         "channels": [_channel(channel) for channel in recording.channels],
         "annotations": None if recording.annotations is None else _intervals(recording.annotations),
     }
@@ -80,6 +83,7 @@ def _intervals(table: Intervals) -> dict[str, Any]:
         "count": len(table),
         "start": table.start.min() / MICROS if len(table) else None,
         "end": table.end.max() / MICROS if len(table) else None,
+        "local_start": _local(table, table.start.min() / MICROS) if len(table) else None,
         "recordings": table.recording.present() if table.recording else (),
         "channels": table.channel.present() if table.channel else (),
         "attributes": {n: "text" if isinstance(c, Text) else "numbers" for n, c in table.attributes.items()},
@@ -87,8 +91,17 @@ def _intervals(table: Intervals) -> dict[str, Any]:
     }
 
 
+def _local(source: Recording | Intervals, seconds: float) -> str | None:
+    then = moment(source, seconds)
+    return then and then.isoformat(" ")
+
+
+def _since(facts: dict[str, Any]) -> str:
+    return f", from {facts['local_start']}" if facts["local_start"] else ""
+
+
 def _recording_lines(facts: dict[str, Any]) -> list[str]:
-    channels, since = facts["channels"], f", from {facts['started']}" if facts["started"] else ""
+    channels, since = facts["channels"], _since(facts)
     rows = [{**channel, "categories": listed(channel["categories"], 6)} for channel in channels]
     columns = [key for key in rows[0] if key == "missing" or any(row[key] not in ("", None) for row in rows)]
     lines = [f"a recording of {counted(len(channels), 'channel')}, {facts['seconds']:.15g} s{since}", ""]
@@ -103,6 +116,7 @@ def _interval_lines(facts: dict[str, Any]) -> list[str]:
         return ["a table of no intervals"]
     lines = [
         f"a table of {counted(facts['count'], 'interval')}, {facts['start']:.16g} s to {facts['end']:.16g} s"
+        + _since(facts)
     ]
     for noun in ("recording", "channel"):
         if names := facts[f"{noun}s"]:

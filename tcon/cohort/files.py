@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from tcon.io.context import counted, listed
+from tcon.io.formats.wfdb import without_segments
 from tcon.model.errors import InputError, warn
 
 ENDINGS = ("edf", "bdf", "rec", "hea", "csv", "tsv", "txt", "sto", "mot", "xlsx", "parquet", "xml")
@@ -16,7 +17,7 @@ def expand(paths: Iterable[str | os.PathLike[str]], outputs: Collection[Path] = 
     """The files given, with each folder replaced by the files below it, in order of their paths.
 
     A folder's hidden files are left out, and so are `outputs` and what lies below them, and companions:
-    `night.hypnogram.csv` is a companion of `night.edf`.
+    `night.hypnogram.csv` is a companion of `night.edf`. A WFDB record in segments counts once.
     """
     excluded = {os.path.realpath(output) for output in outputs}
     files: list[str] = []
@@ -24,7 +25,7 @@ def expand(paths: Iterable[str | os.PathLike[str]], outputs: Collection[Path] = 
         if not os.path.isdir(path):
             files.append(path)
             continue
-        found = sorted(_below(path, excluded))
+        found = without_segments(sorted(_below(path, excluded)))
         stems = set(map(_stem, found))
         companions = {file for file in found if _is_companion(_stem(file), stems)}
         if companions:

@@ -6,23 +6,30 @@ import codecs
 import math
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from numbers import Integral, Real
+from typing import Any
 
 from tcon.io.options import OPTIONS, ReadOptions
 from tcon.model.errors import InputError, did_you_mean, warn
 
 _PLAIN_SPACES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
 
+_WARNINGS = 12
+"""Of one file. Any more are only among its notes."""
+
 
 @dataclass(frozen=True)
 class Context(ReadOptions):
-    """The reading of one file."""
+    """The reading of one file, or of the part of it that messages call `about`. A `quiet` one only tries."""
 
     file: str
     name: str
     notes: list[str] = field(default_factory=list)
+    about: str = ""
+    quiet: bool = False
+    warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         rate = self.rate
@@ -42,18 +49,26 @@ class Context(ReadOptions):
 
     def note(self, message: str) -> None:
         """Record how something was understood."""
-        if message not in self.notes:
-            self.notes.append(message)
+        if self.about + message not in self.notes:
+            self.notes.append(self.about + message)
 
     def warn(self, message: str) -> None:
         """Record a repair or an assumption that may change results, and tell the user."""
-        if message not in self.notes:
-            self.notes.append(message)
-            warn(f"{self.file}: {message}")
+        self.note(message)
+        if (message := self.about + message) not in self.warnings and not self.quiet:
+            self.warnings.append(message)
+            if len(self.warnings) <= _WARNINGS:
+                warn(f"{self.file}: {message}")
+            elif len(self.warnings) == _WARNINGS + 1:
+                warn(f"{self.file}: there are more warnings; tcon inspect lists them")
 
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error in this file, to be raised."""
-        return InputError(message, self.file, line)
+        return InputError(self.about + message, self.file, line)
+
+    def trial(self, **options: Any) -> Context:
+        """A context in which to try a reading without telling anyone."""
+        return replace(self, notes=[], quiet=True, **options)
 
     def chosen(self, names: Sequence[str]) -> list[int]:
         """The positions of the channels that `channels` and `ignore` leave, in the file's order."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from datetime import UTC, timezone
+from dataclasses import replace
+from datetime import UTC, timezone, tzinfo
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
@@ -12,10 +13,10 @@ import numpy as np
 from tcon.io import limits
 from tcon.io.context import Context, tidy
 from tcon.io.escaping import guarded
-from tcon.io.tables.intervals import intervals_of, roles_of
 from tcon.io.tables.names import interval_roles, is_counter, unit_of
-from tcon.io.tables.signals import recording_of
+from tcon.io.tables.sources import source_in
 from tcon.io.tables.table import Cells, Table
+from tcon.io.times.zones import zone_of
 from tcon.io.writing import cell_text, columns_of
 from tcon.model.calendar import DATED
 from tcon.model.intervals import Intervals, Text
@@ -44,8 +45,7 @@ def source_of(data: Any, context: Context) -> Recording | Intervals:
     else:
         names, columns = _array_columns(data, context)
     table = Table(context, names, columns, [unit_of(name) for name in names], context.decimal)
-    roles = roles_of(table) if any(names) else {}
-    return intervals_of(table, roles) if roles else recording_of(table, guess=False)
+    return source_in(replace(table, zone=_zone(data)), guess=False)
 
 
 def to_frame(intervals: Intervals) -> pd.DataFrame:
@@ -64,6 +64,15 @@ def to_frame(intervals: Intervals) -> pd.DataFrame:
             zone if zone is None or isinstance(zone, timezone | ZoneInfo) else UTC
         )
     return frame
+
+
+def _zone(data: Any) -> tzinfo | None:
+    """The time zone of a frame's index, or of the first column that has one."""
+    if not hasattr(data, "iloc"):
+        return None
+    types = [data.index.dtype, *(data.dtypes if data.ndim == 2 else [data.dtype])]
+    zone = next((each.tz for each in types if getattr(each, "tz", None)), None)
+    return zone and (zone_of(str(zone)) or UTC)
 
 
 def _array_columns(data: Any, context: Context) -> tuple[list[str], list[Cells]]:

@@ -20,6 +20,9 @@ SAMPLES = 500_000_000
 GAP_SAMPLES = 50_000_000
 """Missing samples that gaps may add, over all channels."""
 
+FINE_SAMPLES = 2_000_000
+"""Samples, over all channels, up to which uneven rows get a rate that loses none of them."""
+
 XML_BYTES = 64 * MIB
 XML_DEPTH = 32
 SHEET_BYTES = 512 * MIB

@@ -20,10 +20,10 @@ from tcon.io.formats.edf import is_edf, read_edf
 from tcon.io.formats.karmalego import is_karmalego, read_karmalego
 from tcon.io.formats.sleep_xml import is_xml, read_annotations
 from tcon.io.formats.wfdb import header_of, read_record
-from tcon.io.options import checked
-from tcon.io.tables.delimited import read_table
-from tcon.io.tables.intervals import intervals_of, roles_of
-from tcon.io.tables.table import Table
+from tcon.io.formats.wfdb_annotations import annotations_of, is_annotations, read_annotation_file
+from tcon.io.options import INTERVALS, SIGNALS, checked
+from tcon.io.tables.sections import read_table
+from tcon.io.tables.sources import source_in
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording
@@ -54,32 +54,38 @@ def read(path: File, **options: Any) -> Recording | Intervals:
     piped = file == STANDARD_INPUT
     context = Context("standard input" if piped else file, name_of(file), **checked(options))
     try:
-        if piped:
-            return _read_stream(sys.stdin.buffer, context)
-        if header := header_of(file):
-            return read_record(header, context)
-        with open(file, "rb") as stream:
-            return _read_stream(stream, context)
+        source = _read_stream(sys.stdin.buffer, context) if piped else _read_file(file, context)
     except OSError as error:
         raise unreadable(error, context.file) from error
+    return of_kind(source, context)
+
+
+def of_kind(source: Recording | Intervals, context: Context) -> Recording | Intervals:
+    """The source, or a recording's annotations if `kind` asks for intervals."""
+    if context.kind == SIGNALS and isinstance(source, Intervals):
+        raise context.error("holds only intervals, and no signal")
+    if context.kind != INTERVALS or isinstance(source, Intervals):
+        return source
+    if source.annotations is None:
+        raise context.error("holds no intervals: it is a recording without annotations")
+    return replace(source.annotations, notes=source.notes)
 
 
 def read_recording(path: File, **options: Any) -> Recording:
     """Read a file that must hold signals."""
     source = read(path, **options)
     if isinstance(source, Intervals):
-        raise InputError("is an interval table, but a recording of signals is needed here", path)
+        raise InputError(
+            "is an interval table, but a recording of signals is needed here; else give --kind signals", path
+        )
     return source
 
 
 def read_intervals(path: File, **options: Any) -> Intervals:
-    """Read an interval table, or the annotations of a recording."""
-    source = read(path, **options)
-    if isinstance(source, Intervals):
-        return source
-    if source.annotations is None:
-        raise InputError("holds no intervals: an interval table needs the columns start, end and label", path)
-    return source.annotations
+    """Read an interval table, a log, or the annotations of a recording."""
+    source = read(path, **{**options, "kind": INTERVALS})
+    assert isinstance(source, Intervals)
+    return source
 
 
 def name_of(path: File) -> str:
@@ -113,6 +119,16 @@ def named(source: Recording | Intervals, name: str) -> Recording | Intervals:
     return source.in_recording(name) if isinstance(source, Intervals) else replace(source, name=name)
 
 
+def _read_file(file: str, context: Context) -> Recording | Intervals:
+    if header := header_of(file):
+        marks = annotations_of(header) if context.kind == INTERVALS else None
+        return read_annotation_file(marks, context) if marks else read_record(header, context)
+    if is_annotations(file):
+        return read_annotation_file(file, context)
+    with open(file, "rb") as stream:
+        return _read_stream(stream, context)
+
+
 def _read_stream(stream: BinaryIO, context: Context, packed: bool = False) -> Recording | Intervals:
     head = stream.read(4096)
     if head.startswith(b"\x1f\x8b") and not packed:
@@ -126,7 +142,7 @@ def _read_stream(stream: BinaryIO, context: Context, packed: bool = False) -> Re
     if head.startswith(b"PK\x03\x04"):
         from tcon.io.formats.excel import read_workbook
 
-        return _source_in(read_workbook(_rewound(stream, head, context), context))
+        return source_in(read_workbook(_rewound(stream, head, context), context))
     for start, what in _UNREAD.items():
         if head.startswith(start):
             raise context.error(f"is {what}, which tcon does not read; save it as CSV")
@@ -160,15 +176,7 @@ def _read_text(text: Iterator[bytes], context: Context) -> Recording | Intervals
         rb"(?m)^An? (?:primitive pattern|event|sequence|temporal pattern) is an? '", first[:100_000]
     ):
         raise context.error("is a rule file, but a recording or an interval table belongs here")
-    return _source_in(read_table(text, context))
-
-
-def _source_in(table: Table) -> Recording | Intervals:
-    if roles := roles_of(table):
-        return intervals_of(table, roles)
-    from tcon.io.tables.signals import recording_of
-
-    return recording_of(table)
+    return source_in(read_table(text, context))
 
 
 def _chunks(stream: BinaryIO, context: Context) -> Iterator[bytes]:

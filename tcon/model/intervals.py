@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from typing import Any
 
 import numpy as np
@@ -126,7 +126,7 @@ class Intervals:
             None if all(r is None for r in recordings) else _join_text(recordings, sizes),
             {name: _join([table.attributes.get(name) for table in tables], sizes) for name in names},
             started=first.started if same else None,
-            zone=first.zone if same else None,
+            zone=first.zone if len({str(t.zone) for t in (first, *others)}) == 1 else UTC,
             time_of_day=first.time_of_day and same,
         )
 

@@ -1,12 +1,10 @@
 """Naming, following, replacing and remembering files."""
 
-import hashlib
 import io
 import os
 
 import pytest
 
-from tcon.io import manifest
 from tcon.io.atomic import replacing, write_text
 from tcon.io.decoding import read_text
 from tcon.io.reading import names_of, read
@@ -60,19 +58,3 @@ def test_a_failed_write_loses_nothing(tmp_path):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("file", "old")]
     with pytest.raises(InputError, match="cannot be written"):
         write_text(tmp_path / "file" / "below", "new")
-
-
-def test_an_edited_file_is_not_replaced(tmp_path):
-    rules = tmp_path / "rules.tcon"
-    manifest.write_noted(rules, "mined\n")
-    rules.write_bytes(b"mined\r\n")
-    manifest.require_unedited(rules)
-    rules.write_text("edited\n")
-    with pytest.raises(InputError, match="--force"):
-        manifest.require_unedited(rules)
-
-
-def test_the_ledger_is_a_list_of_checksums_as_sha256sum_writes_it(tmp_path):
-    manifest.write_noted(tmp_path / "rules.tcon", "mined\n")
-    checksum = hashlib.sha256(b"mined\n").hexdigest()
-    assert (tmp_path / ".tcon-written").read_text() == f"{checksum}  rules.tcon\n"

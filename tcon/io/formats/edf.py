@@ -25,6 +25,8 @@ _FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _TAL = re.compile(rb"(?:^|(?<=\x00))([+-]\d{1,12}(?:\.\d*+)?)(?:\x15(\d{1,12}(?:\.\d*+)?)?)?\x14([^\x00]*+)")
 """A time-stamped list of annotations: onset, duration and texts."""
 
+_CHECKSUM = re.compile(r"crc\W?\d*|check ?sum", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class _Signal:
@@ -58,15 +60,17 @@ def read_edf(stream: BinaryIO, context: Context) -> Recording | Intervals:
     signals = _signals(stream, head, width, context)
     records = _records(stream, head, sum(signal.count for signal in signals) * width, context)
     onsets, annotations = _annotations(records, [s for s in signals if s.is_annotations], width)
+    annotated = any(signal.is_annotations for signal in signals)
     signals = [signal for signal in signals if not signal.is_annotations and signal.count]
     variant = head[195:197].decode("latin-1") if head[195:197] in (b"+C", b"+D") else ""
     context.note(f"format: {'BDF' if width == 3 else 'EDF'}{variant}")
     started = _started(head, float(np.nan_to_num(onsets[:1]).sum()), context)
     annotations = replace(annotations, started=started)
-    if not signals:
+    length = _number(head[244:252])
+    # Records of no length hold no samples, whatever a device writes beside the annotations.
+    if not signals or (annotated and (length == 0 or all(_CHECKSUM.fullmatch(s.label) for s in signals))):
         context.note("it holds annotations and no signal")
         return finished(annotations, context)
-    length = _number(head[244:252])
     if not 1e-6 <= length <= 1e8:
         raise context.error(f"its header gives {shown(_text(head[244:252]))} as the duration of a record")
     if not len(records):

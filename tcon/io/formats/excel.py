@@ -5,14 +5,15 @@ from __future__ import annotations
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, time, timedelta
 from typing import Any, BinaryIO
 
 from tcon.io import limits
 from tcon.io.context import Context, listed, shown
 from tcon.io.escaping import guarded
-from tcon.io.tables.delimited import read_table
-from tcon.io.tables.table import Table
+from tcon.io.tables.sections import read_table
+from tcon.io.tables.table import Table, position_of
 from tcon.io.writing import cell_text
 from tcon.model.errors import TconError
 
@@ -20,7 +21,7 @@ _LAST_ROW = 1_048_576
 
 
 def read_workbook(stream: BinaryIO, context: Context) -> Table:
-    """The table on the first visible sheet that holds anything."""
+    """The table on the sheet that `table` names, or else on the first visible one that holds anything."""
     try:
         _check_archive(stream, context)
         with warnings.catch_warnings():
@@ -28,15 +29,28 @@ def read_workbook(stream: BinaryIO, context: Context) -> Table:
             sheets = _sheets(stream)
             if not sheets:
                 raise context.error("is empty")
-            text = _text(sheets[0], context)
+            sheet = _chosen(sheets, context)
+            text = _text(sheet or sheets[0], context)
     except (TconError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error class of its own
         raise context.error(f"is a damaged workbook: {str(error).partition(chr(10))[0]}") from None
-    context.note(f"format: Excel workbook, sheet {shown(sheets[0].title)}")
-    if others := [sheet.title for sheet in sheets[1:]]:
-        context.warn(f"only the sheet {shown(sheets[0].title)} was read, not {listed(others)}")
-    return read_table(iter([text]), context, "\t")
+    context.note(f"format: Excel workbook, sheet {shown((sheet or sheets[0]).title)}")
+    if sheet is None and (others := [other.title for other in sheets[1:]]):
+        context.warn(
+            f"only the sheet {shown(sheets[0].title)} was read, not {listed(others)}; --table chooses"
+        )
+    return read_table(iter([text]), context if sheet is None else replace(context, table=None), "\t")
+
+
+def _chosen(sheets: list[Any], context: Context) -> Any:
+    """The sheet that `table` names or numbers. With just one sheet, it may mean a table on it."""
+    titles = [sheet.title for sheet in sheets]
+    if context.table is None or (len(sheets) == 1 and context.table.casefold() != titles[0].casefold()):
+        return None
+    if (position := position_of(context.table, titles)) is None:
+        raise context.error(f"has no sheet '{context.table}' that holds anything; it has {listed(titles)}")
+    return sheets[position]
 
 
 def _check_archive(stream: BinaryIO, context: Context) -> None:

@@ -55,6 +55,8 @@ def read_record(header: str, context: Context) -> Recording:
         about = wfdb.rdheader(base, rd_segments=True)
         if not about.n_sig or not about.fs > 0:
             raise context.error("its header gives no signal or no rate")
+        if about.sig_len == 0 and set(getattr(about, "file_name", None) or ()) == {"~"}:
+            raise context.error("is only the layout of a record in segments; give the header that lists them")
         names = context.distinct(name or "" for name in about.sig_name)
         chosen = context.chosen(names)
         frames = getattr(about, "samps_per_frame", None) or [1] * len(names)

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable
 
 from tcon.io.escaping import is_number
+from tcon.io.options import TIME_UNITS
+from tcon.io.times.zones import ABBREVIATIONS
 
 ABSENT = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "<na>", "nat", "\\n"))
 """What marks a missing value in any column."""
@@ -14,13 +16,16 @@ ABSENT = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "<na>", "nat", "\\n"
 NO_NUMBER = ABSENT | {
     *("-", "--", "---", "\u2013", "\u2014", "?", ".", "none", "nil", "missing", "n.a.", "-nan", "+nan"),
     *("#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?", "#nv", "#wert!", "#zahl!"),
-    *("1.#qnan", "-1.#ind", "-nan(ind)"),
+    *("1.#qnan", "-1.#ind", "-nan(ind)", "unavailable", "unknown"),
 }
 """What marks one among numbers."""
 
+TRUTH = {"true": 1.0, "false": 0.0, "wahr": 1.0, "falsch": 0.0, "vrai": 1.0, "faux": 0.0, "": math.nan}
+
 CLOCK = (
     r"(?P<first>\d{1,6}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d{1,12}))?"
-    r"\s?(?:(?P<half>[ap])\.?m\.?)?\s?(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?"
+    r"\s?(?:(?P<half>[ap])\.?m\.?)?\s?(?P<zone>(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?|Z)?"
+    rf"(?: ?[(\[]?(?P<place>[a-z]{{2,20}}/[a-z_/-]{{2,40}}|{'|'.join(ABBREVIATIONS)})\)?)?"
 )
 DATE = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
@@ -28,13 +33,19 @@ DATE = (
     r"|\d\d?\.?[- /]?[a-z]{3,9}\.?[- /]?\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4})"
 )
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-TIME = re.compile(rf"(?:{DATE}(?:(?:T|_|,? {{1,3}})(?=\d)|$))?(?:{CLOCK})?", re.IGNORECASE | re.ASCII)
+TIME = re.compile(
+    rf"[\s'\[]*+(?:{DATE}(?:(?:[T_:]|,? {{1,3}})(?=\d)|(?=[\s'\]]*+$)))?(?:{CLOCK})?[\s'\]]*+",
+    re.IGNORECASE | re.ASCII,
+)
+"""PhysioNet's tools put single quotes and brackets around a time."""
+
+_DASH = re.compile(r"(?<=[\dMm]) ?(?:-{1,2}>?|\u2013|to) ?(?=\d)")
 _ELAPSED = re.compile(r"(-?\d{1,6}) days?(?:,? \+?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?))?", re.ASCII)
 
 UNIT = re.compile(
     r"[-%\u00b01]|[kmcnu\u00b5\u03bc]?(?:s|sec|v|a|m|g|n|nm|w|wh|hz|pa|l|bar|ohm|t|j)|secs?|(?:milli)?seconds?"
     r"|min|minutes?|h|hours?|volts?|deg(?:rees?)?|rad|(?:\u00b0|deg ?)?[cfk]|mmhg|cmh2o|hpa|psi|bpm|rpm|ppm|lux|db"
-    r"|a\.?u\.?|counts?|percent|(?:hh?:)?mm(?::ss)?(?:\.\w+)?|[\w\u00b0]{1,4}/\w{1,3}(?:\^?\d|\u00b2)?",
+    r"|a\.?u\.?|counts?|percent|[kmgt]i?b|bytes|(?:hh?:)?mm(?::ss)?(?:\.\w+)?|[\w\u00b0]{1,4}/\w{1,3}(?:\^?\d|\u00b2)?",
     re.IGNORECASE,
 )
 
@@ -44,6 +55,21 @@ _BY_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+(?:\.\d*)?", re.
 _BY_POINTS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?", re.ASCII)
 _INFINITE = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
 _LONGEST = 64
+_PREFIXES = {
+    **{"": 1.0, "n": 1e-9, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "m": 1e-3, "c": 1e-2, "h": 1e2},
+    **{
+        "k": 1e3,
+        "K": 1e3,
+        "M": 1e6,
+        "G": 1e9,
+        "T": 1e12,
+        "Ki": 2.0**10,
+        "Mi": 2.0**20,
+        "Gi": 2.0**30,
+        "Ti": 2.0**40,
+    },
+}
+_SECONDS = TIME_UNITS | {"\u00b5s": 1e-6, "sec": 1.0, "mins": 60.0, "hour": 3600.0, "hours": 3600.0}
 
 
 def number(cell: str, decimal: str | None = None) -> float | None:
@@ -87,16 +113,21 @@ def is_blank(cell: str) -> bool:
 
 def time_parts(cell: str) -> re.Match[str] | None:
     """The parts of a date, a clock time, or both."""
-    parts = TIME.fullmatch(unquoted(cell).replace("\u202f", " ").replace("\u00a0", " "))
-    if parts is None or not parts[0]:
+    parts = TIME.fullmatch(cell.replace("\u202f", " ").replace("\u00a0", " "))
+    if parts is None or not (parts["date"] or parts["first"]):
         return None
     named_month = parts["date"] and not parts["mark"]
     return None if named_month and not any(month in parts["date"].lower() for month in MONTHS) else parts
 
 
-def unquoted(cell: str) -> str:
-    """A time without the single quotes and the brackets that PhysioNet's tools put around it."""
-    return cell.strip().strip("'[]")
+def time_range(cell: str) -> tuple[str, str] | None:
+    """The two times in a cell such as "08:00:00-08:00:12". In "08:00:00-05:00", the second is a zone."""
+    for dash in _DASH.finditer(cell) if cell.count(":") > 1 and len(cell) < 2 * _LONGEST else ():
+        first, last = time_parts(cell[: dash.start()]), time_parts(cell[dash.end() :])
+        if first and last and first["first"] and last["first"]:
+            zone = dash[0].endswith("-") and not last["third"] and (first["third"] or first["date"])
+            return None if zone and time_parts(cell) else (first[0], last[0])
+    return None
 
 
 def elapsed(cell: str) -> float | None:
@@ -114,13 +145,24 @@ def is_value(cell: str) -> bool:
         return False
     if number(cell, "point") is not None or time_parts(cell) is not None:
         return True
-    return bool(split_unit(cell)[1]) or (":" in cell and elapsed(cell) is not None)
+    return bool(split_unit(cell)[1]) or (":" in cell and (elapsed(cell), time_range(cell)) != (None, None))
 
 
-def split_unit(cell: str) -> tuple[str, str]:
+def split_unit(cell: str, known: bool = True) -> tuple[str, str]:
     """The number and the unit of a cell such as "12 mV"; any other cell has no unit."""
-    parts = re.fullmatch(r"([-+\u2212]?[\d.,]{0,29}\d)\s?([^\d\s.,-]\S{0,11})", cell.strip())
-    return (parts[1], parts[2]) if parts and UNIT.fullmatch(parts[2]) else (cell, "")
+    parts = re.fullmatch(r"([-+\u2212]?[\d.,]{0,29}\d)(\s?)([^\d\s.,-]\S{0,11})", cell.strip())
+    is_unit = parts and (UNIT.fullmatch(parts[3]) or (parts[2] and not known))
+    return (parts[1], parts[3]) if parts and is_unit else (cell, "")
+
+
+def conversion(unit: str, to: str) -> float | None:
+    """How many of `to` make one `unit`, if they differ only by a prefix or are both units of time."""
+    for prefix, factor in _PREFIXES.items():
+        for other, divisor in _PREFIXES.items():
+            base = unit.removeprefix(prefix)
+            if base and unit == prefix + base and to == other + base:
+                return factor / divisor
+    return _SECONDS[unit] / _SECONDS[to] if unit in _SECONDS and to in _SECONDS else None
 
 
 def _bare(cell: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ import numpy as np
 from tcon.io import limits
 from tcon.io.context import Context, counted, shown
 from tcon.io.tables import cells
-from tcon.io.tables.layout import SAMPLE_LINES, Layout, layout_of
-from tcon.io.tables.splitting import SPACES, Row, count_lines, is_comment, split
-from tcon.io.tables.table import Cells, Table, joined
+from tcon.io.tables.layout import Layout
+from tcon.io.tables.names import means
+from tcon.io.tables.splitting import SPACES, Row, after_lines, count_lines, is_comment, split
+from tcon.io.tables.table import Cells, Table, empty, joined
 from tcon.model.intervals import Text
 
 _SMALL = 20_000
@@ -24,27 +25,14 @@ _SMALL = 20_000
 _FOOTER_LINES = 20
 
 
-def read_table(blocks: Iterator[bytes], context: Context, separator: str | None = None) -> Table:
-    """The table in blocks of UTF-8 text."""
-    head = b""
-    while len(head) < 4 * limits.LINE_BYTES and head.count(b"\n", 0, limits.MIB) <= SAMPLE_LINES:
-        if (block := next(blocks, None)) is None:
-            break
-        head += block
-    sample = head[: _after_lines(head, SAMPLE_LINES)].decode()
-    body = Body(layout_of(sample, context, separator), context)
-    for block in chain([head], blocks):
-        body.add(block)
-    return body.take(last=True)
-
-
 class Body:
-    """Gathers the rows of a table. It is given the file from its first line on."""
+    """Gathers the rows of a table. It is given the text from the layout's `top` line on."""
 
     def __init__(self, layout: Layout, context: Context) -> None:
         self._layout, self._context = layout, context
         self._width = len(layout.kinds)
-        self._line = 1
+        self._line = layout.top
+        self._ended = False
         self._pieces: list[list[Cells]] = [[] for _ in layout.kinds]
         self._lines: list[Sequence[int]] = []
         self._strays: list[Row] = []
@@ -53,8 +41,10 @@ class Body:
 
     def add(self, block: bytes) -> None:
         """Read some whole lines."""
+        if self._ended:
+            return
         if (above := self._layout.first_line - self._line) > 0:
-            cut = _after_lines(block, above)
+            cut = after_lines(block, above)
             self._line += count_lines(block[:cut].decode())
             block = block[cut:]
         columns = _by_arrow(block, self._layout) if len(block) > _SMALL and not self._strays else None
@@ -102,7 +92,12 @@ class Body:
         self._lines, self._short, self._rows = [], [], 0
         layout = self._layout
         names, units = list(layout.header.names), list(layout.header.units)
-        return Table(self._context, names, columns, units, layout.decimal, layout.rate, line_of)
+        while last and len(columns) > self._width - layout.spare and empty(columns[-1]).all():
+            name, _, _ = names.pop(), units.pop(), columns.pop()
+            tell = self._context.note if means(name, "vague") else self._context.warn
+            tell(f"no row has a cell for the last name in the header, {shown(name)}")
+        table = Table(self._context, names, columns, units, layout.decimal, layout.rate, line_of)
+        return replace(table, stated_start=layout.start)
 
     def _mended(self, rows: Iterable[Row]) -> Iterator[Row]:
         """The rows of data, each with one cell for each column."""
@@ -120,14 +115,17 @@ class Body:
                 continue
             if _is_words(row, valued):
                 self._strays.append((line, row))
-                if len(self._strays) > _FOOTER_LINES:
-                    self._refuse_stray()
-                continue
-            if self._strays:
-                if not any(map(str.strip, row)):
+                if len(self._strays) <= _FOOTER_LINES:
                     continue
+            elif not self._strays:
+                yield line, row if len(row) == self._width else self._resized(line, row)
+                continue
+            elif not any(map(str.strip, row)):
+                continue
+            if not self._context.table:
                 self._refuse_stray()
-            yield line, row if len(row) == self._width else self._resized(line, row)
+            self._ended = True
+            return
 
     def _resized(self, line: int, row: list[str]) -> list[str]:
         if self._layout.separator == SPACES and self._layout.kinds[-1] == "text" and len(row) > self._width:
@@ -137,7 +135,7 @@ class Body:
                 "; put text or numbers that hold a comma in quotes" if self._layout.separator == "," else ""
             )
             raise self._context.error(f"has {len(row)} cells where the table has {self._width}{hint}", line)
-        if len(row) < self._width and any(map(str.strip, row)):
+        if len(row) < self._width - self._layout.spare and any(map(str.strip, row)):
             self._short.append(line)
         return (row + [""] * self._width)[: self._width]
 
@@ -153,7 +151,10 @@ class Body:
 
     def _refuse_stray(self) -> None:
         line, row = self._strays[0]
-        raise self._context.error(f"has words where numbers or times belong: {self._shown(row)}", line)
+        advice = f"if a table begins here, --skip {line - 1} reads it, and --table 1 the one above"
+        raise self._context.error(
+            f"has words where numbers or times belong: {self._shown(row)}; {advice}", line
+        )
 
     def _shown(self, row: list[str]) -> str:
         return shown(self._layout.separator.join(row))
@@ -171,12 +172,6 @@ def _is_words(row: list[str], valued: list[int]) -> bool:
     return bool(said) and not any(map(cells.is_value, said))
 
 
-def _after_lines(data: bytes, count: int) -> int:
-    """The position after the first `count` lines."""
-    lines = re.match(rb"(?:[^\r\n]*+(?:\r?\r?\n|\r|\Z)){0,%d}+" % count, data)
-    return lines.end() if lines else 0
-
-
 def _by_arrow(block: bytes, layout: Layout) -> list[Cells] | None:
     """The columns of a block in which every line is a row of the expected kinds; else None."""
     import pyarrow as pa
@@ -190,11 +185,13 @@ def _by_arrow(block: bytes, layout: Layout) -> list[Cells] | None:
         block = b"\n".join(b"\t".join(line.split()) for line in block.splitlines()) + b"\n"
     if not separator.isascii() or (b'"' in block and block.count(b'"') % 2):
         return None
-    first = block[: _after_lines(block, 1)].rstrip(b"\r\n")
+    first = block[: after_lines(block, 1)].rstrip(b"\r\n")
+    lacking = layout.spare * (first.count(separator.encode()) == width - layout.spare - 1)
+    width -= lacking
     spare = first.endswith(separator.encode()) and first.count(separator.encode()) == width
     text = pa.dictionary(pa.int32(), pa.string())
     types = {"number": pa.float64(), "moment": pa.timestamp("us"), "time": text, "text": text}
-    columns = {str(i): types[kind] for i, kind in enumerate(layout.kinds)} | (
+    columns = {str(i): types[kind] for i, kind in enumerate(layout.kinds[:width])} | (
         {"": pa.null()} if spare else {}
     )
     try:
@@ -217,9 +214,10 @@ def _by_arrow(block: bytes, layout: Layout) -> list[Cells] | None:
     )
     if table.num_rows != np.count_nonzero(np.frombuffer(block, dtype=np.uint8) == ord("\n")) - blank:
         return None
-    if "number" not in layout.kinds and (b"#" in block or b"%" in block):
+    if "number" not in layout.kinds and re.search(rb"\n[#%]", b"\n" + block):
         return None
-    return [joined([_from_arrow(chunk) for chunk in column.chunks]) for column in table.columns[:width]]
+    read = [joined([_from_arrow(chunk) for chunk in column.chunks]) for column in table.columns[:width]]
+    return read + [Text.filled("", table.num_rows)] * lacking
 
 
 def _from_arrow(array: Any) -> Cells:

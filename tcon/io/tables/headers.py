@@ -1,4 +1,4 @@
-"""Names, units and a sampling rate, from the lines above a table's data."""
+"""Names and units, from the lines above a table's data."""
 
 from __future__ import annotations
 
@@ -9,17 +9,8 @@ from tcon.io.context import Context, tidy
 from tcon.io.escaping import unguarded
 from tcon.io.tables import cells
 from tcon.io.tables.names import is_time, unit_of
+from tcon.io.tables.preamble import stated_names, stated_units
 from tcon.io.tables.splitting import SPACES, Row, is_comment
-
-_DESCRIBED = re.compile(r"\W{0,3}(?:channel|column|ch|col)\s?(\d{1,4})\s?[:=]\s*['\"]?([^'\",;]+)(.*)", re.I)
-_RATES = (
-    re.compile(
-        r"(?:sampl\w{0,3}[ _]?(?:rate|freq\w{0,5})|(?:frame|data)[ _]?rate|^\W{0,3}(?:rate|fs)\b|sampled at)"
-        r"\W{0,4}(?:hz\W{0,4})?(\d{1,7}(?:\.\d+|,\d{1,2}\b)?)(?![,.]?\d)\s?(khz)?",
-        re.I,
-    ),
-    re.compile(r"(?<![\d.,])(\d{1,7}(?:\.\d+)?) samples ?(?:per |/)s()", re.I),
-)
 
 
 @dataclass(frozen=True)
@@ -36,9 +27,9 @@ class Header:
     typed: tuple[tuple[str, ...], ...] = ()
 
 
-def header_of(above: list[Row], width: int, separator: str, context: Context) -> Header:
-    """The header of a table of `width` columns, among the rows above its data."""
-    rows = _header_rows(above, width, separator)
+def header_of(above: list[Row], width: int, separator: str, context: Context, top: int = 1) -> Header:
+    """The header of a table of `width` columns, among the rows above its data from line `top` on."""
+    rows = _header_rows([row for row in above if row[0] >= top], width, separator)
     if not rows:
         return _described([separator.join(row) for _, row in above], width, context)
     width = max(len(row) for _, row in rows)
@@ -47,7 +38,7 @@ def header_of(above: list[Row], width: int, separator: str, context: Context) ->
     if len(levels) == 3 and _is_complete(levels[0]) and not any(map(is_time, levels[1] + levels[2])):
         levels.pop()  # a logger says below the units how it processed each value
         context.note(f"line {rows.pop()[0]} passed over")
-    if len(levels) > 1 and _holds_units(levels[-1], levels[-2]):
+    if len(levels) > 1 and _holds_units(levels[-1], levels[-2], grouped=len(levels) == 3):
         units = [unit.strip("()[]").strip("-") for unit in levels.pop()]
         context.note(f"line {rows.pop()[0]} gives units")
     names, first_line = levels.pop(), rows.pop()[0]
@@ -55,20 +46,10 @@ def header_of(above: list[Row], width: int, separator: str, context: Context) ->
         names = [f"{group} {name}".strip() for group, name in zip(_carried(levels.pop()), names, strict=True)]
         first_line = rows.pop()[0]
         context.note("names are joined from several header rows")
-    units = [unit or unit_of(name) for unit, name in zip(units, names, strict=True)]
+    stated = stated_units([row for line, row in above if line < first_line], width)
+    units = [unit or unit_of(name) or other for unit, name, other in zip(units, names, stated, strict=True)]
     typed = tuple(tuple(row) for line, row in above if line >= first_line and row)
     return Header(names, units, first_line, last_line, typed)
-
-
-def stated_rate(lines: list[str]) -> float | None:
-    """The sampling rate that free text states, if it states just one."""
-    found = {
-        float(rate.replace(",", ".")) * (1000 if kilo else 1)
-        for line in lines
-        for pattern in _RATES
-        for rate, kilo in pattern.findall(line[:1000])
-    }
-    return found.pop() if len(found) == 1 and 0 < min(found) <= 1e6 else None
 
 
 def _header_rows(above: list[Row], width: int, separator: str) -> list[Row]:
@@ -86,12 +67,25 @@ def _header_rows(above: list[Row], width: int, separator: str) -> list[Row]:
             if not rows and all(is_comment(other) or not other for _, other in above):
                 break  # only the last comment may be a header
             continue
-        if names is None or len(rows) == 3 or (rows and any(map(cells.is_value, names))):
+        if (
+            names is None
+            or len(rows) == 3
+            or (rows and any(map(cells.is_value, names)) and not _numbered(names, rows))
+        ):
             break
         rows.insert(0, (line, names))
         if commented or width == 1 and not cells.UNIT.fullmatch(names[0].strip("()[]")):
             break
     return rows
+
+
+def _numbered(names: list[str], below: list[Row]) -> bool:
+    """Whether a row with numbers in it holds names nonetheless, since only units stand below it."""
+    return len(below) == 1 and not cells.is_value(names[0]) and all(map(_is_unit, filter(None, below[0][1])))
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(cells.UNIT.fullmatch(cell)) or cell[0] + cell[-1] in ("()", "[]")
 
 
 def _name(cell: str) -> str:
@@ -120,11 +114,13 @@ def _is_complete(row: list[str]) -> bool:
     return is_time(row[0]) and all(row) and len(set(row)) == len(row)
 
 
-def _holds_units(row: list[str], upper: list[str]) -> bool:
+def _holds_units(row: list[str], upper: list[str], grouped: bool) -> bool:
+    """Whether a row gives units for the names above it, which repeat only if a third row has them `grouped`."""
     said = [cell for cell in row if cell]
-    known = sum(bool(cells.UNIT.fullmatch(cell)) or cell[0] + cell[-1] in ("()", "[]") for cell in said)
+    known = sum(map(_is_unit, said))
     named = [cell for cell in upper if cell]
-    if len(set(named)) < len(named) or 2 * len(named) <= len(upper) or any(map(is_time, row)):
+    repeated = len(set(named)) < len(named) and not (grouped and known == len(said))
+    if repeated or 2 * len(named) <= len(upper) or any(map(is_time, row)):
         return False
     return 2 * known >= len(said) or (any(map(is_time, upper)) and all(upper[1:]))
 
@@ -138,14 +134,8 @@ def _carried(groups: list[str]) -> list[str]:
 
 
 def _described(lines: list[str], width: int, context: Context) -> Header:
-    """Names from lines such as "Channel 1: 'RF', units: mV"; else none."""
-    found = {int(parts[1]): parts for line in lines if (parts := _DESCRIBED.match(line))}
-    numbers = sorted(found)
-    if len(numbers) not in (width, width - 1) or not numbers:
-        context.note("there is no header: columns are named by their position")
-        return Header([""] * width, [""] * width)
-    context.note("names come from the text above the table")
-    units = [re.search(r"units?\s?[:=]\s*([^\s,;]+)", found[number][3], re.I) for number in numbers]
-    first = [""] * (width - len(numbers))
-    names = first + [tidy(found[number][2]) for number in numbers]
-    return Header(names, first + [unit[1] if unit else "" for unit in units])
+    if stated := stated_names(lines, width):
+        context.note("names come from the text above the table")
+        return Header(*stated)
+    context.note("there is no header: columns are named by their position")
+    return Header([""] * width, [""] * width)

@@ -2,80 +2,40 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
 from tcon.io import limits
 from tcon.io.context import Context, composed, counted
 from tcon.io.escaping import unguarded
+from tcon.io.roles.ends import paired, until_next
 from tcon.io.tables import cells
-from tcon.io.tables.names import (
-    counts_samples,
-    interval_roles,
-    is_time,
-    names_dates,
-    names_events,
-    names_subjects,
-    time_unit_of,
-)
-from tcon.io.tables.table import Cells, Floats, Table, as_text, empty, mapped
-from tcon.io.times.parsing import DAY, Seconds, holds_times, seconds_of
-from tcon.model.calendar import EPOCH
+from tcon.io.tables.names import counts_samples, is_counter, means, ranked
+from tcon.io.tables.table import Cells, Floats, Table, as_text, codes_of, empty, mapped
+from tcon.io.times.parsing import holds_times, seconds_of, stated_unit
+from tcon.io.times.seconds import Seconds
+from tcon.model.calendar import DAY
+from tcon.model.errors import InputError
 from tcon.model.intervals import Column, Intervals, Text, Times
 from tcon.model.rules import DURATION, MICROS
 
 UNLABELLED = "interval"
 
 
-def roles_of(table: Table) -> dict[str, int]:
-    """The positions of an interval table's columns by role; nothing for a table of samples."""
-    if not any(table.names):
-        return _roles_without_header(table)
-    roles = interval_roles(table.names)
-    if roles and any(is_time(name) for i, name in enumerate(table.names) if i != roles["start"]):
-        starts = table.columns[roles["start"]]
-        switch = len(table) > 2 and len(as_text(starts).values) <= 2  # a machine's start button
-        return {} if switch else roles
-    return roles or _roles_in_log(table)
-
-
 def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
     """The intervals of a table, in its own order. Empty rows are passed over."""
     context = table.context
-    start, end, kind = _bounds(table, roles)
-    start, end = _in_seconds(start, end, table, roles["start"])
-    texts = {
-        role: mapped(as_text(table.columns[roles[role]]), unguarded)
-        for role in ("label", "channel", "recording")
-        if role in roles
-    }
-    used = {position for role, position in roles.items() if role != "level"}
-    if "end" in roles and "duration" in roles and table.names[roles["duration"]].casefold() != DURATION:
-        used.discard(roles["duration"])
-    names = context.distinct(table.names)
-    attributes = {
-        names[position]: _attribute(column, table.decimal, text=position == roles.get("level"))
-        for position, column in enumerate(table.columns)
-        if position not in used and table.names[position]
-    }
-    if "label" not in texts:
-        texts["label"] = _some_label(attributes, len(table), context)
-    if "recording" in texts and not any(texts["recording"].values):
-        del texts["recording"]
-    for name in () if "recording" in texts else filter(names_subjects, attributes):
-        if sum(map(bool, as_text(attributes[name]).values)) > 1:
-            context.warn(
-                f"all rows are one recording; to keep each '{name}' apart, name that column 'recording'"
-            )
-    blank = np.isnan(start)
+    starts, end, origin = _bounds(table, roles)
+    start, blank = starts.values, np.isnan(starts.values)
     if blank.any():
         if len(lacking := np.flatnonzero(blank & table.filled())):
             raise table.error(f"has no start in {table.title(roles['start'])}", lacking[0])
         start, end = np.where(blank, 0, start), np.where(blank, 0, end)
-    label, channel, recording = texts["label"], texts.get("channel"), texts.get("recording")
+    label, channel, recording, attributes = _described(table, roles)
     intervals = Intervals(_micros(start, table), _micros(end, table), label, channel, recording, attributes)
-    intervals = replace(intervals, started=EPOCH if kind == "dated" else None, time_of_day=kind == "clock")
     if len(backward := np.flatnonzero(intervals.end < intervals.start)):
         row = backward[0]
         raise table.error(f"the interval ends at {end[row]:.15g}, before its start at {start[row]:.15g}", row)
@@ -83,7 +43,13 @@ def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
         context.warn(
             f"{counted(len(nameless), 'interval')} without a label, first in {table.place(nameless[0])}"
         )
-    return finished(intervals[~blank] if blank.any() else intervals, context)
+    intervals = intervals[~blank] if blank.any() else intervals
+    if "marks" in roles:
+        intervals = paired(intervals, table.columns[roles["marks"]][~blank], table, np.flatnonzero(~blank))
+    elif "next" in roles:
+        intervals = until_next(intervals, table)
+    daily = starts.kind == "clock" and starts.period == DAY and origin is None
+    return finished(replace(intervals, started=origin, zone=starts.zone, time_of_day=daily), context)
 
 
 def finished(intervals: Intervals, context: Context) -> Intervals:
@@ -104,54 +70,63 @@ def finished(intervals: Intervals, context: Context) -> Intervals:
     return replace(intervals, notes=tuple(context.notes))
 
 
-def _roles_without_header(table: Table) -> dict[str, int]:
-    """Two times and a label, as audio editors save them."""
-    if len(table.columns) != 3 or not len(table) or table.context.rate or table.context.time:
-        return {}
-    start, end, label = table.columns
-    if (
-        isinstance(start, Text)
-        or isinstance(end, Text)
-        or not isinstance(label, Text)
-        or start.dtype != end.dtype
-    ):
-        return {}
-    known = ~(empty(start) | empty(end))
-    start, end = start[known], end[known]
-    if not len(start) or (end < start).any() or (len(start) > 3 and np.median(end - start) > np.ptp(start)):
-        return {}
-    table.context.warn("has no header, and was read as start, end and label; for a recording give --time")
-    return {"start": 0, "end": 1, "label": 2}
+def _described(
+    table: Table, roles: dict[str, int]
+) -> tuple[Text, Text | None, Text | None, dict[str, Column]]:
+    """The labels, channels, recordings and attributes. A key such as "machine" stays an attribute as well."""
+    context, names = table.context, table.context.distinct(table.names)
+    texts = {
+        role: mapped(as_text(table.columns[roles[role]]), unguarded)
+        for role in ("label", "channel", "recording")
+        if role in roles
+    }
+    again = {
+        role
+        for role in texts.keys() - {"label"}
+        if table.names[roles[role]] and not means(names[roles[role]], role)
+    }
+    if "end" in roles and "duration" in roles and names[roles["duration"]].casefold() != DURATION:
+        again.add("duration")
+    used = {position for role, position in roles.items() if role not in ("level", *again)}
+    attributes = {
+        names[position]: _attribute(column, table.decimal, text=position == roles.get("level"))
+        for position, column in enumerate(table.columns)
+        if position not in used and (table.names[position] or (position and not empty(column).all()))
+    }
+    label = texts.get("label") if "label" in texts else _some_label(attributes, len(table), context)
+    recording = texts["recording"] if any(texts.get("recording", Text.of([])).values) else None
+    for name in attributes if recording is None and not context.recording_column else ():
+        apart = means(name, "subject", "case") and name not in (names[roles[role]] for role in again)
+        if apart and sum(map(bool, as_text(attributes[name]).values)) > 1:
+            context.warn(
+                f"all rows are one recording; to keep each '{name}' apart, give --recording-column '{name}'"
+            )
+    assert label is not None
+    return label, texts.get("channel"), recording, attributes
 
 
-def _roles_in_log(table: Table) -> dict[str, int]:
-    """A time and the name of what happened then, at uneven steps."""
-    context, names = table.context, table.names
-    if len(names) != 2 or context.rate or context.time or not any(map(is_time, names)):
-        return {}
-    start, label = (0, 1) if is_time(names[0]) else (1, 0)
-    if not names_events(names[label]) or not isinstance(table.columns[label], Text):
-        return {}
-    steps = np.diff(seconds_of(table, start, relative=True).values)
-    if len(steps) > 1 and np.mean(np.abs(steps - np.median(steps)) < 0.1 * np.median(steps)) >= 0.9:
-        return {}
-    context.warn(
-        "was read as a list of instant events; for states that last until the next row give --rate HZ"
-    )
-    return {"start": start, "label": label}
-
-
-def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats, str]:
-    context, first = table.context, roles["start"]
-    last = [roles["end"]] if "end" in roles else []
+def _bounds(table: Table, roles: dict[str, int]) -> tuple[Seconds, Floats, datetime | None]:
+    """The starts, the ends, and the date and time from which they count."""
+    context = table.context
+    if "start" not in roles:
+        rate = context.rate or table.stated_rate or 1.0
+        context.note(f"each row is an epoch of {1 / rate:g} s")
+        epochs = np.where(table.filled(), np.arange(len(table)) / rate, np.nan)
+        return Seconds(epochs, "elapsed"), epochs, None
+    first, last = roles["start"], [roles["end"]] if "end" in roles else []
     seconds = seconds_of(table, first, beside=last)
-    start, last_days, kind = seconds.values, None, seconds.kind
+    if doubt := seconds.doubt():
+        context.warn(
+            f"{table.title(first)} was read as {seconds.guessed} since 1970, which gives {doubt}; else give --time-unit"
+        )
+    starts, origin, last_days = seconds, seconds.date_of(0), None
     if seconds.kind == "clock":
-        first_days, last_days = _days(table, roles)
-        start = _past_midnight(seconds, context) if first_days is None else first_days + start
-        kind = kind if first_days is None else "dated"
+        first_days, last_days, origin = _days(table, roles)
+        values = _past_midnight(seconds, context) if first_days is None else first_days + seconds.values
+        starts = replace(seconds, values=values)
     if seconds.kind == "dated" and holds_times(table, first):
         context.note("dates count as seconds since 1970")
+    start = end = starts.values
     if last:
         until = seconds_of(table, last[0], beside=[first])
         end = until.values
@@ -160,71 +135,79 @@ def _bounds(table: Table, roles: dict[str, int]) -> tuple[Floats, Floats, str]:
         elif seconds.kind == until.kind == "clock":
             length = end - seconds.values
             end = start + np.where(length < -until.period / 2, length + until.period, length)
+        elif seconds.kind == "dated" and until.kind == "clock":
+            end = start + (end - start % DAY).round(6) % DAY
     elif "duration" in roles:
         end = start + _durations(table, roles["duration"], first, seconds)
         context.note("each end is the start plus the duration")
-    else:
+    elif not roles.keys() & {"marks", "next"}:
         context.note("there is no end or duration: each row is an instant")
-        return start, start, kind
     if (open_ended := np.isnan(end)).any() and len(rows := np.flatnonzero(open_ended & ~np.isnan(start))):
         context.warn(
             f"{counted(len(rows), 'row')} without an end taken as instants, first in {table.place(rows[0])}"
         )
         end = np.where(open_ended, start, end)
-    return start, end, kind
+    if (rate := _frame_rate(table, first, seconds)) is not None:
+        return replace(starts, values=start / rate), end / rate, origin
+    return starts, end, origin
 
 
-def _days(table: Table, roles: dict[str, int]) -> tuple[Floats | None, Floats | None]:
-    """The dates of the starts and of the ends, where they stand in columns beside the clock times.
+def _days(table: Table, roles: dict[str, int]) -> tuple[Floats | None, Floats | None, datetime | None]:
+    """The dates of the starts and of the ends, where they stand beside the clock times; and their origin.
 
     One date for a whole recording is only the day on which it began.
     """
-    free = [at for at in range(len(table.names)) if at not in roles.values()]
-    found = [
-        next((at for at in free if names_dates(table.names[at], role) and holds_times(table, at)), None)
-        for role in ("start", "end")
-    ]
-    if found[0] is None:
-        return None, None
-    positions = [at for at in found if at is not None]
+    dated = [at for at in range(len(table.names)) if at not in roles.values() and holds_times(table, at)]
+    unnamed = [at for at in dated if not table.names[at]]
+    found = [[at for at in ranked(table.names, f"{role} date") if at in dated] for role in ("start", "end")]
+    if not found[0] + unnamed:
+        return None, None, None
+    positions = (found[0] + unnamed)[:1] + found[1][:1]
     dates = Text.concat([as_text(table.columns[at]) for at in positions])
-    owners = (
-        as_text(table.columns[roles["recording"]]).codes if "recording" in roles else np.zeros(len(table))
-    )
+    owners = codes_of(table.columns[roles["recording"]]) if "recording" in roles else np.zeros(len(table))
     pairs = np.column_stack([np.tile(owners, len(positions)), dates.codes])[~empty(dates)]
+    if len(np.unique(pairs[:, 1])) == 1:
+        with suppress(InputError):
+            day = seconds_of(replace(table, context=table.context.trial()), positions[0])
+            return None, None, day.date_of(np.nanmax(day.values) // DAY * DAY)
     if len(np.unique(pairs, axis=0)) == len(np.unique(pairs[:, 0])):
-        return None, None
+        return None, None, None
     days = [seconds_of(table, at, beside=positions) for at in positions]
-    if any(day.kind != "dated" or np.nansum(day.values % DAY) for day in days):
-        return None, None
-    table.context.note(f"{table.title(found[0])} dates the clock times, which count as seconds since 1970")
-    return days[0].values, days[1].values if len(days) > 1 else None
+    if not days or any(day.kind != "dated" or np.nansum(day.values % DAY) for day in days):
+        return None, None, None
+    table.context.note(
+        f"{table.title(positions[0])} dates the clock times, which count as seconds since 1970"
+    )
+    return days[0].values, days[1].values if len(days) > 1 else None, days[0].date_of(0)
 
 
-def _in_seconds(start: Floats, end: Floats, table: Table, position: int) -> tuple[Floats, Floats]:
-    """Times that count frames or samples need the rate; no others do."""
-    context = table.context
-    if context.time_unit or not counts_samples(table.names[position]):
+def _frame_rate(table: Table, position: int, starts: Seconds) -> float | None:
+    """Times that count frames, samples or epochs need the rate; no others do."""
+    context, name = table.context, table.names[position]
+    counts = counts_samples(name) or (name and is_counter(name))
+    if context.time_unit or starts.kind != "bare" or not counts:
         if context.rate is not None:
             context.note("--rate does not apply to intervals")
-        return start, end
-    if context.rate is None:
+        return None
+    if (rate := context.rate or table.stated_rate) is None:
         context.warn(
             f"{table.title(position)} counts frames or samples, each taken as a second; give --rate HZ"
         )
-        return start, end
-    context.note(f"{table.title(position)} counts frames or samples at {context.rate:g} Hz")
-    return start / context.rate, end / context.rate
+    else:
+        context.note(f"{table.title(position)} counts frames or samples at {rate:g} Hz")
+    return rate
 
 
 def _durations(table: Table, position: int, first: int, starts: Seconds) -> Floats:
     """Durations have their own unit, or else that of the starts."""
-    durations = seconds_of(table, position, beside=[first])
-    implied = starts.kind == "dated" and not holds_times(table, first) and durations.kind == "bare"
-    column = table.columns[first]
-    finer = implied and not isinstance(column, Text) and np.nanmax(column) > 1e11
-    if finer and time_unit_of(table.names[first], table.units[first]) is None:
+    durations = seconds_of(table, position, beside=[first], lengths=True)
+    counted_dates = (
+        starts.kind == "dated" and not holds_times(table, first) and not stated_unit(table, [first])
+    )
+    if durations.kind == "bare" and counted_dates and (starts.guessed or "s") != "s":
         raise table.context.error(f"the unit of {table.title(position)} is not clear; give --time-unit")
+    if durations.kind == "bare" and counted_dates and not starts.guessed:
+        table.context.warn(f"{table.title(position)} was read as seconds; if it is days, give --time-unit d")
     return durations.values
 
 
@@ -292,8 +275,10 @@ def _attribute(column: Cells, decimal: str | None, text: bool) -> Column:
 def _some_label(attributes: dict[str, Column], count: int, context: Context) -> Text:
     for name, column in attributes.items():
         if isinstance(column, Text):
-            context.warn(f"has no column 'label'; the labels come from '{name}'")
+            context.warn(f"has no column 'label'; the labels come from '{name}'; else give --label-column")
             del attributes[name]
             return column
-    context.warn(f"has no column 'label'; every interval is labelled '{UNLABELLED}'")
+    context.warn(
+        f"has no column 'label'; every interval is labelled '{UNLABELLED}'; else give --label-column"
+    )
     return Text.filled(UNLABELLED, count)

@@ -4,27 +4,40 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from tcon.io import limits
 from tcon.io.context import Context, counted
+from tcon.io.options import SIGNALS
+from tcon.io.roles.finding import roles_in_header
 from tcon.io.tables import cells
-from tcon.io.tables.headers import Header, header_of, stated_rate
-from tcon.io.tables.names import TIME_ROLES, interval_roles, is_time
+from tcon.io.tables.headers import Header, header_of
+from tcon.io.tables.names import TIME_ROLES, interval_roles, is_time, means
+from tcon.io.tables.preamble import is_moment, stated_rate, stated_start
 from tcon.io.tables.splitting import SEPARATORS, SPACES, Row, is_comment, split
+from tcon.io.tables.table import position_of
 
 SAMPLE_LINES = limits.HEAD_LINES + 100
 
 _CELLS = 1000
 """About how many cells are looked at to judge a separator or the kinds of columns."""
 
+_SETTINGS = 4
+"""Up to so many rows of values may stand among the text above a table, unremarked."""
+
+_STARTS = re.compile(r"(?i)start|onset|begin|from|t0|dur|anfang|but|inicio")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?", re.ASCII)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`kinds` says what each column seems to hold: "number", "moment" (ISO 8601), "time" or "text"."""
+    """`kinds` says what each column seems to hold: "number", "moment" (ISO 8601), "time" or "text".
+
+    The text begins at line `top`, and the data at `first_line`. `rate` and `start` are as the lines between
+    state them. The header has `spare` names at its end, for which the first rows have no cells.
+    """
 
     separator: str
     first_line: int
@@ -32,19 +45,36 @@ class Layout:
     kinds: list[str]
     decimal: str | None
     rate: float | None = None
+    start: str = ""
+    top: int = 1
+    spare: int = 0
 
 
-def layout_of(text: str, context: Context, separator: str | None = None) -> Layout:
-    """The layout of the table that `text` begins."""
+def layout_of(
+    text: str, context: Context, separator: str | None = None, top: int = 1, skipped: Sequence[str] = ()
+) -> Layout:
+    """The layout of the table that `text` begins, at line `top`. The `skipped` lines may still state its rate."""
     if declared := re.match(r'"?sep=([^\w"\r\n])"?[,;]*[\r\n]', text):
         separator, text = declared[1], text[declared.end() - 1 :]
-    if layout := interval_layout(text, context, separator):
-        return layout
-    separator = separator or _separator(text, context)
-    rows = list(islice(split(text, separator), SAMPLE_LINES))
+    layout = _under_header(text, context, separator, top, interval_roles) or _above_rows(
+        text, context, separator or _separator(text, context), top, skipped
+    )
+    above = [*skipped, *text.splitlines()[: (layout.header.first_line or layout.first_line) - top]]
+    return _noted(replace(layout, rate=stated_rate(above), start=stated_start(above)), context)
+
+
+def interval_layout(text: str, context: Context) -> Layout | None:
+    """The layout of `text` if it has the header of an interval table or a log of events, with or without rows."""
+    layout = _under_header(text, context, None, 1, lambda names: roles_in_header(names, context))
+    return layout and _noted(layout, context)
+
+
+def _above_rows(text: str, context: Context, separator: str, top: int, skipped: Sequence[str]) -> Layout:
+    """Find the rows of data by their cells, and then the header above them."""
+    rows = list(islice(split(text, separator, top), SAMPLE_LINES))
     body = _body(rows)
     if not body:
-        where = f" in its first {limits.HEAD_LINES:,} lines" * (len(rows) > limits.HEAD_LINES)
+        where = f" in its first {limits.HEAD_LINES:,} lines; give --skip" * (len(rows) > limits.HEAD_LINES)
         raise context.error("is empty" if not text.strip() else f"has no rows of data{where}")
     width = _width(body)
     if width > 1 and not any(row[-1].strip() for row in body if len(row) == width):
@@ -52,47 +82,90 @@ def layout_of(text: str, context: Context, separator: str | None = None) -> Layo
         width -= not any(len(row) >= width and row[width - 1].strip() for _, row in rows)
     _check_width(width, context)
     kinds = _kinds(body, width)
-    start = _first_data(rows, kinds, context)
-    header = header_of(rows[:start], width, separator, context)
-    kinds += ["text"] * (len(header.names) - width)
-    first_line = rows[start][0]
-    above = [separator.join(row) for _, row in rows[:start]]
+    settings = _settings(rows, body, context)
+    start = settings or _first_data(rows, kinds, context)
+    for position in range(width):  # a slower signal may have ended before the rows that were judged
+        if all(cells.is_blank(row[position]) for row in body if position < len(row)):
+            kinds[position] = _kinds([row[position:] for _, row in rows[start : start + 10]], 1)[0]
+    if (lost := sum(len(row) > 1 and all(map(cells.is_value, row)) for _, row in rows[:start])) > _SETTINGS:
+        context.warn(
+            f"{lost} rows of values above line {rows[start][0]} were left out, as no part of the table"
+        )
+    above = [*split("\n".join(skipped), separator), *rows[:start]]
+    header = header_of(above[: len(above) - settings], width, separator, context, top)
+    spare = len(header.names) - width
+    kinds += ["text"] * spare
+    for position in _names_of_things(header.names, context):
+        kinds[position] = "text"
     decimal = _decimal(_spread(rows[start:]), kinds, separator, context)
-    return _noted(Layout(separator, first_line, header, kinds, decimal, stated_rate(above)), context)
+    return Layout(separator, rows[start][0], header, kinds, decimal, top=top, spare=spare)
 
 
-def interval_layout(text: str, context: Context, separator: str | None = None) -> Layout | None:
-    """The layout of `text` if it has an interval table's header, with or without rows."""
-    if not re.search(r"(?i)start|onset|begin|from|t0|dur|anfang|but|inicio", text[: limits.LINE_BYTES]):
+def _under_header(
+    text: str,
+    context: Context,
+    separator: str | None,
+    top: int,
+    roles_in: Callable[[list[str]], dict[str, int]],
+) -> Layout | None:
+    """Find a header by the roles that its names have, and then the rows below it."""
+    if roles_in is interval_roles and (
+        context.kind == SIGNALS or not _STARTS.search(text[: limits.LINE_BYTES])
+    ):
         return None
     for mark in [separator] if separator else SEPARATORS:
         if mark != SPACES and mark not in text:
             continue
-        rows = list(islice(split(text, mark), SAMPLE_LINES))
-        at = next((i for i, (_, row) in enumerate(rows) if _names_intervals(row, mark)), None)
+        rows = list(islice(split(text, mark, top), SAMPLE_LINES))
+        at = next((i for i, (_, row) in enumerate(rows) if _may_be_names(row, mark) and roles_in(row)), None)
         if at is None or (is_comment(rows[at][1]) and _has_header(rows[at + 1 :])):
             continue
         if mark == SPACES and separator is None and not _is_spaced(text, context):
             continue
         if sum(map(_is_mostly_values, (row for _, row in rows[:at]))) > 20:
             continue
-        top = at + 1 + any(_is_units(row) for _, row in rows[at + 1 : at + 2])
-        body = _spread(rows[top:])
+        below = at + 1 + any(_is_units(row) for _, row in rows[at + 1 : at + 2])
+        body = _spread(rows[below:])
         # Cells that a row lacks at its end are empty, but one too many in every row is a row's number.
         width = len(rows[at][1]) - (rows[at][1][0].strip() in ("#", "%") and mark == SPACES)
         width += _are_numbered(body, rows[at][1], width)
         _check_width(width, context)
-        header = header_of(rows[at:top], width, mark, context)
+        header = header_of(rows[at:below], width, mark, context)
         kinds = _kinds(body, len(header.names))
-        roles = interval_roles(header.names)
-        for role, position in roles.items():
+        for role, position in roles_in(header.names).items():
             if role not in TIME_ROLES:
                 kinds[position] = "text"
             elif kinds[position] == "text":
                 kinds[position] = "number"
-        first_line = rows[top][0] if top < len(rows) else header.last_line + 1
-        return _noted(Layout(mark, first_line, header, kinds, _decimal(body, kinds, mark, context)), context)
+        for position in _names_of_things(header.names, context):
+            kinds[position] = "text"
+        first_line = rows[below][0] if below < len(rows) else header.last_line + 1
+        return Layout(mark, first_line, header, kinds, _decimal(body, kinds, mark, context), top=top)
     return None
+
+
+def _names_of_things(names: list[str], context: Context) -> Iterator[int]:
+    """The columns that are text even if it is all digits, as "007" is."""
+    yield from (position for position, name in enumerate(names) if means(name, "case"))
+    given = (context.label_column, context.channel_column, context.recording_column)
+    yield from (at for name in given if name and (at := position_of(name, names)) is not None)
+
+
+def _settings(rows: list[Row], body: list[list[str]], context: Context) -> int:
+    """2 if the first row is a start and the second a rate, the same for each column of numbers below."""
+    if (
+        context.skip is not None
+        or len(rows) < 5
+        or any(len({*map(str.strip, row)}) != 1 for _, row in rows[:2])
+    ):
+        return 0
+    numbers = [cells.number(cell) for row in (rows[1][1], *body) for cell in row]
+    if not is_moment(rows[0][1][0]) or any(number is None or abs(number) > 1e6 for number in numbers):
+        return 0
+    context.warn(
+        f"lines {rows[0][0]} and {rows[1][0]} were read as the start and the rate; else give --skip 0"
+    )
+    return 2
 
 
 def _is_spaced(text: str, context: Context) -> bool:
@@ -101,14 +174,12 @@ def _is_spaced(text: str, context: Context) -> bool:
     return separator == SPACES or (separator not in text and not _is_mostly_values(text.splitlines()[-1:]))
 
 
-def _names_intervals(row: list[str], separator: str) -> bool:
-    if not 1 < len(row) <= limits.COLUMNS or not any(
-        cell[:1].isalpha() or cell[1:2].isalpha() for cell in row
-    ):
+def _may_be_names(row: list[str], separator: str) -> bool:
+    if not 1 < len(row) <= (12 if separator == SPACES else limits.COLUMNS):
         return False
-    if cells.is_value(row[0]) or cells.is_value(row[1]) or (separator == SPACES and len(row) > 12):
-        return False
-    return bool(interval_roles(row))
+    return any(cell[:1].isalpha() or cell[1:2].isalpha() for cell in row) and not any(
+        map(cells.is_value, row[:2])
+    )
 
 
 def _has_header(rows: list[Row]) -> bool:
@@ -259,14 +330,15 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
         if len(fitting) < 2:
             raise context.error("has no rows of data")
         return fitting[0] + 1
-    headed, run = False, list[int]()
+    headed, run, sure = False, list[int](), 0
     for i in full:
         row = rows[i][1]
         said = [row[p] for p in valued[:50] if p < len(row) and not cells.is_blank(row[p])]
         values = sum(map(cells.is_value, said))
-        labelled = not headed and not run and values < len(said) and not cells.is_value(row[0])
-        if not run and _is_numbered_header(row, rows[i + 1 : i + 20]):
-            headed = True
+        worded = values < len(said) and not cells.is_value(row[0])
+        labelled = worded and not headed and not run
+        if not sure and _is_numbered_header(row, rows[i + 1 : i + 20]):
+            headed, run = True, []
         elif (
             values
             and 2 * values >= len(said)
@@ -277,13 +349,14 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
             and (headed or run)
         ):
             run.append(i)
-        elif not (headed and run):
-            run = []
+            sure += not worded
+        elif not (headed and sure):  # rows that begin with a word may all have been settings
+            run, sure = [], 0
             headed = not values and 2 * sum(bool(cell.strip()) for cell in row) > width
-        if len(run) > 3:
+        if sure > 3:
             break
     if not run:
-        raise context.error(f"has no rows of data in its first {limits.HEAD_LINES:,} lines")
+        raise context.error(f"has no rows of data in its first {limits.HEAD_LINES:,} lines; give --skip")
     return run[0]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from tcon.io.tables.cells import UNIT
 
@@ -11,39 +12,87 @@ _TIME_UNITS = {
     "ns": "ns nanos nanosecond nanoseconds",
     "us": "us \u03bcs usec micros microsecond microseconds",
     "ms": "ms msec millis millisecond milliseconds",
-    "s": "s sec secs second seconds sek",
+    "s": "s sec secs second seconds sek ss",
     "min": "min mins minute minutes mm:ss",
     "h": "h hr hrs hour hours hh:mm",
     "d": "d day days",
 }
 _SPELLINGS = {spelling: unit for unit, spellings in _TIME_UNITS.items() for spelling in spellings.split()}
 
-_ROLES = {
+_NAMES = {
+    # The roles in an interval table's header. Of several names, the earlier wins.
     "start": "start onset begin beginning starttime onsettime begintime tstart timestart startedat from t0 "
-    "startdate startdatetime starttimestamp startframe startsample beginn anfang d\u00e9but inicio",
+    "startdate startdatetime starttimestamp startframe startsample beginn anfang début inicio",
     "end": "end stop offset finish endtime stoptime offsettime tend tstop timeend endedat to until t1 "
     "enddate enddatetime endtimestamp endframe endsample ende fin",
-    "duration": "duration dur length dauer dur\u00e9e duraci\u00f3n",
-    "label": "label name event eventname eventtype description annotation annotations trialtype type stage "
-    "sleepstage state class activity behavior behaviour symbol category text",
+    "duration": "duration dur length dauer durée duración",
+    "label": "label name event eventname eventtype behavior behaviour description annotation annotations "
+    "trialtype type stage sleepstage state class activity symbol category text",
     "channel": "channel",
     "recording": "recording",
     "level": "level",
+    # Time, and the numbers of rows.
+    "time": "time timestamp timestamps datetime date elapsed elapsedtime timeelapsed unixtime epochtime "
+    "systemtime clocktime localtime utctime timeutc reltime relativetime zeit zeitstempel uhrzeit datum temps "
+    "heure tiempo tempo tijd tid czas время 时间 時間",
+    "maybe time": " ".join(("t ts clock unix xvalue", *_SPELLINGS)),
+    "start date": "startdate begindate onsetdate date datum day",
+    "end date": "enddate stopdate",
+    "counter": "unnamed0 index idx row sample frame subframe no line record epoch seq nseq sequence packet "
+    "counter",
+    # What a row of a log is: something that happens, or that lasts.
+    "event": "label event eventname eventtype annotation marker action alarm alert ereignis événement evento "
+    "conceptname eventcode eventlabel message description",
+    "doing": "activity activityname behavior behaviour task step operation",
+    "stage": "stage sleepstage stages hypnogram stadium schlafstadium stade",
+    "state": "state status mode phase posture position zustand état estado",
+    "vague": "name description type category text class comment comments remark remarks note notes",
+    # Whose a row is.
+    "case": "case observation trace caseconcept",
+    "subject": "subject patient participant recording entity session trial individual animal",
+    "sensor": "sensor entity channel signal variable metric measurement field parameter tag topic series "
+    "item key device machine tier track asset point",
+    "actor": "user who actor person resource orgresource operator host",
+    # The other columns of a long table.
+    "value": "value val reading state measurement result wert messwert valeur valor",
+    "unit": "unit units uom unitofmeasurement einheit unité",
 }
+_RANKS = {kind: {name: rank for rank, name in enumerate(names.split())} for kind, names in _NAMES.items()}
+_IDENTIFIER = "(?:id|name|no|nr|num|number)$"
+_ENDINGS = {
+    **dict.fromkeys(("case", "subject", "sensor", "actor"), re.compile(_IDENTIFIER)),
+    "counter": re.compile("(?<=.)(?:s|id|no|nr|num|number|index|counter)$"),
+}
+"""What may follow a name without changing its meaning."""
+
+_HEADER_ROLES = ("start", "end", "duration", "label", "channel", "recording", "level")
 TIME_ROLES = ("start", "end", "duration")
 
-_CLOCK_NAMES = (
-    "time timestamp timestamps datetime date elapsed elapsedtime timeelapsed unixtime epochtime systemtime "
-    "clocktime localtime utctime timeutc reltime relativetime zeit zeitstempel uhrzeit datum temps heure "
-    "tiempo tempo tijd tid czas время 时间 時間"
-)
-_CLOCKS = frozenset(_CLOCK_NAMES.split())
-_MAYBE_CLOCKS = frozenset(("t", "ts", "clock", "unix", "xvalue", *_SPELLINGS))
-_DATES = {
-    "start": ("startdate", "begindate", "onsetdate", "date", "datum", "day"),
-    "end": ("enddate", "stopdate"),
-}
-_COUNTERS = frozenset(("", "unnamed0", "index", "idx", "row", "sample", "samples", "frame", "frames", "no"))
+
+def means(name: str, *kinds: str) -> bool:
+    """Whether a name is one of those for any of the `kinds`, such as "time", "event" or "subject"."""
+    key = _key(name)
+    return any(
+        key in _RANKS[kind] or (kind in _ENDINGS and _ENDINGS[kind].sub("", key) in _RANKS[kind])
+        for kind in kinds
+    )
+
+
+def ranked(names: Sequence[str], *kinds: str) -> list[int]:
+    """The positions of the names that mean one of the `kinds`, the surest first."""
+    found: list[int] = []
+    for kind in kinds:
+        ranks = _RANKS[kind]
+        meant = [at for at, name in enumerate(names) if at not in found and means(name, kind)]
+        found += sorted(
+            meant, key=lambda at: (ranks.get(_key(names[at]), len(ranks)), names[at] not in ranks)
+        )
+    return found
+
+
+def mentions(name: str, kind: str) -> bool:
+    """Whether any word of a name is one for the `kind`, as "Heure de début" has one for "start"."""
+    return any(word in _RANKS[kind] for word in _words(name))
 
 
 def unit_of(name: str) -> str:
@@ -53,46 +102,36 @@ def unit_of(name: str) -> str:
 
 
 def time_unit_of(name: str, unit: str = "") -> str | None:
-    """The unit of time that a column's unit, or the last word of its name, states."""
-    words = _words(name)
+    """The unit of time that a column's unit, or the last word of its name, states. "ss.msec" is seconds."""
     stated = (unit or unit_of(name)).casefold()
-    return _SPELLINGS.get(stated) or _SPELLINGS.get(stated.partition(".")[0] or (words[-1] if words else ""))
+    words = _words(re.sub(r"(?i)\b(ss?|sec)\.\w+", r"\1", name[:200]))
+    return _SPELLINGS.get(stated.partition(".")[0] or (words[-1] if words else ""))
 
 
 def is_time(name: str) -> bool:
     """Whether a name surely means the time of each row."""
-    return _key(name) in _CLOCKS
+    return means(name, "time")
 
 
 def may_be_time(name: str) -> bool:
-    """Whether a name means time if the column's numbers rise."""
-    words = _words(name)
-    return _key(name) in _MAYBE_CLOCKS or any(word in _CLOCKS for word in words)
+    """Whether a name means time if the column's numbers rise. "X (s)" does."""
+    axis = re.fullmatch(r"x\d*", _key(name)) and time_unit_of(name)
+    return means(name, "maybe time") or mentions(name, "time") or bool(axis)
 
 
 def is_symbol(name: str) -> bool:
-    """Whether a name is one letter, other than the t of time."""
-    return len(_key(name)) == 1 and not name.startswith("t")
+    """Whether a name is one letter without a unit of time, other than the t of time."""
+    return len(_key(name)) == 1 and not name.startswith("t") and unit_of(name).casefold() not in _SPELLINGS
 
 
 def is_counter(name: str) -> bool:
     """Whether a name means the number of each row."""
-    return _key(name) in _COUNTERS
+    return not _key(name) or means(name, "counter")
 
 
-def names_events(name: str) -> bool:
-    """Whether a name means what happened at a moment, rather than a state that lasts."""
-    return _key(name) in ("label", "event", "eventname", "eventtype", "description", "annotation", "marker")
-
-
-def names_dates(name: str, role: str) -> bool:
-    """Whether a name means the date of an interval's "start" or "end"."""
-    return _key(name) in _DATES[role]
-
-
-def names_subjects(name: str) -> bool:
-    """Whether a name means whose interval a row is."""
-    return _key(name).removesuffix("id") in ("subject", "patient", "participant", "recording", "entity")
+def is_identifier(name: str) -> bool:
+    """Whether a name means whose a row is, so that its numbers measure nothing."""
+    return means(name, "case", "subject", "sensor", "actor") or _words(name)[-1:] == ["id"]
 
 
 def counts_samples(name: str) -> bool:
@@ -100,18 +139,17 @@ def counts_samples(name: str) -> bool:
     return re.search(r"(?i)(?:frame|sample)s?\W?$", name[-20:]) is not None
 
 
+def named_roles(names: Sequence[str]) -> dict[str, int]:
+    """The position of the surest name for each role that has one."""
+    roles = {role: found[0] for role in _HEADER_ROLES if (found := ranked(names, role))}
+    return roles | ({"label": 2} if [_key(name) for name in names[1:3]] == ["level", "name"] else {})
+
+
 def interval_roles(names: Sequence[str]) -> dict[str, int]:
     """The positions of an interval table's columns by role, or nothing if the names are not a table's."""
-    keys = [_key(name) for name in names]
-    roles = {}
-    for role, aliases in _ROLES.items():
-        if (alias := next((alias for alias in aliases.split() if alias in keys), None)) is not None:
-            exact = alias in names
-            roles[role] = names.index(alias) if exact else keys.index(alias)
-    if keys[1:3] == ["level", "name"]:
-        roles["label"] = 2
+    roles = named_roles(names)
     clocks = [position for position, name in enumerate(names) if is_time(name)]
-    if "start" not in roles and clocks and "label" in roles and "duration" in keys:
+    if "start" not in roles and clocks and "label" in roles and "duration" in map(_key, names):
         roles["start"] = clocks[-1]
         roles.pop("end", None)
     elif "start" not in roles or (clocks and not {"label", "end"} <= roles.keys()):
@@ -123,9 +161,11 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name[:200]).casefold())
 
 
+@lru_cache(maxsize=8192)
 def _key(name: str) -> str:
-    """A name without its case, its punctuation and its unit."""
-    words = _words(re.sub(r"(?<=\S) ?[(\[][^()\[\]]*[)\]]\s*$", "", name[:200]))
+    """A name without its case, its punctuation, and its unit or format."""
+    bare = re.sub(r"(?<=\S) ?[(\[][^()\[\]]*[)\]]\s*$", "", name[:200])
+    words = _words(re.sub(r"(?i)(?<=\w)\W+(?:hh:mm\S*|mm:ss\S*|ss\.\w+)$", "", bare))
     if len(words) > 1 and words[-1] in _SPELLINGS:
         words = words[:-2] if len(words) > 2 and words[-2] == "in" else words[:-1]
     return "".join(words)

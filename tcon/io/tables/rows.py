@@ -10,10 +10,10 @@ from typing import Any
 from tcon.io import limits
 from tcon.io.context import Context
 from tcon.io.decoding import blocks
+from tcon.io.roles.finding import roles_in_header
 from tcon.io.tables.delimited import Body
 from tcon.io.tables.intervals import intervals_of
 from tcon.io.tables.layout import interval_layout
-from tcon.io.tables.names import interval_roles
 from tcon.model.intervals import Intervals
 
 _WANTED = "has no header with the columns start, end and label"
@@ -36,7 +36,7 @@ def follow(stream: BufferedIOBase, name: str = "standard input", **options: Any)
             body, block = Body(layout, context), head
         body.add(block)
         table = body.take()
-        if len(intervals := intervals_of(table, interval_roles(table.names))):
+        if len(intervals := intervals_of(table, roles_in_header(table.names, context))):
             yield intervals
     if body is None:
         raise context.error(_WANTED if head.strip() else "is empty")

@@ -43,9 +43,19 @@ def count_lines(text: str) -> int:
     return len(_BREAK.findall(text))
 
 
+def after_lines(data: bytes, count: int) -> int:
+    """The position after the first `count` lines."""
+    lines = re.match(rb"(?:[^\r\n]*+(?:\r?\r?\n|\r|\Z)){0,%d}+" % min(count, len(data)), data)
+    return lines.end() if lines else 0
+
+
 def is_comment(cells: list[str]) -> bool:
-    """Whether a row begins as comments do, and not with a spreadsheet's error such as #N/A."""
-    return bool(cells) and cells[0].lstrip().startswith(("#", "%", "//")) and not is_blank(cells[0])
+    """Whether a row begins as comments do, and not with a spreadsheet's error such as #N/A.
+
+    A lone backslash begins a line that only adds to the row above.
+    """
+    first = cells[0].strip() if cells else ""
+    return first == "\\" or (first.startswith(("#", "%", "//")) and not is_blank(first))
 
 
 @cache

@@ -2,126 +2,208 @@
 
 from __future__ import annotations
 
+import math
+import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, tzinfo
 
 import numpy as np
 
-from tcon.io.context import listed
-from tcon.io.options import NONE
-from tcon.io.tables import cells, names
-from tcon.io.tables.table import Floats, Table, empty
-from tcon.io.times.parsing import DAY, Seconds, holds_times, seconds_of
-from tcon.io.times.sampling import Grid, grid_of
-from tcon.io.times.stamps import AS_THEY_STAND, ordered
-from tcon.model.errors import did_you_mean
+from tcon.io.options import NONE, TIME_UNITS
+from tcon.io.tables import names
+from tcon.io.tables.table import Floats, Table, empty, floats_in
+from tcon.io.times import zones
+from tcon.io.times.parsing import holds_times, seconds_of
+from tcon.io.times.sampling import Grid, grid_of, held_grid
+from tcon.io.times.seconds import Seconds
+from tcon.io.times.stamps import AS_THEY_STAND, are_even, ordered
+from tcon.model.calendar import DAY
+from tcon.model.errors import InputError
 from tcon.model.intervals import Text
 
 _EPOCH_SECONDS = 3e8
 """A count from here on is of seconds since 1970, not of rows."""
 
+_OVERFLOWS = [2.0**bits * TIME_UNITS[unit] for bits in (8, 16, 24, 32) for unit in ("s", "ms", "us")]
+"""After so many seconds, a device's clock may start again at 0."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The columns that are times or row numbers, and each row's time, if the one called `title` tells it.
+
+    Rows that are only numbered have a `rate`.
+    """
+
+    columns: set[int]
+    seconds: Seconds | None = None
+    title: str = ""
+    rate: float | None = None
+
 
 @dataclass(frozen=True)
 class Clock:
-    """The grid, the time of its first sample, and the columns that are times or row numbers."""
+    """The grid, the time of its first sample, and the columns that are times or row numbers.
+
+    `origin` is that time in the stamps' own seconds.
+    """
 
     grid: Grid
     started: datetime | None
     columns: set[int]
+    zone: tzinfo | None = None
+    origin: float = 0.0
 
 
-def clock_of(table: Table, guess: bool) -> Clock:
-    """Find a table's time. With `guess`, an evenly rising first column is time whatever its name."""
-    context = table.context
+def time_columns(table: Table) -> list[int]:
+    """The columns that are times by their cells, and then those that are by their names."""
     every = range(len(table.columns))
     written = [position for position in every if holds_times(table, position)]
     named = [position for position in every if position not in written and _is_named_time(table, position)]
     if written or not all(names.is_symbol(table.names[position]) for position in named):
         # Beside another time, a rising T, d or s is a temperature or a distance.
         named = [at for at in named if not names.is_symbol(table.names[at])]
-    counter = _counter(table, guess) if 0 not in written + named else None
-    taken = {*written, *named, *([0] if counter is not None else [])}
-    chosen = written + named
+    return written + named
+
+
+def timing_of(table: Table, guess: bool) -> Timing:
+    """Find a table's time. With `guess`, an evenly rising first column is time whatever its name."""
+    context, chosen = table.context, time_columns(table)
+    counters, numbers = (set(), None) if 0 in chosen else _counters(table, guess)
+    taken = {*chosen, *counters}
     if context.time == NONE:
-        chosen, counter = [], None
-    elif context.time is not None:
-        chosen = [_given(table, context.time)]
-    elif not chosen and counter is None and guess and _rises_evenly(table):
+        chosen, numbers = [], None
+    elif (given := table.given("time")) is not None:
+        chosen = [given]
+    elif not chosen and not counters and guess and _rises_evenly(table):
         context.warn(f"{table.title(0)} rises evenly, and was taken as time; else give --time {NONE}")
         chosen = [0]
-    chosen = [position for position in chosen if not empty(table.columns[position]).all()]
-    if not chosen:
-        rate = _rate_without_stamps(table)
-        if counter is None or (np.diff(counter) == 1).all():
-            return Clock(Grid(rate), None, taken)
-        return Clock(grid_of(ordered(counter / rate, table), table, rate, False), None, taken)
-    seconds = _stamps(table, chosen)
+    if chosen := [position for position in chosen if not empty(table.columns[position]).all()]:
+        return replace(timing_from(table, chosen), columns=taken | set(chosen))
+    rate = _rate_without_stamps(table)
+    return Timing(taken, None if numbers is None else Seconds(numbers / rate, "elapsed"), rate=rate)
+
+
+def timing_from(table: Table, candidates: list[int]) -> Timing:
+    """By the finest of some columns of times; a column of days joins one of clock times."""
+    context = table.context
+    read = {position: seconds_of(table, position, relative=True) for position in candidates[:3]}
+    days = [p for p, s in read.items() if s.kind in ("dated", "undated") and not np.nansum(s.values % DAY)]
+    clocks = [position for position, seconds in read.items() if seconds.kind == "clock"]
+    if days and clocks:
+        context.note(f"time comes from {table.title(days[0])} and {table.title(clocks[0])}")
+        best, seconds = (
+            clocks[0],
+            replace(read[days[0]], values=read[days[0]].values + read[clocks[0]].values),
+        )
+    else:
+        best = max(read, key=lambda position: np.count_nonzero(np.abs(np.diff(read[position].values)) > 0))
+        context.note(f"time comes from {table.title(best)}")
+        seconds = read[best]
     if np.isnan(seconds.values).all():
-        raise context.error(f"{table.title(chosen[0])} holds no times; {AS_THEY_STAND}")
-    _refuse_long_form(table, seconds.values, taken | set(chosen))
-    stamps = ordered(seconds.values, table)
-    grid = grid_of(stamps, table, context.rate, rescale=seconds.kind == "bare")
-    if seconds.kind == "bare":
-        _doubt_unit(table, chosen[0], stamps.times, grid.rate)
-    if first := (seconds.kind in ("bare", "elapsed") and seconds.values[stamps.rows[0]]):
-        context.note(f"the first stamp is {first:.12g}; times count from there")
-    started = replace(seconds, values=seconds.values[stamps.rows[:1]]).started()
-    return Clock(grid, started, taken | set(chosen))
+        raise context.error(f"{table.title(best)} holds no times; {AS_THEY_STAND}")
+    if (doubt := seconds.doubt()) and seconds.guessed and (context.rate or table.stated_rate):
+        seconds = Seconds(np.rint(seconds.values / TIME_UNITS[seconds.guessed]), "bare")
+        context.notes[:] = [
+            note for note in context.notes if not note.startswith(f"{table.title(best)} counts")
+        ]
+    elif doubt:
+        said = f"{table.title(best)} was read as {seconds.guessed} since 1970, which gives {doubt}"
+        context.warn(f"{said}; if it is a device's own clock, give --time-unit or --rate")
+    stated = re.search(r"(?:UTC|GMT)(?: ?[+-][\d:]{1,5})?", table.names[best])
+    if stated and seconds.kind == "dated" and not seconds.zone and (zone := zones.zone_of(stated[0])):
+        seconds = replace(seconds, values=seconds.values - zones.offsets_at(np.zeros(1), zone), zone=zone)
+    return Timing(set(candidates), seconds, table.title(best))
 
 
-def _given(table: Table, name: str) -> int:
-    known = [title or f"column {position}" for position, title in enumerate(table.names, 1)]
-    for spelled in (known, [title.casefold() for title in known]):
-        for wanted in (name, name.casefold()):
-            if wanted in spelled:
-                return spelled.index(wanted)
-    hint = did_you_mean(name, known) or f"; it has {listed(known)}"
-    raise table.context.error(f"has no column '{name}' for --time{hint}")
+def clock_of(
+    table: Table,
+    timing: Timing,
+    changes: bool = False,
+    span: tuple[float, float] | None = None,
+    budget: float = 0,
+) -> Clock:
+    """Lay a table's rows on a grid, for which uneven rows may take `budget` samples.
 
-
-def _floats(table: Table, position: int) -> Floats | None:
-    """A column's numbers without the missing ones, if it was read as numbers."""
-    column = table.columns[position]
-    return None if isinstance(column, Text) or column.dtype.kind != "f" else column[np.isfinite(column)]
+    Uneven rows that log `changes` leave no gaps, and cover the `span` of the other parts of their file.
+    """
+    context, seconds = table.context, timing.seconds
+    if seconds is None:
+        return _from_the_text(Clock(Grid(timing.rate or 1.0), None, timing.columns), table)
+    if np.isnan(seconds.values).all():
+        raise context.error("no row has a time")
+    seconds = _unwrapped(seconds, table)
+    stamps, bare = ordered(seconds.values, table), seconds.kind == "bare"
+    rate = _rate_for_numbers(table, timing.title, stamps.times) if bare else context.rate
+    origin = float(seconds.values[stamps.rows[0]])
+    if origin and seconds.kind in ("bare", "elapsed") and timing.rate is None:
+        context.note(f"the first stamp is {origin:.12g}; times count from there")
+    if changes and not timing.rate and not are_even(stamps.times) and (span or len(stamps.times) > 2):
+        first, last = (min(span[0], origin), span[1]) if span else (origin, origin)
+        stamps = replace(stamps, times=stamps.times + round(origin - first, 6))
+        grid, origin = held_grid(stamps, table, rate, round(last - first, 6), budget), float(first)
+    else:
+        grid = grid_of(stamps, table, timing.rate or rate, bare, budget)
+    clock = Clock(grid, seconds.date_of(origin), timing.columns, seconds.zone, origin)
+    return _from_the_text(clock, table) if timing.rate or not (origin or clock.started) else clock
 
 
 def _is_named_time(table: Table, position: int) -> bool:
     name = table.names[position]
     if names.is_time(name):
         return True
-    numbers = _floats(table, position) if names.may_be_time(name) else None
+    numbers = floats_in(table.columns[position]) if names.may_be_time(name) else None
     if numbers is None or len(numbers) < 2:
         return False
     steps = np.diff(numbers)
     rising, falling = int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0))
-    return rising > (0 if name == "t" else len(steps) / 2) and falling <= rising / 100
+    return rising > (0 if name == "t" else len(steps) / 2) and falling <= max(rising / 100, rising > 20)
 
 
-def _counter(table: Table, guess: bool) -> Floats | None:
-    """The first column, if it numbers the rows."""
-    numbers = _floats(table, 0)
-    if numbers is None or len(table.columns) < 2 or len(numbers) < 2 or (numbers != np.rint(numbers)).any():
-        return None
-    steps = np.diff(numbers)
-    if names.is_counter(table.names[0]) and (guess or table.names[0]):
-        counts = steps.min() > 0 and np.median(steps) == 1 or (not table.names[0] and any(table.names))
+def _counters(table: Table, guess: bool) -> tuple[set[int], Floats | None]:
+    """The first columns, if they number the rows or packets; and the numbers, if some are missing."""
+    numbers, name = _whole(table, 0), table.names[0]
+    if numbers is None:
+        return set(), None
+    steps, named = np.diff(numbers), names.is_counter(name) and bool(guess or name)
+    if named and steps.min() < 0:
+        period = 2.0 ** math.ceil(math.log2(np.ptp(numbers) + 1))
+        period = np.ptp(numbers) + 1 if (steps[steps != 1] == -np.ptp(numbers)).all() else period
+        steps = np.where(steps < -period / 2, steps % period, steps) if period > 4 else steps
+    inner = _whole(table, 1) if names.means(table.names[1], "counter") and len(table.columns) > 2 else None
+    if named and inner is not None and len(inner) == len(numbers):
+        within = np.where(steps == 0, np.diff(inner) == 1, (steps == 1) & (inner[1:] == inner.min()))
+        if within.all():
+            table.context.note(f"{table.title(0)} and {table.title(1)} number the rows")
+            return {0, 1}, None
+    if named:
+        counts = (steps.min() >= 0 and np.mean(steps == 1) > 0.5) or (not name and any(table.names))
     else:
         counts = guess and len(numbers) >= 10 and (steps == 1).all() and numbers[0] < _EPOCH_SECONDS
     if not counts:
-        return None
+        return set(), None
     table.context.note(f"{table.title(0)} numbers the rows")
-    whole = len(numbers) == len(table) and steps.min() > 0 and np.median(steps) == 1
-    return numbers if whole else np.arange(len(table), dtype=np.float64)
+    holes = len(numbers) == len(table) and steps.min() > 0 and np.median(steps) == 1 and steps.max() > 1
+    return {0}, np.append(0, np.cumsum(steps)) if holes else None
+
+
+def _whole(table: Table, position: int) -> Floats | None:
+    """The numbers of one of several columns, if they are whole."""
+    numbers = floats_in(table.columns[position]) if len(table.columns) > 1 else None
+    return None if numbers is None or len(numbers) < 2 or (numbers != np.rint(numbers)).any() else numbers
 
 
 def _rises_evenly(table: Table) -> bool:
-    numbers = _floats(table, 0)
+    numbers = floats_in(table.columns[0])
     if numbers is None or len(table.columns) < 2 or len(numbers) < (10 if table.names[0] else 3):
         return False
     steps = np.diff(numbers)
     usual = np.median(steps)
     if usual <= 0 or (table.names[0] and table.context.rate and abs(usual * table.context.rate - 1) > 0.01):
         return False
+    if usual == 1 and np.count_nonzero(steps < 0) > 1:
+        return False  # it counts something round and round
     return bool(np.mean(np.abs(steps - usual) < (0.1 if table.names[0] else 0.5) * usual) >= 0.9)
 
 
@@ -136,52 +218,59 @@ def _rate_without_stamps(table: Table) -> float:
     return 1.0
 
 
-def _stamps(table: Table, candidates: list[int]) -> Seconds:
-    """The finest of the columns of times; a column of days joins one of clock times."""
-    read = {position: seconds_of(table, position, relative=True) for position in candidates[:3]}
-    days = [p for p, s in read.items() if s.kind in ("dated", "undated") and not np.nansum(s.values % DAY)]
-    clocks = [position for position, seconds in read.items() if seconds.kind == "clock"]
-    if days and clocks:
-        table.context.note(f"time comes from {table.title(days[0])} and {table.title(clocks[0])}")
-        return replace(read[days[0]], values=read[days[0]].values + read[clocks[0]].values)
-    best = max(read, key=lambda position: np.count_nonzero(np.abs(np.diff(read[position].values)) > 0))
-    table.context.note(f"time comes from {table.title(best)}")
-    seconds = read[best]
-    if seconds.kind == "clock" and np.nanmax(seconds.values, initial=0) < seconds.period:
-        values, known = seconds.values.copy(), ~np.isnan(seconds.values)
-        values[known] = np.unwrap(values[known], period=seconds.period)
-        if np.nanmax(np.abs(values - seconds.values), initial=0) > 1:
-            table.context.note(f"the clock passes {'midnight' if seconds.period == DAY else 'the hour'}")
-        return replace(seconds, values=values)
-    return seconds
-
-
-def _refuse_long_form(table: Table, seconds: Floats, clocks: set[int]) -> None:
-    """Rows that share a stamp, and differ in a column of names, are several signals and not one."""
-    texts = [(at, c) for at, c in enumerate(table.columns) if isinstance(c, Text) and at not in clocks]
-    texts = [(at, column) for at, column in texts if 1 < len(column.values) <= len(table) / 3]
-    if not texts:
-        return
-    moments, codes = np.unique(seconds, return_inverse=True)
-    if not 2 < len(moments) <= 0.6 * len(table):
-        return
-    for position, column in texts:
-        distinct = len(np.unique(codes * len(column.values) + column.codes))
-        if distinct >= 0.98 * len(table) and not any(map(cells.is_value, column.values)):
-            raise table.context.error(
-                f"has a row for each time and each of {listed(column.values, 3)} in {table.title(position)}; "
-                "give each signal a column of its own, and each recording a file"
-            )
-
-
-def _doubt_unit(table: Table, position: int, times: Floats, rate: float) -> None:
-    """Warn where numbers of no stated unit may not be seconds."""
+def _rate_for_numbers(table: Table, title: str, times: Floats) -> float | None:
+    """The rate for stamps of no stated unit, with a warning where they may not be seconds."""
+    context, stated = table.context, table.stated_rate
     if len(times) < 2:
-        return
+        return context.rate
     step = float(np.median(np.diff(times)))
-    if table.context.rate is not None and abs(step * rate - 1) > 0.3:
-        table.context.warn(f"{table.title(position)} rises by {step:.6g} a row, but --rate gives {rate:g} Hz")
-    elif table.context.rate is None and step >= 2 and (times == np.rint(times)).all():
-        table.context.warn(
-            f"{table.title(position)} rises by {step:.6g} a row, taken as seconds; else give --time-unit"
+    rises = f"{title} rises by {step:.6g} a row"
+    if context.rate is not None:
+        if abs(step * context.rate - 1) > 0.3:
+            context.warn(f"{rises}, but --rate gives {context.rate:g} Hz")
+    elif stated and abs(step * stated - 1) > 0.3:
+        ticks = math.log10(step * stated)
+        if step >= 1 and ticks > 1.5 and (abs(ticks - round(ticks)) < 0.02 or step >= 100):
+            context.warn(
+                f"{rises}, taken as {stated:g} Hz, which the text above gives; else give --time-unit"
+            )
+            return stated
+        context.warn(
+            f"{rises}, taken as seconds; for the {stated:g} Hz of the text above give --rate {stated:g}"
         )
+    elif step >= 2 and not stated and (times == np.rint(times)).all():
+        context.warn(f"{rises}, taken as seconds; else give --time-unit or --rate")
+    return context.rate
+
+
+def _unwrapped(seconds: Seconds, table: Table) -> Seconds:
+    """Count on where a clock passes midnight or the hour, or a device's counter overflows."""
+    values, known = seconds.values.copy(), ~np.isnan(seconds.values)
+    steps = np.diff(values[known])
+    if seconds.kind == "clock" and values[known].max() < seconds.period:
+        period, said = (
+            seconds.period,
+            f"the clock passes {'midnight' if seconds.period == DAY else 'the hour'}",
+        )
+    elif seconds.kind in ("bare", "elapsed") and len(steps) and steps.min() < 0 < (usual := np.median(steps)):
+        period = min(_OVERFLOWS, key=lambda period: abs(usual - steps.min() - period))
+        said = f"the clock overflows at {period:.10g}"
+        if abs(usual - steps.min() - period) > usual / 2 or period < 20 * usual:
+            return seconds
+    else:
+        return seconds
+    values[known] = np.unwrap(values[known], period=period)
+    if np.nanmax(np.abs(values - seconds.values)) > period / 2:
+        table.context.note(said)
+    return replace(seconds, values=values)
+
+
+def _from_the_text(clock: Clock, table: Table) -> Clock:
+    """The clock with the start that the text above the table states, if that is beyond doubt."""
+    with suppress(InputError):
+        stated = Table(table.context.trial(time_unit=None), [""], [Text.of([table.stated_start])], [""])
+        seconds = seconds_of(stated, 0)
+        if started := seconds.date_of(seconds.values[0]):
+            table.context.note("the start comes from the text above the table")
+            return replace(clock, started=started, zone=seconds.zone)
+    return clock

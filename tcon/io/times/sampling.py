@@ -19,6 +19,14 @@ _GAP_STEPS = 3.5
 _SMOOTHED = 25
 """Stamps on each side that are averaged to take out jitter."""
 
+_LOST = 0.005
+"""If a greater share of the rows would fall between samples, the rate is raised. A drifting clock loses fewer."""
+
+_ROUND_STEPS = (
+    *(digit / 10**places for places in range(6, 0, -1) for digit in (1, 2, 5)),
+    *(1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 21_600, 86_400),
+)
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -32,10 +40,11 @@ class Grid:
         return column if self.rows is None else np.append(column, np.nan)[self.rows]
 
 
-def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool) -> Grid:
+def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool, budget: float = 0) -> Grid:
     """Lay the rows on an even grid, at their own rate or the one given.
 
     With `rescale`, the stamps have no known unit, and a given rate says how long a regular step is.
+    If their own rate would lose rows, a finer one is taken, within a `budget` of samples.
     """
     times, context = stamps.times, table.context
     if len(times) < 2:
@@ -57,10 +66,17 @@ def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool) -> 
         raise context.error(f"its time stamps give a rate of {own:.3g} Hz; give --time-unit or --time")
     if rate is not None and (regular or even is not None) and (rescale or abs(rate / own - 1) < 1e-4):
         times, own = times * own / rate, rate
-    rate = rate or own
-    _check_size(times, rate, stamps, table)
-    middles = (np.arange(math.ceil(round((times[-1] + 1 / own) * rate - 0.5, 3))) + 0.5) / rate
-    taken = np.searchsorted(times, middles) - 1
+    given, rate = rate, rate or own
+    middles, taken = _laid(times, rate, times[-1] + 1 / own, stamps, table)
+    if not given and _unused(taken, len(times)) > _LOST * len(times):
+        # A fast signal's stamps are mostly uneven from its way to the file, and gain nothing by a finer rate.
+        fast = usual < 1
+        step = _fine_step(
+            stamps.times, times[-1], max(4 * len(times), min(budget, 10_000) if fast else budget)
+        )
+        if step < usual and (step <= steps.min() * 1.001 or not fast):
+            times, rate = stamps.times, 1 / step
+            middles, taken = _laid(times, rate, times[-1] + 1 / own, stamps, table)
     rows = stamps.rows[taken]
     if gaps.any():
         rows[np.append(gaps, False)[taken] & (middles > times[taken] + 1 / own)] = -1
@@ -72,6 +88,39 @@ def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool) -> 
     if even is None or rate != own:
         _note_resampling(taken[rows >= 0], len(times), rate, table)
     return Grid(rate, None if np.array_equal(rows, np.arange(len(table))) else rows)
+
+
+def held_grid(stamps: Stamps, table: Table, rate: float | None, end: float, budget: float) -> Grid:
+    """Lay a log of changes on a grid from time 0: each row holds until the next, and the last until `end`."""
+    end = max(end, float(stamps.times[-1]))
+    rate = rate or 1 / _fine_step(np.append(0.0, stamps.times), end, max(budget, 4 * len(stamps.times)))
+    _, taken = _laid(stamps.times, rate, end + 1 / rate, stamps, table)
+    _note_resampling(taken[taken >= 0], len(stamps.times), rate, table)
+    return Grid(rate, np.append(stamps.rows, -1)[taken])
+
+
+def _laid(times: Floats, rate: float, end: float, stamps: Stamps, table: Table) -> tuple[Floats, Rows]:
+    """The middle of each sample, and the latest of the times before it."""
+    _check_size(times, rate, stamps, table)
+    limits.check_samples(end * rate, table.context.file)
+    middles = (np.arange(math.ceil(round(end * rate - 0.5, 3))) + 0.5) / rate
+    return middles, np.searchsorted(times, middles) - 1
+
+
+def _fine_step(times: Floats, span: float, budget: float) -> float:
+    """A step that every time is a multiple of; else a round one well under the shortest, if the budget allows."""
+    steps = np.diff(np.rint(times.clip(max=9e12) * 1e6).astype(np.int64))
+    if not steps.any():
+        return max(span / 1000, 1.0)
+    common, shortest = float(np.gcd.reduce(steps)) / 1e6, float(steps[steps > 0].min()) / 1e6
+    fine = max((step for step in _ROUND_STEPS if step <= shortest / 10), default=0.0)
+    if max(common, fine) * budget >= span:
+        return max(common, fine)
+    return min((step for step in _ROUND_STEPS if step * budget >= span), default=span / budget)
+
+
+def _unused(taken: Rows, count: int) -> int:
+    return count - 1 - int(np.count_nonzero(np.diff(taken)))
 
 
 def _rate(steps: Floats, counted_steps: NDArray[np.bool_]) -> float:
@@ -132,9 +181,9 @@ def _check_size(times: Floats, rate: float, stamps: Stamps, table: Table) -> Non
 
 
 def _note_resampling(taken: Rows, count: int, rate: float, table: Table) -> None:
-    unused = count - 1 - int(np.count_nonzero(np.diff(taken)))
+    unused = _unused(taken, count)
     message = f"resampled to {rate:.6g} Hz, each sample from the latest row"
-    if unused > 0.01 * count:
+    if unused:
         table.context.warn(f"{message}; {counted(unused, 'row')} fell between samples (--rate sets the rate)")
     else:
-        table.context.note(message + (f"; {counted(unused, 'row')} fell between samples" if unused else ""))
+        table.context.note(message)

@@ -51,6 +51,12 @@ def ordered(seconds: Floats, table: Table) -> Stamps:
     return _unrepeated(times - times[0], rows, table)
 
 
+def are_even(times: Floats) -> bool:
+    """Whether there are several steps, and nine in ten are within a tenth of the usual one."""
+    steps = np.abs(np.diff(times[~np.isnan(times)]))
+    return len(steps) > 1 and bool(np.mean(np.abs(steps - np.median(steps)) < 0.1 * np.median(steps)) >= 0.9)
+
+
 def _usual_step(times: Floats) -> float:
     steps = np.abs(np.diff(times))
     return float(np.median(steps[steps > 0]))

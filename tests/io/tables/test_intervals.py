@@ -173,7 +173,7 @@ def test_times_with_their_own_units(opened, row):
 @pytest.mark.parametrize(
     "lines, words",
     [
-        (["Patient ID,start,end,label", "1,0,1,a", "2,1,2,b"], "name that column 'recording'"),
+        (["Patient ID,start,end,label", "1,0,1,a", "2,1,2,b"], "--recording-column 'Patient ID'"),
         (["start;end;label", "1.000;2.500;a"], "--decimal comma"),
     ],
 )

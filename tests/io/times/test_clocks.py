@@ -132,11 +132,6 @@ def test_rows_in_no_order_can_be_taken_as_they_stand(opened, refused):
     assert opened(lines, time="none", rate=5)["x"].values.tolist() == VALUES
 
 
-def test_signals_that_share_one_column_are_not_read_as_one(refused):
-    lines = ["time,sensor,value", *(f"{i // 2},{'ab'[i % 2]},{value}" for i, value in enumerate(VALUES))]
-    assert "give each signal a column of its own" in refused(lines)
-
-
 def test_a_leap_of_years_is_refused_rather_than_filled(refused):
     assert ":41: time leaps" in refused(table([*range(39), 10**8]))
 

@@ -1,0 +1,156 @@
+"""Logs: one time a row, and what happened or began then."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tcon.io.options import NEXT, NONE
+from tcon.io.roles.columns import Given, Roles, holds_codes, label_of, overridden, with_case, with_ends
+from tcon.io.roles.ends import holds_marks
+from tcon.io.tables import cells
+from tcon.io.tables.names import is_counter, is_identifier, means, mentions
+from tcon.io.tables.table import Table, as_text, codes_of, empty, floats_in, holds_words
+from tcon.io.times.clocks import time_columns
+from tcon.io.times.parsing import seconds_of
+from tcon.io.times.stamps import are_even
+from tcon.model.errors import InputError
+
+_CHANGES = 0.3
+"""A log says something new in at least this share of its rows; a signal's state lasts for many."""
+
+_LABELS = ("event", "doing", "stage", "state", "label")
+_HOLDS_NONE = "holds no intervals: an interval table needs the columns start, end and label; or give"
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """What speaks for a log. `changes` is the share of rows whose label is not that of their owner's last."""
+
+    name: str
+    even: bool
+    changes: float
+    happens: bool
+
+
+def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Roles:
+    """The roles if the rows are a log, as a `sample` of them shows; an error if that is `wanted` and cannot be."""
+    context, names, every = table.context, table.names, range(len(table.names))
+    if not (wanted or any(holds_words(sample, at) or means(names[at], *_LABELS) for at in every)):
+        return {}
+    sample = replace(sample, context=context.trial())
+    times = _times(sample, given, wanted)
+    if not times and not (wanted and (context.rate or table.stated_rate)):
+        return _refused(table, wanted, "--start-column, or --rate for a row an epoch")
+    roles = with_case(
+        replace(table, context=sample.context),
+        overridden(dict(zip(["start"], times, strict=False)), given),
+        given,
+    )
+    rest = [at for at in every if at not in (*times, *roles.values()) and not empty(sample.columns[at]).all()]
+    if (label := roles.get("label", _label(sample, roles, rest, wanted))) is None:
+        return _refused(table, wanted, "--label-column")
+    roles = with_ends(table, roles | {"label": label})
+    things = [at for at in rest if at not in roles.values() and means(names[at], "sensor")]
+    if things and "channel" not in given and not means(names[label], "event", "doing"):
+        roles["channel"] = things[0]
+    seen = _evidence(sample, roles)
+    if not (wanted or "marks" in roles or _is_log(sample, roles, rest, seen)):
+        return {}
+    context.note(f"was read as a log of {table.title(label)}; else give --kind signals")
+    if roles.keys() & {"marks", "end", "duration"} or context.end_column:
+        return roles
+    lasting = _lasts(seen)
+    how, other = ("lasts until the next", NONE) if lasting else ("is an instant", NEXT)
+    sure = mentions(seen.name, "stage") if lasting else seen.happens and not seen.even
+    (context.note if sure else context.warn)(f"each row of the log {how}; else give --end-column {other}")
+    return roles | ({"next": label} if lasting else {})
+
+
+def _times(table: Table, given: Given, wanted: bool) -> list[int]:
+    """The columns of times, dates alone last. Failing those, rising numbers may be the times."""
+    free = [at for at in range(len(table.names)) if at not in given.values()]
+    times = [at for at in time_columns(table) if at in free]
+    if not times and len(table.names) > 1 and (wanted or table.names == ["", ""]):
+        counters = [at for at in free if table.names[at] and is_counter(table.names[at])]
+        return [at for at in free if at not in counters and _rises(table, at)][:1]
+    return sorted(times, key=lambda at: _are_days(table, at))
+
+
+def _label(table: Table, roles: Roles, rest: list[int], wanted: bool) -> int | None:
+    """A column of marks is the label only if no other could be: "start" and "stop" are events too."""
+    names = table.names
+    usable = [at for at in rest if holds_words(table, at) or holds_codes(table, at)]
+    for among in ([at for at in usable if not holds_marks(table.columns[at])], usable):
+        label = label_of(table, roles, among, _LABELS)
+        if label is not None and (among is usable or not is_identifier(names[label])):
+            return label
+    coded = [at for at in usable if not (names[at] and is_counter(names[at]))]
+    return coded[-1] if coded and wanted else None
+
+
+def _evidence(table: Table, roles: Roles) -> _Evidence:
+    name, codes = table.names[roles["label"]], codes_of(table.columns[roles["label"]])
+    owners = [table.columns[roles[role]] for role in ("recording", "channel") if role in roles]
+    groups = codes_of(*owners) if owners else np.zeros(len(codes), dtype=np.intp)
+    order = np.argsort(groups, kind="stable")
+    changed = (np.diff(codes[order]) != 0)[np.diff(groups[order]) == 0]
+    even = "start" not in roles
+    with suppress(InputError):  # it will be told when the times are read in full
+        even = even or are_even(seconds_of(table, roles["start"], relative=True).values[order])
+    happens = means(name, "event") and not (even and name.casefold() == "label")
+    happens = happens or (means(name, "doing") and "recording" in roles)
+    return _Evidence(name, even, float(changed.mean()) if len(changed) else 1.0, happens)
+
+
+def _is_log(table: Table, roles: Roles, rest: list[int], seen: _Evidence) -> bool:
+    """Whether the rows are no samples: of a state among signals, of several states, or of a long table."""
+    names, label = table.names, roles["label"]
+    others = [at for at in rest if at not in roles.values() and not is_identifier(names[at])]
+    others = [at for at in others if not (is_counter(names[at]) and any(names))]
+    measured = any(not holds_words(table, at) for at in others)
+    values = as_text(table.columns[label]).present()
+    numbers = sum(cells.is_value(value) or value.strip().casefold() in cells.TRUTH for value in values)
+    if np.mean(empty(table.columns[label])) > 0.1 or (numbers and "channel" in roles):
+        return False
+    if mentions(seen.name, "stage"):
+        return not measured
+    if numbers == len(values) and (len(values) <= 2 or seen.even or seen.changes < 0.9):
+        return False  # a switch, or a signal of whole numbers
+    if seen.happens or means(seen.name, "doing"):
+        signs = (seen.changes >= _CHANGES and (seen.happens or not seen.even), not seen.even)
+        return all(signs) if measured else any(signs)
+    if measured or (others and not means(seen.name, "state", "vague")):
+        return False
+    if seen.even and "channel" not in roles:
+        return not any(names)  # a stamp and a word for each epoch
+    return len(table) > 2 and seen.changes >= _CHANGES
+
+
+def _lasts(seen: _Evidence) -> bool:
+    """Whether each row lasts until the next, rather than being an instant."""
+    if seen.happens:
+        return seen.even and seen.changes < _CHANGES
+    states = means(seen.name, "state") or mentions(seen.name, "stage")
+    return seen.even or states or (seen.changes == 1 and not means(seen.name, "vague"))
+
+
+def _rises(table: Table, position: int) -> bool:
+    numbers = floats_in(table.columns[position])
+    return numbers is not None and len(numbers) > 1 and np.diff(numbers).min() >= 0 < np.ptp(numbers)
+
+
+def _are_days(table: Table, position: int) -> bool:
+    """Whether a column has dates without times."""
+    parts = [cells.time_parts(value) for value in as_text(table.columns[position][:50]).present()[:50]]
+    return all(
+        part and part["date"] and not part[0].partition(part["date"])[2].strip("T 0:.") for part in parts
+    )
+
+
+def _refused(table: Table, wanted: bool, flags: str) -> Roles:
+    if wanted:
+        raise table.context.error(f"{_HOLDS_NONE} {flags}")
+    return {}
