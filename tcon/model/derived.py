@@ -21,6 +21,8 @@ MOVES = {
 }
 """The new start and end of a moved interval: an edge of the old one, plus a multiple of the stated time."""
 
+ROLES = ("first", "second", "either", "both")
+
 
 @dataclass(frozen=True)
 class Whole(Derived):

@@ -75,22 +75,57 @@ def _grammar_rule(head: Term, goals: list[Term]) -> Statement:
         raise read.unfit(end, "a second variable")
     bounds = read.bounds(span.arguments[2]) if len(span.arguments) == 3 else None
     kind, fields = _GRAMMAR[head.key]
-    return kind(read.text(name), **fields(body), bounds=bounds, place=name.place)
+    keys: tuple[str, ...] = ()
+    if name.kind == "compound" or (body and body[0].key == ("for_each", 1)):
+        keys = _keys(name, body.pop(0) if body else span, {start, end})
+    text = name.name if keys else read.text(name)
+    return kind(text, **fields(body), bounds=bounds, keys=keys, place=name.place)
+
+
+def _keys(name: Term, goal: Term, taken: set[Term]) -> tuple[str, ...]:
+    """Keys are the arguments of a rule's name, and `for_each` gives their columns."""
+    if (
+        goal.key != ("for_each", 1)
+        or not name.arguments
+        or len(read.items(*goal.arguments)) != len(name.arguments)
+    ):
+        raise read.unfit(goal, "for_each(['key' = Value]), with a pair for each argument of the rule's name")
+    keys = []
+    for pair, variable in zip(read.items(*goal.arguments), name.arguments, strict=True):
+        if pair.key != ("=", 2):
+            raise read.unfit(pair, "'key' = Value")
+        _same_variable(pair.arguments[1], variable)
+        if variable in taken:
+            raise read.unfit(variable, "a variable of its own")
+        taken.add(variable)
+        keys.append(read.text(pair.arguments[0]))
+    return tuple(keys)
 
 
 def _event(body: list[Term]) -> dict[str, Any]:
     parts = tuple(read.alternatives(*goal.arguments) for goal in body if goal.key == ("while", 1))
     others = tuple(goal for goal in body if goal.key != ("while", 1))
-    given = read.options(others, {"while": 1, "synchronous": 1, "interrupted": 1})
-    fields = {"synchronous": "synchrony", "interrupted": "interruption"}
-    return {"parts": parts, **{fields[key]: read.time(*time) for key, time in given.items()}}
+    given = read.options(others, {"while": 1, "synchronous": 1, "interrupted": 1, "from": 1, "until": 1})
+    fields: dict[str, Any] = {"parts": parts}
+    if "from" in given or "until" in given:
+        if parts or not given.keys() >= {"from", "until"}:
+            raise Mistake("a state has one from/1 and one until/1, and no while/1", body[0].place)
+        fields = {
+            "parts": (read.alternatives(*given.pop("from")),),
+            "until": read.alternatives(*given.pop("until")),
+        }
+    names = {"synchronous": "synchrony", "interrupted": "interruption"}
+    return fields | {names[key]: read.time(*time) for key, time in given.items()}
 
 
 def _sequence(body: list[Term]) -> dict[str, Any]:
     absence = None
     if body and body[-1].key == ("then_no", 2):
         names, window = body.pop().arguments
-        absence = model.Absence(read.alternatives(names), read.time(window))
+        full = window.key == ("full", 1)
+        absence = model.Absence(
+            read.alternatives(names), read.time(window.arguments[0] if full else window), full
+        )
     return {"steps": tuple(_step(goal, not index) for index, goal in enumerate(body)), "absence": absence}
 
 
@@ -98,7 +133,7 @@ def _step(goal: Term, first: bool) -> model.Step:
     if goal.key not in (allowed := _STEPS[:2] if first else _STEPS[2:]):
         raise read.unknown(goal, [f"{name}/{arity}" for name, arity in allowed])
     arguments = list(goal.arguments)
-    gap = read.bounds(arguments.pop(0)) if goal.name == "followed_after" else None
+    gap = read.gap(arguments.pop(0)) if goal.name == "followed_after" else None
     given = read.options(
         read.items(arguments[1]) if arguments[1:] else (), {"times": 2, "apart": 1, "without": 1}
     )
@@ -107,7 +142,7 @@ def _step(goal: Term, first: bool) -> model.Step:
         least, most = given["times"]
         fields |= {"least": read.count(least), "most": None if most.key == ("open", 0) else read.count(most)}
     if "apart" in given:
-        fields["repeat_gap"] = read.bounds(*given["apart"])
+        fields["repeat_gap"] = read.gap(*given["apart"])
     if "without" in given:
         fields["without"] = read.alternatives(*given["without"])
     return model.Step(read.alternatives(arguments[0]), gap, **fields)
@@ -202,6 +237,7 @@ _GRAMMAR: dict[tuple[str, int], tuple[Any, Callable[[list[Term]], dict[str, Any]
 _FACTS: dict[tuple[str, int], Callable[..., Statement | Addition]] = {
     ("comment", 1): lambda lines: model.Comment(tuple(map(read.text, read.items(lines)))),
     ("tolerance", 1): lambda time: model.Tolerance(read.time(time), place=time.place),
+    ("recording_span", 2): lambda start, end: model.Span(read.edge(start), read.edge(end), place=start.place),
     ("feature", 3): _feature,
     ("aspect", 2): _aspect,
     ("in_aspect", 2): lambda name, aspect: Addition("primitive", name, "aspect", read.text(aspect)),

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from tcon.exports.facts import Fact, table_of
@@ -18,7 +19,7 @@ from tcon.language.comments import paragraphs
 from tcon.language.parser import VERSIONS, Reading, other_version, with_plain_lines
 from tcon.language.problems import MOST_PROBLEMS, Mistake, Problem, settle, shown, suggestion
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import Comment, Place, Primitive, Remark, Tolerance
+from tcon.model.rules import Comment, Place, Primitive, Remark, Span, Tolerance
 
 if TYPE_CHECKING:
     from tcon.model.intervals import Intervals
@@ -27,6 +28,9 @@ MOST_TOKENS = 3_000_000
 """In all clauses but the intervals that tcon wrote."""
 
 _VERSION = re.compile(r"^tcon_format\((\d{1,9})\)\.", re.MULTILINE)
+_TOKEN = re.compile(r"'[^'\n]*+'|\w++|\S")
+_NAME = re.compile(r"\w+\(\s*'?([^'(,]*)")
+_MODULE = re.compile(r":-module\((\w+|'[^'\\]*'),\[\]\)\.")
 _INTERVALS = (("interval", 3), ("interval", 4))
 _DIRECTIVES = ":- encoding(utf8). :- use_module(tcon). :- use_module(library(tcon)). :- declare_rules.\n"
 
@@ -43,8 +47,9 @@ def read(text: str, file: str | None = None) -> Reading:
         place = Place(text.count("\n", 0, stated.start()) + 1, stated.start(1) - stated.start() + 1)
         return Reading(KnowledgeBase(file=file), text, [Problem(other_version(int(stated[1])), place)])
     gathered, room = _Gathered(Reading(KnowledgeBase(), text)), MOST_TOKENS
-    for passage in passages(text, skim=True, most=MOST_TOKENS):
-        if (room := room - len(passage.tokens) - len(passage.comments)) < 0:
+    for passage in passages(text, skim=True):
+        words = () if passage.facts else islice(_TOKEN.finditer(passage.text), room + 1)
+        if (room := room - sum(1 for _ in words) - len(passage.comments)) < 0:
             message = f"the rules are longer than the limit of {MOST_TOKENS:,} words and signs"
             return Reading(KnowledgeBase(file=file), text, [Problem(message)])
         gathered.add(passage)
@@ -60,20 +65,20 @@ class _Gathered:
         self.reading = reading
         self.statements: list[Any] = []
         self.additions: list[tuple[Addition, int]] = []
-        self.facts: list[Fact | tuple[int, str]] = []
+        self.facts: list[Fact | Passage] = []
 
     def add(self, passage: Passage) -> None:
         try:
             said = self._said(passage)
         except Mistake as mistake:
             self.reading.problems.append(mistake.problem)
-            self.reading.unread.update([t.name.strip("'") for t in passage.tokens[2:3]])
+            self.reading.unread.update(_NAME.findall(passage.text[:2000])[:1])
             return
-        lines = [line for comment in passage.comments for line in _lines(comment)]
+        lines = [line for comment in passage.comments for line in _lines(*comment)]
         if said is None or isinstance(said, Comment):
             self.statements += [*paragraphs(lines, None)[0], *filter(None, [said])]
             return
-        first = passage.tokens[0].place.line
+        first = passage.place.line
         alone, remarks = paragraphs((line for line in lines if line[0] < first), first)
         remarks += [Remark(text) for number, text in lines if number >= first]
         self.statements += alone
@@ -85,17 +90,18 @@ class _Gathered:
 
     def _said(self, passage: Passage) -> Any:
         if passage.facts:
-            self.facts.append(passage.facts)
-        if not passage.tokens:
+            self.facts.append(passage)
+        if passage.facts or not passage.text:
             return None
-        term = read_term(passage.tokens)
-        if term.key in ((":-", 1), ("?-", 1)):
-            if term not in _directives():
+        if passage.text.startswith((":-", "?-")) and not passage.fault:
+            if (said := _squeezed(passage)) not in _directives() and not _MODULE.fullmatch(said):
                 advice = (
                     "tcon runs nothing in a rule file; keep it in another file, and give that with --load"
                 )
-                raise Mistake(f"this directive is outside the rule language: {advice}", term.place)
-        elif term.key == ("tcon_format", 1):
+                raise Mistake(f"this directive is outside the rule language: {advice}", passage.place)
+            return None
+        term = read_term(passage)
+        if term.key == ("tcon_format", 1):
             if (version := values.count(*term.arguments)) not in VERSIONS:
                 raise Mistake(other_version(version), term.place)
         elif term.key in _INTERVALS:
@@ -150,24 +156,27 @@ class _Gathered:
                 if isinstance(each, Fact):
                     facts.append(each)
                 else:
-                    facts += (_fact(read_term(p.tokens)) for p in passages(each[1], first_line=each[0]))
+                    facts += (_fact(read_term(p)) for p in passages(each.text, first_line=each.place.line))
         except Mistake as mistake:
             settle([mistake.problem], self.reading.kb.file, self.reading.text)
         return table_of(facts)
 
 
 def _key(statement: Any) -> tuple[str, str]:
-    if isinstance(statement, Tolerance):
-        return "tolerance", "tolerance"
-    return "primitive" if isinstance(statement, Primitive) else statement.kind.replace(
-        " ", "_"
-    ), statement.name
+    if isinstance(statement, Tolerance | Span):
+        return (
+            ("tolerance", "tolerance")
+            if isinstance(statement, Tolerance)
+            else ("recording_span", "recording_span")
+        )
+    kind = "primitive" if isinstance(statement, Primitive) else statement.kind.replace(" ", "_")
+    return kind, statement.name
 
 
 def _change(fields: dict[str, Any], addition: Addition, statement: Any) -> None:
     field = addition.field
     if not hasattr(statement, field):
-        raise Mistake(f"the tolerance takes no {field}", addition.name.place)
+        raise Mistake(f"the {addition.kind} takes no {field}", addition.name.place)
     if isinstance(addition.value, tuple):
         if field not in fields:
             fields[field] = list(getattr(statement, field))
@@ -176,12 +185,12 @@ def _change(fields: dict[str, Any], addition: Addition, statement: Any) -> None:
         raise Mistake(f"{shown(addition.name.name)} already has another {field}", addition.name.place)
 
 
-def _lines(comment: Term) -> Iterator[tuple[int, str]]:
+def _lines(line: int, comment: str) -> Iterator[tuple[int, str]]:
     """A comment's numbered lines. Those that begin with `%|` are tcon's own."""
-    if comment.name.startswith("/*"):
-        yield from enumerate(comment.name[2:-2].rstrip(" ").split("\n"), comment.place.line)
-    elif not comment.name.startswith("%|"):
-        yield comment.place.line, comment.name[1:]
+    if comment.startswith("/*"):
+        yield from enumerate(comment[2:-2].rstrip(" ").split("\n"), line)
+    elif not comment.startswith("%|"):
+        yield line, comment[1:]
 
 
 def _fact(term: Term) -> Fact:
@@ -201,9 +210,16 @@ def _fact(term: Term) -> Fact:
     return Fact(name, next(times), next(times), **places, attributes=cells)
 
 
+def _squeezed(passage: Passage) -> str:
+    text = passage.text
+    for _, comment in passage.comments[-100:]:
+        text = text.replace(comment + "\n", "")
+    return "".join(text.split())
+
+
 @cache
-def _directives() -> list[Term]:
+def _directives() -> set[str]:
     """Those that load the runtime."""
     from tcon.exports.prolog.writer import LOADER
 
-    return [read_term(passage.tokens) for passage in passages(_DIRECTIVES + LOADER)]
+    return set(map(_squeezed, passages(_DIRECTIVES + LOADER)))

@@ -1,57 +1,48 @@
-"""Prolog text to terms. Nothing is run, and no Prolog is needed."""
+"""Prolog text to terms, by grammars/prolog.lark. Nothing is run, and no Prolog is needed."""
 
 from __future__ import annotations
 
 import re
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import lark
 
 from tcon.language.literals import as_seen, is_character
 from tcon.language.problems import Mistake
+from tcon.model.resources import GRAMMARS
 from tcon.model.rules import Place
 
-DEEPEST = 40
-"""How deeply a term may nest."""
+DEEPEST = 50
+"""How deeply the brackets of a term may nest."""
 
-_TOO_DEEP = f"this term is nested deeper than the limit of {DEEPEST}"
-_BRACKETS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
-_QUOTED = r"(?:[^{0}\\\n]++|{0}{0}|\\x[0-9a-fA-F]++\\|\\[0-7]++\\|\\[\s\S])*+"
-_ATOM = "'" + _QUOTED.format("'") + "'"
-_STRING = '"' + _QUOTED.format('"') + '"'
-_TOKEN = re.compile(
-    rf"""\s*+(?:
-      (?P<comment> %[^\n]*+ | /\*(?s:.*?)\*/ )
-    | (?P<stray> /\*(?s:.*) )
-    | (?P<end> \.(?=[\s%]|\Z) )
-    | (?P<number> [0-9]++(?:\.[0-9]++(?:Inf)?)?(?:[eE][-+]?[0-9]++)?(?![\w']) )
-    | (?P<word> [^\W\d]\w*+ )
-    | (?P<quoted> {_ATOM} )
-    | (?P<string> {_STRING} )
-    | (?P<unclosed> {_ATOM[:-1]} | {_STRING[:-1]} )
-    | (?P<symbol> [-+*/\\^<>=~:.?@\#&$]++ | [!;] )
-    | (?P<punctuation> [][(){{}},|] )
-    | (?P<unknown> 0'(?:\\?.|'') | \w++ | . )
-    | \Z )""",
+_QUOTED = r"{0}(?:[^{0}\\\n]++|{0}{0}|\\x[0-9a-fA-F]++\\|\\[0-7]++\\|\\[\s\S])*+"
+_ATOM, _STRING = _QUOTED.format("'"), _QUOTED.format('"')
+_COMMENT = re.compile(r"(\s*+)(%[^\n]*+|/\*(?s:.*?)\*/)?")
+_STOP = re.compile(
+    rf"""(?: [^'"%/.0]++ | {_ATOM}' | {_STRING}" | (?<!\w)0'(?:\\?.|'') | 0 | /(?!\*) | \.(?![\s%]|\Z) )*+
+      (?: (?P<comment> %[^\n]*+ | /\*(?s:.*?)\*/ ) | (?P<end> \. ) | (?P<open> /\*(?s:.*) | {_ATOM} | {_STRING} ) )?""",
     re.VERBOSE,
 )
 _NUMBER = r"-?[0-9]++(?:\.[0-9]++(?:Inf)?)?(?:e[-+]?[0-9]++)?"
-_PAIR = rf"(?:[a-z]++|{_ATOM}) = (?:{_ATOM}|{_NUMBER})"
+_PAIR = rf"(?:[a-z]++|{_ATOM}') = (?:{_ATOM}'|{_NUMBER})"
 _FACTS = re.compile(
-    rf"(?:\s*+interval\({_ATOM}, {_NUMBER}, {_NUMBER}(?:, \[{_PAIR}(?:, {_PAIR})*+\])?\)\.(?=\n))++"
+    rf"(?:\s*+interval\({_ATOM}', {_NUMBER}, {_NUMBER}(?:, \[{_PAIR}(?:, {_PAIR})*+\])?\)\.(?=\n))++"
 )
 _TRAILING = re.compile(r"[ \t]*(%[^\n]*)")
 _ESCAPE = re.compile(r"''|\\(?:x([0-9a-fA-F]+)\\?|u([0-9a-fA-F]{4})|U([0-9a-fA-F]{8})|([0-7]+)\\?|([\s\S]))")
 _LETTERS = dict(zip("abefnrstv\\'\"`", "\a\b\x1b\f\n\r \t\v\\'\"`", strict=True)) | {"\n": ""}
-_COMPARISONS = ("=", "\\=", "<", "=<", ">", ">=", "==", "\\==", "=:=", "=\\=", "is")
-_INFIX = {":-": 1200, "-->": 1200, ";": 1100, "|": 1100, "->": 1050, ",": 1000}
-_INFIX |= dict.fromkeys(_COMPARISONS, 700) | {"+": 500, "-": 500, "*": 400, "/": 400, "//": 400, ":": 200}
-_PREFIX = {":-": 1200, "?-": 1200, "dynamic": 1150, "discontiguous": 1150, "\\+": 900, "-": 200}
+_DEPTHS = dict.fromkeys(("FUNCTOR", "LIST", "BRACE", "LPAR"), 1) | dict.fromkeys(
+    ("RPAR", "RSQB", "RBRACE"), -1
+)
+_CLOSERS = {"RPAR": "')'", "RSQB": "']'", "RBRACE": "'}'", "_END": "a full stop"}
 
 
 @dataclass(frozen=True, slots=True)
 class Term:
-    """A term, or a token. Operators are compounds, and `a, b, c` is one compound of three arguments.
+    """A term. Operators are compounds, and `a, b, c` is one compound of three arguments.
 
     The kinds of term are word (an atom without quotes), quoted, variable, number, string, list and compound.
     """
@@ -69,138 +60,118 @@ class Term:
 
 @dataclass
 class Passage:
-    """The tokens of one clause and the comments before and within it; or else `facts`, a run of intervals."""
+    """One clause, or a run of `facts`, with the comments before and within it and their lines."""
 
-    tokens: list[Term] = field(default_factory=list)
-    comments: list[Term] = field(default_factory=list)
-    facts: tuple[int, str] | None = None
+    text: str = ""
+    place: Place = Place(1)
+    comments: list[tuple[int, str]] = field(default_factory=list)
+    facts: bool = False
+    fault: Mistake | None = None
 
 
-def passages(
-    text: str, *, first_line: int = 1, skim: bool = False, most: int = sys.maxsize
-) -> Iterator[Passage]:
-    """Cut `text` after each clause, and stop within one of over `most` tokens, or with brackets too deep.
+def passages(text: str, *, first_line: int = 1, skim: bool = False) -> Iterator[Passage]:
+    """Cut `text` after each clause. With `skim`, intervals as tcon writes them are passed over in bulk."""
+    at, counted, line, line_start = 0, 0, first_line, 0
 
-    With `skim`, intervals as tcon writes them are passed over in bulk.
-    """
-    passage, at, counted, line, line_start = Passage(), 0, 0, first_line, 0
-    depth = 0
-    while len(passage.tokens) + len(passage.comments) <= most:
-        if skim and not passage.tokens and (run := _FACTS.match(text, at)):
-            yield Passage([], passage.comments, (line + text.count("\n", counted, at), run[0]))
-            passage, at = Passage(), run.end()
-        match = _TOKEN.match(text, at)
-        if not match or (kind := match.lastgroup) is None:
-            break
-        start, at = match.span(kind)
-        if breaks := text.count("\n", counted, start):
-            line, line_start = line + breaks, text.rfind("\n", counted, start) + 1
-        counted = start
-        token = Term(kind, match[kind], (), Place(line, start - line_start + 1, at - start))
-        (passage.comments if kind == "comment" else passage.tokens).append(token)
-        if kind == "punctuation" and (depth := depth + _BRACKETS.get(token.name, 0)) > DEEPEST:
-            passage.tokens.append(Term("deep", token.name, (), token.place))
-            break
-        if kind in ("end", "unclosed"):
+    def place(offset: int) -> Place:
+        nonlocal counted, line, line_start
+        if breaks := text.count("\n", counted, offset):
+            line, line_start = line + breaks, text.rfind("\n", counted, offset) + 1
+        counted = offset
+        return Place(line, offset - line_start + 1)
+
+    while at < len(text):
+        passage = Passage()
+        while (before := _COMMENT.match(text, at)) and before[2]:
+            passage.comments.append((place(before.start(2)).line, before[2]))
+            at = before.end()
+        start = at = before.end() if before else at
+        passage.place = place(start)
+        if skim and (run := _FACTS.match(text, at)):
+            passage.text, passage.facts, at = run[0], True, run.end()
+        elif at < len(text):
+            while (stop := _STOP.match(text, at)) and (at := stop.end()) and stop["comment"]:
+                passage.comments.append((place(stop.start("comment")).line, stop["comment"]))
+            passage.text = text[start:at]
+            if stop and stop["open"]:
+                what = "comment" if stop["open"].startswith("/*") else "quote"
+                passage.fault = Mistake(f"this {what} is never closed", place(stop.start("open")))
+            elif not (stop and stop["end"]):
+                passage.fault = Mistake("this clause has no full stop at its end", passage.place)
             if trailing := _TRAILING.match(text, at):
-                passage.comments.append(Term("comment", trailing[1], (), token.place))
+                passage.comments.append((place(at).line, trailing[1]))
                 at = trailing.end()
-            yield passage
-            passage, depth = Passage(), 0
-    if passage.tokens or passage.comments:
         yield passage
 
 
-def read_term(tokens: list[Term]) -> Term:
-    """The term that a clause's tokens make; else raise a `Mistake`."""
-    if (last := tokens[-1]).kind in ("stray", "unclosed"):
-        raise Mistake(f"this {'comment' if last.kind == 'stray' else 'quote'} is never closed", last.place)
-    if last.kind == "deep":
-        raise Mistake(_TOO_DEEP, last.place)
-    if last.kind != "end":
-        raise Mistake("this clause has no full stop at its end", tokens[0].place)
-    parser = _Parser(tokens)
-    term = parser.term(1200, 0)
-    parser.expect("end", ".")
-    return term
+def read_term(passage: Passage) -> Term:
+    """The term that a clause makes; else raise a `Mistake`."""
+    if passage.fault:
+        raise passage.fault
+    parser, depth, first = _grammar().parse_interactive(passage.text), 0, passage.place
+
+    def in_file(found: Any) -> tuple[int, int]:
+        return found.line + first.line - 1, found.column + (first.column - 1) * (found.line == 1)
+
+    try:
+        for token in parser.iter_parse():
+            token.line, token.column = in_file(token)
+            if (depth := depth + _DEPTHS.get(token.type, 0)) > DEEPEST:
+                raise Mistake(f"this term is nested deeper than the limit of {DEEPEST}", _place(token))
+        return parser.feed_eof(token)
+    except lark.UnexpectedCharacters as error:
+        found, place = ascii(error.char), Place(*in_file(error))
+    except lark.UnexpectedToken:
+        found, place = "the end of the clause" if token == "." else ascii(token[:40]), _place(token)
+    closer = next((words for name, words in _CLOSERS.items() if name in parser.accepts()), None)
+    wanted = f"a comma or {closer}" if closer else "a term"
+    raise Mistake(f"this is not Prolog that tcon reads: expected {wanted}, but found {found}", place)
 
 
-class _Parser:
-    """Operator precedence, with the few operators that a rule file can hold, or that help to refuse one."""
-
-    def __init__(self, tokens: list[Term]) -> None:
-        self.tokens, self.at = tokens, 0
-
-    def take(self, kind: str, name: str) -> bool:
-        token = self.tokens[self.at]
-        found = token.name == name and token.kind == kind
-        self.at += found
-        return found
-
-    def expect(self, kind: str, name: str) -> None:
-        if not self.take(kind, name):
-            raise self.unexpected("a comma or a full stop" if kind == "end" else f"a comma or '{name}'")
-
-    def unexpected(self, wanted: str) -> Mistake:
-        token = self.tokens[self.at]
-        found = "the end of the clause" if token.kind == "end" else ascii(token.name[:40])
-        return Mistake(
-            f"this is not Prolog that tcon reads: expected {wanted}, but found {found}", token.place
-        )
-
-    def term(self, limit: int, depth: int) -> Term:
-        if depth > DEEPEST:
-            raise Mistake(_TOO_DEEP, self.tokens[self.at].place)
-        left = self.primary(depth + 1)
-        while (sign := self.tokens[self.at]).kind in ("symbol", "punctuation", "word"):
-            if (priority := _INFIX.get(sign.name, limit + 1)) > limit:
-                break
-            operands, depth = [left], depth + 1
-            while self.take(sign.kind, sign.name):
-                operands.append(self.term(priority - 1, depth))
-            left = Term("compound", sign.name, tuple(operands), left.place)
-        return left
-
-    def terms(self, closing: str, depth: int) -> tuple[Term, ...]:
-        terms = [self.term(999, depth)]
-        while self.take("punctuation", ","):
-            terms.append(self.term(999, depth))
-        self.expect("punctuation", closing)
-        return tuple(terms)
-
-    def primary(self, depth: int) -> Term:
-        token = self.tokens[self.at]
-        kind, name, place = token.kind, token.name, token.place
-        if kind in ("end", "unknown") or (kind == "punctuation" and name not in "([{"):
-            raise self.unexpected("a term")
-        self.at += 1
-        if kind == "punctuation":
-            if name == "[":
-                return Term("list", "", () if self.take(kind, "]") else self.terms("]", depth), place)
-            inner = self.term(1200, depth)
-            self.expect(kind, ")" if name == "(" else "}")
-            return inner if name == "(" else Term("compound", "{}", (inner,), place)
-        if kind in ("number", "string"):
-            return token
-        if kind == "word" and (name[0] == "_" or name[0].isupper()):
-            return Term("variable", name, (), place)
-        name, following = _unquoted(token) if kind == "quoted" else name, self.tokens[self.at].place
-        touching = (following.line, following.column) == (place.line, place.column + place.width)
-        if touching and self.take("punctuation", "("):
-            return Term("compound", name, self.terms(")", depth), place)
-        if kind != "quoted" and name in _PREFIX and self.tokens[self.at].name not in (",", ")", "]", "."):
-            return Term("compound", name, (self.term(_PREFIX[name] - 1, depth),), place)
-        return Term("quoted" if kind == "quoted" else "word", name, (), place)
+@cache
+def _grammar() -> lark.Lark:
+    text = (GRAMMARS / "prolog.lark").read_text(encoding="utf-8")
+    return lark.Lark(text, parser="lalr", lexer="basic", transformer=_Terms())
 
 
-def _unquoted(token: Term) -> str:
+@lark.v_args(inline=True)
+class _Terms(lark.Transformer):
+    def simple(self, token: Any) -> Term:
+        kind = token.type.lower().replace("cut", "word")
+        if kind == "word" and (token[0] == "_" or token[0].isupper()):
+            kind = "variable"
+        return Term(kind, _name(token, token.value), (), _place(token))
+
+    def compound(self, functor: Any, *arguments: Any) -> Term:
+        return Term("compound", _name(functor, functor[:-1]), arguments[::2], _place(functor, -1))
+
+    def listed(self, opening: Any, *items: Any) -> Term:
+        return Term("list", "", items[::2], _place(opening))
+
+    def braced(self, opening: Any, inner: Term) -> Term:
+        return Term("compound", "{}", (inner,), _place(opening))
+
+    def prefix(self, sign: Any, operand: Term) -> Term:
+        return Term("compound", sign.value, (operand,), _place(sign))
+
+    def infix(self, *parts: Any) -> Term:
+        return Term("compound", parts[1].value, parts[::2], parts[0].place)
+
+
+def _place(token: Any, more: int = 0) -> Place:
+    return Place(token.line, token.column, len(token) + more)
+
+
+def _name(token: Any, written: str) -> str:
+    """An atom without its quotes and escapes."""
+
     def character(match: re.Match[str]) -> str:
         if match[0] == "''" or match[5] in _LETTERS:
             return _LETTERS.get(match[5], "'")
         digits = match[1] or match[2] or match[3]
         code = int(digits, 16) if digits else int(match[4], 8) if match[4] else -1
         if not is_character(code):
-            raise Mistake(f"the escape {ascii(match[0][:12])} stands for no character", token.place)
+            raise Mistake(f"the escape {ascii(match[0][:12])} stands for no character", _place(token))
         return chr(code)
 
-    return _ESCAPE.sub(character, as_seen(token.name[1:-1]))
+    return _ESCAPE.sub(character, as_seen(written[1:-1])) if written[0] == "'" else written

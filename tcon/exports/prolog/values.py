@@ -3,13 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from tcon.exports.prolog.derived import FORMS
 from tcon.exports.prolog.syntax import Term
 from tcon.language import literals
 from tcon.language.problems import Mistake, suggestion
-from tcon.model.rules import UNITS, Bounds, Comparison, Condition, Duration, Other, Range, Reference, Relation
+from tcon.model.derived import ROLES
+from tcon.model.rules import (
+    UNITS,
+    Bounds,
+    Comparison,
+    Condition,
+    Duration,
+    Earlier,
+    Gap,
+    Other,
+    Range,
+    Reference,
+    Relation,
+)
 
 _OPERATORS: dict[str, Any] = {"=": "=", "\\=": "!=", "<": "<", "=<": "<=", ">": ">", ">=": ">="}
 
@@ -114,21 +129,49 @@ def bounds(term: Term) -> Bounds:
     """Such as `[sec(1), open]`."""
     if term.kind != "list" or len(term.arguments) != 2:
         raise unfit(term, "bounds such as [sec(1), sec(5)]")
-    low, high = (None if end.key == ("open", 0) else time(end) for end in term.arguments)
-    return Bounds(low, high, term.place)
+    return Bounds(edge(term.arguments[0]), edge(term.arguments[1]), term.place)
+
+
+def edge(term: Term) -> Duration | None:
+    """A time, or `open`."""
+    return None if term.key == ("open", 0) else time(term)
+
+
+def gap(term: Term) -> Bounds:
+    """Bounds, perhaps within `next` and `from_start`."""
+    flags = {}
+    for flag in ("next", "from_start"):
+        if term.key == (flag, 1):
+            flags[flag], (term,) = True, term.arguments
+    return Gap(**vars(bounds(term)), **flags) if flags else bounds(term)
 
 
 def condition(term: Term) -> Condition:
     """Such as `value(x) >= 3` or `within(value(x), 1, 2)`."""
+    subject, test = _test(term)
+    return Condition(_subject(subject), test, subject.place)
+
+
+def _test(term: Term) -> tuple[Term, Range | Comparison]:
     name, arity = term.key
     if (name, arity) == ("within", 3):
-        subject, low, high = term.arguments
-        return Condition(_subject(subject), Range(number(low), number(high)), subject.place)
+        return term.arguments[0], Range(*map(number, term.arguments[1:]))
     if name not in _OPERATORS or arity != 2:
         raise unfit(term, "a condition such as value('x') >= 3")
-    subject, right = term.arguments
-    other = Other(_subject(right)) if right.key == ("value", 1) else value(right)
-    return Condition(_subject(subject), Comparison(_OPERATORS[name], other), subject.place)
+    return term.arguments[0], Comparison(_OPERATORS[name], _operand(term.arguments[1]))
+
+
+def _operand(term: Term) -> Any:
+    if term.key == ("value", 1):
+        return Other(_subject(term))
+    if term.key in (("previous", 1), ("step", 2)):
+        return Earlier(text(term.arguments[-1]), *map(count, term.arguments[:-1]))
+    if term.key != ("scaled", 3):
+        return value(term)
+    inner, factor, offset = term.arguments
+    if inner.key not in (("previous", 1), ("step", 2)):
+        raise unknown(inner, ["previous/1", "step/2"])
+    return replace(_operand(inner), factor=number(factor), offset=number(offset))
 
 
 def alternatives(term: Term) -> tuple[Reference, ...]:
@@ -144,7 +187,7 @@ def _subject(term: Term) -> str:
 
 def _reference(term: Term) -> Reference:
     if term.key != ("where", 2):
-        return Reference(text(term), place=term.place)
+        return _source(term)
     name, filters = term.arguments
     conditions, relations, others = [], [], []
     for each in items(filters):
@@ -161,4 +204,46 @@ def _reference(term: Term) -> Reference:
     given = options(tuple(others), {"lasting": 1, "note": 1})
     lasting = bounds(*given["lasting"]) if "lasting" in given else None
     note = text(*given["note"]) if "note" in given else None
-    return Reference(text(name), lasting, tuple(conditions), tuple(relations), note, name.place)
+    filtered = {
+        "bounds": lasting,
+        "conditions": tuple(conditions),
+        "relations": tuple(relations),
+        "note": note,
+    }
+    return replace(_source(name), **filtered)  # type: ignore[arg-type]
+
+
+def _source(term: Term) -> Reference:
+    """A name, or the term of derived intervals."""
+    if term.kind != "compound":
+        return Reference(text(term), place=term.place)
+    form = next((form for form in FORMS if term.key == (form.name, len(form.arguments))), None)
+    if form is None:
+        hint = suggestion(described(term), [f"{form.name}/{len(form.arguments)}" for form in FORMS])
+        raise Mistake(unfit(term, "a name in single quotes").problem.message + hint, term.place)
+    fields = dict(form.fixed)
+    for field, argument in zip(form.arguments, term.arguments, strict=True):
+        fields |= _field(field, argument)
+    return Reference(place=term.place, derived=form.kind(**fields))
+
+
+def _field(field: str, term: Term) -> dict[str, Any]:
+    """What one argument of a `Form` says."""
+    match field:
+        case "recording":
+            options((term,), {"recording": 0})
+            return {}
+        case "whose":
+            options((term,), dict.fromkeys(ROLES, 0))
+            return {field: term.name}
+        case "measure":
+            (attribute,) = options((term,), {"count": 0, "sum": 1, "mean": 1}).values()
+            return {field: term.name, "attribute": text(*attribute) if attribute else None}
+        case "test":
+            subject, test = _test(term)
+            options((subject,), {"total": 0})
+            return {field: test}
+        case "parts":
+            return {field: tuple(map(alternatives, items(term)))}
+    readers = {"of": alternatives, "by": alternatives, "count": count, "time": time, "window": time}
+    return {field: readers[field](term)}
