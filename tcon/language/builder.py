@@ -96,7 +96,8 @@ def _bound(amount: Token, unit: Token | None, sign: int) -> Duration | None:
 
 def _gap(parts: tuple[Any, ...]) -> Bounds | None:
     """The bounds among `parts`, with the flags that stand beside them."""
-    bounds, flags = _first(Bounds, parts), dict.fromkeys(_of(str, parts), True)
+    bounds = _first(Bounds, parts)
+    flags: dict[str, Any] = dict.fromkeys(_of(str, parts), True)
     return model.Gap(**vars(bounds or Bounds()), **flags) if flags else bounds
 
 

@@ -97,10 +97,8 @@ def _unexpected(tokens: list[Token], fed: list[lark.Token]) -> Mistake:
     else:
         found = tokens[len(before)]
         place = found.place
-        guessed = (
-            before and found.type != "STRAY" and not (before[-1].touches(found) and found.type == "WORD")
-        )
-        if guessed and (wording := guesses.advice(tokens, len(before))):
+        torn = before and before[-1].touches(found) and found.type == "WORD"
+        if found.type != "STRAY" and not torn and (wording := guesses.advice(tokens, len(before))):
             return Mistake(f"unexpected {_shown(found)}; {wording}", place)
         if message := _usual_cause(before, found, expected, unclosed) or _advice(before, found, expected):
             return Mistake(message, place)

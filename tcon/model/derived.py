@@ -104,4 +104,9 @@ KINDS = (Whole, Moved, Cut, Burst, Quorum, Tally, Role)
 
 def depth(node: object) -> int:
     """How many levels of derived intervals there are in any part of the model."""
-    return isinstance(node, Derived) + max(map(depth, children(node)), default=0)
+    deepest, waiting = 0, [(node, 0)]
+    while waiting:
+        each, level = waiting.pop()
+        deepest = max(deepest, level := level + isinstance(each, Derived))
+        waiting += [(part, level) for part in children(each) if part and not isinstance(part, str)]
+    return deepest

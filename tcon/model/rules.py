@@ -394,7 +394,7 @@ def _compared(kind: type) -> tuple[str, ...]:
     return tuple(each.name for each in fields(kind) if each.compare) if is_dataclass(kind) else ()
 
 
-def children(node: object) -> Iterable[Any]:
+def children(node: Any) -> Iterable[Any]:
     """The members of a tuple, or the fields of a part of the model, but for its place."""
     return node if isinstance(node, tuple) else (getattr(node, name) for name in _compared(type(node)))
 

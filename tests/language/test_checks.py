@@ -14,7 +14,7 @@ from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
 from tcon.model.rules import Bounds, Duration, Pattern, Reference
-from tests.oracle.generators import CONSTRUCTS, cases
+from tests.oracle.generators import CONSTRUCTS, OF_LOGS, cases
 from tests.oracle.matcher import matches
 
 FUZZY = "A fuzzy variable is a 'in' of 'a' measuring 'x' where 'high' rises from 0 to 1."
@@ -39,6 +39,20 @@ def the_problem(text, source=None):
         ("An event is a 'x' if 'a'.\nA sequence is a 'x' if 'b'.", "already defined, as the event on line 1"),
         ("The tolerance is 1 sec. The tolerance is 2 sec.", "already stated"),
         ("The tolerance is -1 sec.", "cannot be negative"),
+        ("The recording ends at 1 sec. The recording starts at 0 sec.", "already stated"),
+        ("The recording runs from 2 sec to 1 sec.", "cannot end before it starts"),
+        ("An event is a 'x' for each 'a' and 'a' if 'b'.", "given twice"),
+        ("An event is a 'x' for each 'recording' if 'b'.", "on its own anyway"),
+        ("An event is a 'x' for each 'who' if 'b' of either.", "needs a rule for pairs"),
+        ("An event is a 'x' for each 'p' and 'q' if ('b' of both) of either.", "has a role already"),
+        ("An event is a 'x' if 'a' delayed by 0 sec.", "longer than 0"),
+        ("An event is a 'x' if at least 3 of ('a', 'b').", "at least 3 'a' within"),
+        ("An event is a 'x' if at least 2 of ('a', 'b', 'a').", "listed twice"),
+        ("An event is a 'x' if the count of 'a' is above 'b'.", "only be compared with a number"),
+        ("An event is a 'x' if 'a' while 'b' with the same 'user'.", "for each 'user'"),
+        ("A sequence is a 'x' if 'a' with the same 'user' followed by 'b'.", "first step has none before"),
+        ("A sequence is a 'x' if 'a' followed by 'b' with 'p' above that of step 2.", "does not come before"),
+        ("An event is a 'x' from 'a' until the start of 'x'.", "cycle: 'x' -> 'x'"),
         ("An event is a 'x' if 'x'.", "cycle: 'x' -> 'x'"),
         ("An event is a 'x' if 'y'. An event is a 'y' if 'a' that meets 'x'.", "'x' -> 'y' -> 'x'"),
         ("A feature is a 'f' from 'g'. A feature is a 'g' from 'a', minus 'f'.", "'f' -> 'g' -> 'f'"),
@@ -100,6 +114,9 @@ def test_errors(text, words):
         ("[0, {} sec] if 'a' [2 sec, 3 sec] optionally followed by 'b' [at least 1 min]", 2, 1, "least 2"),
         ("if 'a' [1 sec, 2 sec] followed after [-9 sec, {} sec] by 'b'", -2, -3, "no step starts before"),
         ("if 'e' [at least {} sec]. An event is a 'e' [1 sec, 5 sec] if 'a'", 5, 6, "at most 5 sec"),
+        ("if 'a' [1 sec, 5 sec] once it has held for {} sec", 5, 6, "at most 5 sec"),
+        ("if ('a' [1 sec, 2 sec] prolonged by 3 sec) [at least {} sec]", 5, 6, "at most 5 sec"),
+        ("if 'a' followed after [-9 sec, {} sec] from start to start by 'b'", 0, -1, "no step starts before"),
         ("if 'a' [1 sec, 2 sec] with 'duration' at least {}", 2, 3, "at most 2 sec"),
         ("if 'a' with 'x' at least 3 and 'x' below {}", 3.1, 3, "together with 'x' at least 3"),
     ],
@@ -115,7 +132,9 @@ def test_bounds_are_futile_just_past_what_can_be_met(template, met, unmet, words
 
 def test_no_length_that_the_oracle_finds_is_called_impossible():
     tried = 0
-    for _, kb, table in cases(range(120), CONSTRUCTS - {"fuzzy", "attributes", "relations"}, every=True):
+    for _, kb, table in cases(
+        range(120), CONSTRUCTS - {"fuzzy", "attributes", "relations"} | OF_LOGS, every=True
+    ):
         known = set(futilities(kb))
         lengths = {(name, end - start) for _, _, name, start, end, _ in matches(kb, table, every=True)}
         probes = [
@@ -133,6 +152,9 @@ def test_no_length_that_the_oracle_finds_is_called_impossible():
         ("An event is a 'pause' if 'a'. A sequence is a 's' if 'puase'.", "did you mean 'pause'?"),
         ("A sequence is a 's' if 'a' followed by 'b' without 'c' in between.", "there is no gap"),
         ("An aspect is a 'flow'. A primitive pattern is a 'p' of 'flwo'.", "did you mean 'flow'?"),
+        ("A sequence is a 's' if 'a' followed by 'b' with 'u' = the value of 'u'.", "with the same 'u'"),
+        ("A sequence is a 's' [at most 10 min] if 'dip' repeated 3 times.", "apart"),
+        ("An event is a 'e' from 'switch' until 'switch'.", "both on and off"),
         ("A fuzzy variable is a 'v' of 'a'.", "never has a value"),
         (
             "A temporal pattern is a 'p' [0, 2 sec] if 'a' or 'b' [3 sec, 4 sec].",
@@ -147,6 +169,38 @@ def test_no_length_that_the_oracle_finds_is_called_impossible():
 def test_doubts(text, words):
     problem = the_problem(text)
     assert problem.grade is Grade.DOUBT and words in problem.message
+
+
+@pytest.mark.parametrize(
+    "doubtful, words, sound",
+    [
+        (
+            "A sequence is a 's' if 'a' followed next by 'b'",
+            "'s' for each 'machine'",
+            "A sequence is a 's' for each 'machine' if 'a' followed next by 'b'",
+        ),
+        (
+            "A sequence is a 's' if 'a' followed by no 'b' for 1 min",
+            "differ in 'machine'",
+            "A sequence is a 's' if 'a' followed by no 'b' with the same 'machine' for 1 min",
+        ),
+        ("An event is a 'e' if 'a'", "only instants", "An event is a 'e' if 'a' prolonged by 1 sec"),
+        (
+            "A sequence is a 's' for each 'machine' if 'a' followed by 'b'",
+            "at the same time",
+            "A sequence is a 's' for each 'machine' if 'a' followed after [any time] by 'b'",
+        ),
+    ],
+)
+def test_a_rule_that_does_not_suit_its_log(doubtful, words, sound):
+    log = Intervals.of([(0, 0, "a"), (2, 2, "b")], machine=Text.of(["press", "lathe"]), note=Text.of("xy"))
+    problem = the_problem(doubtful, log)
+    assert problem.grade is Grade.DOUBT and words in problem.message
+    assert checks.review(parse(sound), Vocabulary.of(log)) == []
+
+
+def test_an_event_of_starts_can_never_match():
+    assert the_problem("An event is a 'e' if the start of 'a'.").grade is Grade.FUTILE
 
 
 def test_numbered_names_are_not_taken_for_slips():
@@ -167,6 +221,8 @@ def test_nesting_is_limited_without_recursion():
     [
         ("An event is a 'e' if 'inhael'.", TABLE, "did you mean 'inhale'?"),
         ("An event is a 'e' if 'inhale' that meets no 'Exhale'.", TABLE, "did you mean 'exhale'?"),
+        ("An event is a 'e' for each 'sid' if 'inhale'.", TABLE, "did you mean 'side'?"),
+        ("An event is a 'e' if the sum of 'dorp' of 'inhale' is above 1.", TABLE, "did you mean 'drop'?"),
         ("An event is a 'e' if 'zzz'.", TABLE, "it has 'exhale', 'inhale'"),
         ("An event is a 'e' if 'inhale' with 'dorp' above 1.", TABLE, "did you mean 'drop'?"),
         ("An event is a 'e' if 'inhale' with 'side' = 'lefft'.", TABLE, "did you mean 'left'?"),

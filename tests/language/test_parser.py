@@ -157,6 +157,68 @@ def test_a_syntax_error_has_its_place_and_plain_words(body, at, words):
     assert words in error.message
 
 
+@pytest.mark.parametrize(
+    "guess, words",
+    [
+        ("An event is a 'x' if 'a' and not 'b'", "'a' except while 'b'"),
+        ("An event is a 'x' if 'a' but not 'b'", "'a' except while 'b'"),
+        ("An event is a 'x' if 'a' unless 'b'", "'a' except while 'b'"),
+        ("An event is a 'x' if 'a' without 'b'", "'a' except while 'b'"),
+        ("An event is a 'x' if 'a' while not 'b'", "'a' except while 'b'"),
+        ("An event is a 'x' if 'a' except when 'b'", "'a' except while 'b'"),
+        ("An event is a 'x' if not 'b'", "the recording except while 'b'"),
+        ("An event is a 'x' if 'a' except while 'b' or 'c'", "write brackets"),
+        ("An event is a 'x' if 'a' that meets 'b' delayed by 1 sec", "write brackets"),
+        ("An event is a 'x' if 2 of ('a', 'b', 'c')", "at least 2 of ('a', 'b', 'c')"),
+        ("An event is a 'x' if any two of 'a', 'b'", "at least 2 of ('a', 'b', 'c')"),
+        ("An event is a 'x' if at least 2 of 'a', 'b', 'c'", "at least 2 of ('a', 'b', 'c')"),
+        ("An event is a 'x' if more than 10 'a' within 1 min", "at least 11 'alarm' within"),
+        ("An event is a 'x' if at least 11 'a' in 1 min", "at least 11 'alarm' within"),
+        ("An event is a 'x' if at most 2 'a' within 1 min", "the count of 'ping' over the past"),
+        ("An event is a 'x' if the number of 'a' is above 3", "the mean of 'amount' of"),
+        ("An event is a 'x' if the sum of 'p' of 'a' within 1 h above 3", "over the past 1 hour is"),
+        ("An event is a 'x' if 'on' until 'off'", "from 'on' until 'off'"),
+        ("An event is a 'x' from 'on' to 'off'", "from 'on' until 'off'"),
+        ("An event is a 'x' initially on from 'on' until 'off'", "from the start of the recording or"),
+        ("A state is a 'x' from 'on' until 'off'", "An event is a 'lit' from"),
+        ("An event is a 'x' per 'machine' if 'a'", "for each 'machine' if"),
+        ("An event is a 'x' if 'a' for each 'machine'", "after the name of the rule"),
+        ("For each 'machine', an event is a 'x' if 'a'", "after the name of the rule"),
+        ("An event is a 'x' for each 'p' and 'q' if 'a' of 'q'", "of the second"),
+        ("An event is a 'x' if 'a' for 5 min", "once it has held for"),
+        ("A sequence is a 'x' if 'a' immediately followed by 'b'", "followed next by"),
+        ("A sequence is a 'x' if 'a' followed directly by 'b'", "followed next by"),
+        ("A sequence is a 'x' if 'a' followed by 'b' with same 'user'", "with the same 'user'"),
+        (
+            "A sequence is a 'x' if 'a' followed by 'b' with 'p' below the previous 'p'",
+            "that of the step before",
+        ),
+        ("A sequence is a 'x' if 'a' followed by 'b' with 'p' below that of 'a'", "that of step 1"),
+        ("A sequence is a 'x' if start of 'a' followed by 'b'", "the start of 'a'"),
+        ("The recording lasts 8 hours", "runs from 0 sec to"),
+    ],
+)
+def test_a_guess_is_answered_with_the_right_wording(guess, words):
+    assert words in read(guess).problems[0].message
+
+
+@pytest.mark.parametrize(
+    "written, meant",
+    [
+        ("the start of 'a' [1 sec, 2 sec] with 'x' = 1", "the start of ('a' [1 sec, 2 sec] with 'x' = 1)"),
+        ("the end of 'a' prolonged by 1 second", "(the end of 'a') prolonged by 1 sec"),
+        ("the start of 'a' that has held for 1 min", "the start of ('a' once it has held for 1 min)"),
+        ("the start of 'a' while 'b' except while 'c'", "((the start of 'a') while 'b') except while 'c'"),
+        ("the end of 'a' or 'b' of either", "(the end of 'a') or ('b' of either)"),
+        ("the end of 'a' with the same 'user'", "(the end of 'a') with 'user' = that of the previous step"),
+        ("at least 2 of ('a', 'b' or 'c', and ('d' or 'e'))", "at least 2 of ('a', 'b', 'c', ('d' or 'e'))"),
+        ("the average of 'x' of 'a' or 'b' is 2", "the mean of 'x' of ('a' or 'b') is = 2"),
+    ],
+)
+def test_what_the_words_round_a_name_belong_to(written, meant):
+    assert only(f"A sequence is a 'x' if {written}") == only(f"A sequence is a 'x' if {meant}")
+
+
 def test_a_caret_stands_under_wide_characters():
     with pytest.raises(RuleError) as caught:
         parse("An event is a '呼吸' iff 'a'")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
@@ -69,8 +70,13 @@ class Passage:
     fault: Mistake | None = None
 
 
-def passages(text: str, *, first_line: int = 1, skim: bool = False) -> Iterator[Passage]:
-    """Cut `text` after each clause. With `skim`, intervals as tcon writes them are passed over in bulk."""
+def passages(
+    text: str, *, first_line: int = 1, skim: bool = False, most: int = sys.maxsize
+) -> Iterator[Passage]:
+    """Cut `text` after each clause. With `skim`, intervals as tcon writes them are passed over in bulk.
+
+    A passage ends at once when it has more than the `most` comments.
+    """
     at, counted, line, line_start = 0, 0, first_line, 0
 
     def place(offset: int) -> Place:
@@ -82,7 +88,7 @@ def passages(text: str, *, first_line: int = 1, skim: bool = False) -> Iterator[
 
     while at < len(text):
         passage = Passage()
-        while (before := _COMMENT.match(text, at)) and before[2]:
+        while (before := _COMMENT.match(text, at)) and before[2] and len(passage.comments) <= most:
             passage.comments.append((place(before.start(2)).line, before[2]))
             at = before.end()
         start = at = before.end() if before else at
@@ -92,6 +98,8 @@ def passages(text: str, *, first_line: int = 1, skim: bool = False) -> Iterator[
         elif at < len(text):
             while (stop := _STOP.match(text, at)) and (at := stop.end()) and stop["comment"]:
                 passage.comments.append((place(stop.start("comment")).line, stop["comment"]))
+                if len(passage.comments) > most:
+                    break
             passage.text = text[start:at]
             if stop and stop["open"]:
                 what = "comment" if stop["open"].startswith("/*") else "quote"

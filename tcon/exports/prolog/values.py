@@ -139,7 +139,7 @@ def edge(term: Term) -> Duration | None:
 
 def gap(term: Term) -> Bounds:
     """Bounds, perhaps within `next` and `from_start`."""
-    flags = {}
+    flags: dict[str, Any] = {}
     for flag in ("next", "from_start"):
         if term.key == (flag, 1):
             flags[flag], (term,) = True, term.arguments

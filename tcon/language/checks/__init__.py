@@ -5,17 +5,22 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+from tcon.language.checks.constructs import construct_faults
 from tcon.language.checks.fuzzy import fuzzy_doubts, fuzzy_faults
 from tcon.language.checks.invalid import faults
+from tcon.language.checks.misfits import misfits, tight_repeats
 from tcon.language.checks.names import Vocabulary, absent
 from tcon.language.checks.suspicious import idle_clauses, near_misses, shadowed
 from tcon.language.checks.unsatisfiable import futilities
-from tcon.language.problems import Problem, first_few, in_order, settle
+from tcon.language.problems import Grade, Problem, first_few, in_order, settle
+from tcon.model.derived import DEEPEST, depth
 from tcon.model.knowledge import KnowledgeBase
 
 if TYPE_CHECKING:
     from tcon.model.intervals import Intervals
     from tcon.model.recording import Recording
+
+_SAMPLED_ROWS = 50_000
 
 
 def validate(kb: KnowledgeBase, *, strict: bool = True) -> None:
@@ -25,21 +30,40 @@ def validate(kb: KnowledgeBase, *, strict: bool = True) -> None:
 
 def against(kb: KnowledgeBase, *sources: Recording | Intervals) -> None:
     """Raise a `RuleError` for a channel that is missing, and warn of any other name that no source has."""
-    settle(absent(kb, Vocabulary.of(*sources)), kb.file)
+    data = Vocabulary.of(*sources)
+    settle(absent(kb, data) + first_few(misfits(kb, data)), kb.file)
+
+
+def warn_of_misfits(kb: KnowledgeBase, table: Intervals, data: Vocabulary) -> None:
+    """Warn of rules that do not suit `table`, whose names are `data`."""
+
+    def touches(label: str) -> bool:
+        rows = table[:_SAMPLED_ROWS].labelled(label)
+        return not len(rows) or not set(rows.start.tolist()).isdisjoint(
+            rows.end[rows.end > rows.start].tolist()
+        )
+
+    settle(first_few(misfits(kb, data)) + first_few(tight_repeats(kb, touches)), kb.file)
 
 
 def errors(kb: KnowledgeBase, unread: Collection[str] = ()) -> list[Problem]:
     """What keeps the rules from running. `unread` names statements that a syntax error hides."""
-    return first_few(faults(kb)) + first_few(fuzzy_faults(kb, unread))
+    return first_few(faults(kb)) + first_few(construct_faults(kb)) + first_few(fuzzy_faults(kb, unread))
 
 
 def problems(kb: KnowledgeBase, unread: Collection[str] = ()) -> list[Problem]:
     """The errors, and what is worth a warning whenever the rules are loaded."""
-    found = errors(kb, unread) + futilities(kb) + first_few(idle_clauses(kb))
+    found = errors(kb, unread)
+    if found and any(depth(rule) > DEEPEST for rule in kb.rules.values()):
+        return found
+    found += futilities(kb) + first_few(idle_clauses(kb))
     return found if unread else found + first_few(fuzzy_doubts(kb))
 
 
 def review(kb: KnowledgeBase, data: Vocabulary | None = None, unread: Collection[str] = ()) -> list[Problem]:
     """Everything that `tcon check` says of rules that were read, from the top of the file down."""
     names = first_few(near_misses(kb, unread)) if data is None else absent(kb, data, unread)
-    return in_order(problems(kb, unread) + first_few(shadowed(kb)) + names)
+    found = problems(kb, unread) + first_few(shadowed(kb)) + names
+    if not any(problem.grade is Grade.ERROR for problem in found):
+        found += first_few(tight_repeats(kb)) + first_few(misfits(kb, data or Vocabulary()))
+    return in_order(found)

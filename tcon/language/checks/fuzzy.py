@@ -73,9 +73,10 @@ def _parts(kb: KnowledgeBase, subject: str) -> dict[str, None]:
     waiting = [subject]
     while waiting:
         if rule := kb.rules.get(waiting.pop()):
-            references = model.references(rule)
-            if isinstance(rule, model.Sequence):
-                references = tuple(reference for step in rule.steps for reference in step.alternatives)
+            steps = (
+                tuple(step.alternatives for step in rule.steps) if isinstance(rule, model.Sequence) else rule
+            )
+            references = model.walk(steps, model.Reference)
             fresh = dict.fromkeys(reference.name for reference in references if reference.name not in found)
             found |= fresh
             waiting += fresh

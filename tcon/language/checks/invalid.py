@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from tcon.language.checks.dependencies import tangles
 from tcon.language.literals import bounds_text, number_text, time_text
 from tcon.language.problems import Problem, shown
-from tcon.model import operations
+from tcon.model import derived, operations
 from tcon.model import rules as model
 from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.rules import Bounds, Condition, Duration, Named, Place, Reference
@@ -39,9 +39,9 @@ def _duplicates(kb: KnowledgeBase) -> Iterator[Problem]:
             first = f"the {seen[key].kind}{_on_line(seen[key].place)}"
             yield Problem(f"duplicate name: {shown(key[1])} is already defined, as {first}", statement.place)
         seen.setdefault(key, statement)
-    tolerances = kb.all(model.Tolerance)
-    for later in tolerances[1:]:
-        yield Problem(f"the tolerance is already stated{_on_line(tolerances[0].place)}", later.place)
+    for what, stated in ("tolerance", kb.all(model.Tolerance)), ("recording's span", kb.all(model.Span)):
+        for later in stated[1:]:
+            yield Problem(f"the {what} is already stated{_on_line(stated[0].place)}", later.place)
 
 
 def _on_line(place: Place | None) -> str:
@@ -54,6 +54,10 @@ def _statement(statement: Statement) -> Iterator[Problem]:
     match statement:
         case model.Tolerance():
             yield from _not_negative("the tolerance", statement.duration)
+        case model.Span(start=None, end=None):
+            yield Problem("the recording's span needs a start or an end")
+        case model.Span(start=Duration() as start, end=Duration() as end) if start.micros > end.micros:
+            yield Problem("the recording cannot end before it starts")
         case model.Feature():
             causes = filter(None, map(operations.problem, statement.operations))
             yield from (Problem(f"feature {shown(statement.name)}: {cause}") for cause in causes)
@@ -63,6 +67,10 @@ def _statement(statement: Statement) -> Iterator[Problem]:
         case model.Primitive():
             for condition in statement.conditions:
                 yield from _condition(condition)
+                if condition.earlier:
+                    yield Problem(
+                        "a sample has no step before it; use a feature such as 'delayed by'", condition.place
+                    )
         case model.Event():
             if not (statement.parts and all(statement.parts)):
                 yield Problem("an event needs parts, each with a name")
@@ -74,6 +82,10 @@ def _statement(statement: Statement) -> Iterator[Problem]:
             yield Problem("a temporal pattern needs an alternative")
     if isinstance(statement, model.Event | model.Sequence | model.Pattern):
         yield from _bounds(statement.bounds)
+        if derived.depth(statement) > derived.DEEPEST:
+            yield Problem(
+                f"this is nested deeper than the limit of {derived.DEEPEST}; give a part its own rule"
+            )
         for reference in model.references(statement):
             for problem in _reference(reference):
                 yield Problem(problem.message, problem.place or reference.place)
@@ -122,6 +134,8 @@ def _reference(reference: Reference) -> Iterator[Problem]:
     yield from _bounds(reference.bounds)
     for condition in reference.conditions:
         yield from _condition(condition)
+    if isinstance(tally := reference.derived, derived.Tally):
+        yield from _condition(Condition("", tally.test))
     for relation in reference.relations:
         if relation.kind not in model.RELATIONS:
             yield Problem(f"there is no relation {shown(relation.kind)}", relation.place)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tcon.language.problems import Grade, Problem, first_few, shown, suggestion
 from tcon.model import operations
 from tcon.model import rules as model
+from tcon.model.derived import Tally
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Condition, Place
@@ -24,11 +25,16 @@ Values = Mapping[str, frozenset[str] | None]
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The names in some data. `labels` is None without an interval table, `channels` without a recording."""
+    """The names in some data. `labels` is None without an interval table, `channels` without a recording.
+
+    The labels in `instants` have no row that lasts. Most rows have a value in each `varied` column, not all the same.
+    """
 
     labels: frozenset[str] | None = None
     attributes: Values = field(default_factory=dict)
     channels: Values | None = None
+    instants: frozenset[str] = frozenset()
+    varied: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, *sources: Recording | Intervals) -> Vocabulary:
@@ -40,7 +46,10 @@ class Vocabulary:
             if isinstance(source, Intervals):
                 columns = source.attributes.items()
                 texts = {key: frozenset(c.present()) if isinstance(c, Text) else None for key, c in columns}
-                joined |= cls(frozenset(source.label.present()), texts)
+                labels, lasting = source.label, source.label[source.end > source.start]
+                varied = frozenset(key for key, column in columns if _varies(column))
+                present = frozenset(labels.present())
+                joined |= cls(present, texts, instants=present - {*lasting.present()}, varied=varied)
             else:
                 joined |= cls(channels={c.name: frozenset(c.categories) or None for c in source.channels})
         return joined
@@ -52,7 +61,16 @@ class Vocabulary:
             frozenset().union(*tables) if tables else None,
             _merged([self.attributes, other.attributes]),
             _merged(recordings) if recordings else None,
+            (self.instants | other.instants).difference(
+                *((v.labels or set()) - v.instants for v in (self, other))
+            ),
+            self.varied | other.varied,
         )
+
+
+def _varies(column: Any) -> bool:
+    cells = column.codes[~column.isin("")] if hasattr(column, "codes") else column[column == column]
+    return 2 * len(cells) > len(column) and bool(cells.min() < cells.max())
 
 
 def absent(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str] = ()) -> list[Problem]:
@@ -116,8 +134,18 @@ def _attributes(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) ->
     variables = kb.all(FuzzyVariable)
     given: Values = {**data.attributes, model.DURATION: None}
     known: Values = {**given, **dict.fromkeys(variable.name for variable in variables)}
-    conditions = (c for rule in kb.rules.values() for ref in model.references(rule) for c in ref.conditions)
+    references = [reference for rule in kb.rules.values() for reference in model.references(rule)]
+    conditions = [condition for reference in references for condition in reference.conditions]
+    for reference in references:
+        if isinstance(tally := reference.derived, Tally) and tally.attribute is not None:
+            conditions.append(Condition(tally.attribute, tally.test, reference.place))
     said = set(unread)
+    for rule in kb.rules.values():
+        for key in (key for key in rule.keys if key not in given and key != "channel" and key not in said):
+            said.add(key)
+            yield Problem(
+                f"the data has no column {shown(key)}{_hint(key, data.attributes)}", rule.place, Grade.ABSENT
+            )
     for condition in conditions:
         for name in condition.subjects:
             if name not in known and name not in said:
@@ -167,7 +195,7 @@ def _channels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> I
 def _values(condition: Condition, known: Values, mismatch: Grade) -> Iterator[Problem]:
     """A text that the subject never holds, or a test of the wrong type, which has the grade `mismatch`."""
     value, subject = getattr(condition.test, "value", 0.0), shown(condition.subject)
-    if condition.subject not in known or isinstance(value, model.Other):
+    if condition.subject not in known or isinstance(value, model.Other | model.Earlier):
         return
     texts = known[condition.subject]
     if texts is None and isinstance(value, str):

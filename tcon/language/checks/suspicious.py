@@ -17,7 +17,18 @@ _COMPARED = 200
 
 
 def idle_clauses(kb: KnowledgeBase) -> Iterator[Problem]:
-    """Clauses of a step that have no effect, and aspects that look misspelt."""
+    """Clauses that have no effect, and aspects that look misspelt."""
+    for condition in model.walk(kb.statements, model.Condition):
+        if getattr(condition.test, "value", None) == model.Other(condition.subject):
+            name = shown(condition.subject)
+            advice = f"for an earlier step, write: with the same {name}, or: that of the step before"
+            message = f"this compares {name} with itself, in one interval or sample; {advice}"
+            yield Problem(message, condition.place, Grade.DOUBT)
+    for state in kb.all(model.Event):
+        ons = set(state.parts[0]) if state.parts and state.until else set()
+        if both := next((each for each in state.until if each in ons), None):
+            message = "this switches the state both on and off, which leaves it as it was"
+            yield Problem(message, both.place or state.place, Grade.DOUBT)
     for rule in kb.all(model.Sequence):
         for index, step in enumerate(rule.steps):
             if step.without and step.most == 1 and (index == 0 or _closed(step.gap, kb)):

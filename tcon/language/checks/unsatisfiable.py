@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
-from tcon.language.checks.dependencies import walk
+from tcon.language.checks.dependencies import ordered
 from tcon.language.literals import bounds_text, time_text
 from tcon.language.problems import MOST_PROBLEMS, Grade, Problem, shown
 from tcon.language.wording import condition_text
+from tcon.model import derived
 from tcon.model import rules as model
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Bounds, Condition, Duration, Place, Reference
@@ -47,7 +49,7 @@ _ANY_LENGTH = Limits(0)
 def futilities(kb: KnowledgeBase) -> list[Problem]:
     """What can never match. Reversed bounds and cycles are faults, and are passed over here."""
     lengths = _Lengths(kb)
-    for name in walk({name: model.mentions(rule) for name, rule in kb.rules.items()}).order:
+    for name in ordered({name: model.mentions(rule) for name, rule in kb.rules.items()})[0]:
         if len(lengths.problems) <= MOST_PROBLEMS:
             lengths.add(kb.rules[name])
     return lengths.problems
@@ -97,6 +99,10 @@ def _hull(limits: Iterable[Limits]) -> Limits:
     return Limits(min(lows), max(highs))
 
 
+def _called(name: str) -> str:
+    return shown(name) if name else "this"
+
+
 def _lasts(length: Limits, wanted: Limits) -> str:
     """The end of `length` that keeps it from what is wanted."""
     if length.low > wanted.high:
@@ -136,7 +142,7 @@ class _Lengths:
         if bounds and not wanted.empty:
             cause = "no duration is negative" if wanted.high < 0 else f"{whose} {_lasts(length, wanted)}"
             self._say(
-                f"the bounds {bounds_text(bounds)} of {shown(name)} can never be met: {cause}", bounds.place
+                f"the bounds {bounds_text(bounds)} of {_called(name)} can never be met: {cause}", bounds.place
             )
         return _ANY_LENGTH
 
@@ -147,8 +153,9 @@ class _Lengths:
         return pair is None
 
     def _reference(self, reference: Reference) -> Limits:
-        name = reference.name
-        length = self._bounded(self.known.get(name, _ANY_LENGTH), reference.bounds, name, "it lasts")
+        name, node = reference.name, reference.derived
+        length = self._derived(node) if node else self.known.get(name, _ANY_LENGTH)
+        length = self._bounded(length, reference.bounds, name, "it lasts")
         if not self._conditions(reference.conditions):
             return length
         for condition in reference.conditions:
@@ -157,14 +164,42 @@ class _Lengths:
                 # The slack leaves it to the matcher how seconds round to microseconds.
                 wanted = Limits(seconds.low * model.MICROS - 1, seconds.high * model.MICROS + 1)
                 if length.within(wanted).empty and math.isfinite(min(map(abs, wanted))):
-                    cause = f"{shown(name)} lasts {_lasts(length, wanted)} here"
+                    cause = f"{_called(name)} lasts {_lasts(length, wanted)} here"
                     self._say(f"{condition_text(condition)} can never be met: {cause}", condition.place)
         return length
 
+    def _derived(self, node: model.Derived) -> Limits:
+        length = _hull(map(self._reference, getattr(node, "of", ())))
+        for held in (node.by,) if isinstance(node, derived.Cut) else getattr(node, "parts", ()):
+            self._holding(held)
+        if isinstance(node, derived.Cut | derived.Role):
+            return Limits(0, length.high)
+        if not isinstance(node, derived.Moved):
+            return _ANY_LENGTH
+        (first, early), (last, late) = node.anchors
+        low, high = length if first != last else (0, 0)
+        if high + late - early < 0:
+            self._say(
+                f"'held for' can never be met: this lasts at most {time_text(Duration(int(high)))}", None
+            )
+            return _ANY_LENGTH
+        return Limits(max(0, low + late - early), high + late - early)
+
+    def _holding(self, choice: model.Alternatives) -> Limits:
+        length = _hull(map(self._reference, choice))
+        if length.high <= 0 and choice[0].derived:
+            advice = "write a temporal pattern to pick them, or make them last: the 5 sec after 'a'"
+            self._say(f"these are instants, which hold at no time; {advice}", choice[0].place)
+        return length
+
     def _event(self, rule: model.Event) -> Limits:
+        if rule.until:
+            for reference in chain(*rule.parts, rule.until):
+                self._reference(reference)
+            return _ANY_LENGTH
         longest = math.inf
         for part in rule.parts:
-            length = _hull(map(self._reference, part))
+            length = self._holding(part)
             # Other intervals may touch and so join up, but the matches of one event never do.
             if len(part) == 1 and isinstance(self.kb.rules.get(part[0].name), model.Event):
                 longest = min(longest, length.high)
@@ -176,7 +211,7 @@ class _Lengths:
             fitting = [length for length in lengths if not length.within(wanted).empty]
             for reference, length in zip(rule.alternatives, lengths, strict=True):
                 if length.within(wanted).empty:
-                    cause = f"{shown(reference.name)} lasts {_lasts(length, wanted)}"
+                    cause = f"{_called(reference.name)} lasts {_lasts(length, wanted)}"
                     message = f"{cause}, so it can never be within the bounds of {shown(rule.name)}"
                     self._say(message, reference.place, Grade.DOUBT if fitting else Grade.FUTILE)
         return _hull(lengths)
@@ -207,13 +242,14 @@ class _Lengths:
         for reference in rule.absence.alternatives if rule.absence else ():
             self._reference(reference)
         # Beyond 2**53 microseconds, floats no longer count exactly.
-        if total.empty or total.low > 2**52:
+        from_start = any(gap.from_start for gap in model.walk(rule, model.Gap))
+        if total.empty or total.low > 2**52 or from_start or not all(step.least for step in rule.steps[:1]):
             return _ANY_LENGTH
         return Limits(total.low, total.high if total.high < 2**52 else math.inf)
 
     def _gap(self, bounds: Bounds, before: float) -> Limits:
         """A gap after an interval that lasts at most `before`."""
-        gap = Limits.of(bounds)
+        gap, before = Limits.of(bounds), 0 if getattr(bounds, "from_start", False) else before
         if not gap.empty and gap.high < -before:
             cause = (
                 f"no step starts before the one ahead, which lasts at most {time_text(Duration(int(before)))}"
