@@ -25,7 +25,9 @@ def with_pauses(flow: Channel, lengths: Sequence[float], every: float) -> tuple[
     middle = series.moving_mean(values, 60 * rate)
     above = series.moving_mean(values, rate / 4) > middle
     rises = series.runs(series.lasting(above, 0.8 * rate))[0]
-    cuts = np.unique(rises[np.searchsorted(rises, np.arange(300 * rate, rises[-1] - 60 * rate, every * rate))])
+    cuts = np.unique(
+        rises[np.searchsorted(rises, np.arange(300 * rate, rises[-1] - 60 * rate, every * rate))]
+    )
     parts, rows, added = [], [], 0
     for before, cut, seconds in zip([0, *cuts], cuts, cycle(lengths), strict=False):
         time = np.arange(round(seconds * rate)) / rate

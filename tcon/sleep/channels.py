@@ -47,7 +47,10 @@ _USUAL = {
     "sound": (r"snor|schnarch|ronfl|ronqu", r"phono|\bmic(ro\w*)?\b|sound|audio"),
     "pulse": (r"pleth|\bppg|\bpat\b|\bbvp\b|pulse ?wave", r"^pulse?$"),
     "movement": (r"actigra|actimet|\bacti\b|activity|^move(ment)?s?$",),
-    "position": (r"^(body |sleep )?(pos|posn|position|posture)$|^body$|^bodypos|^(korper)?lage$", r"position"),
+    "position": (
+        r"^(body |sleep )?(pos|posn|position|posture)$|^body$|^bodypos|^(korper)?lage$",
+        r"position",
+    ),
 }
 """The usual names for each role, the best first. They are matched against `_words`."""
 
@@ -76,7 +79,11 @@ def candidates(recording: Recording, role: str) -> list[Channel]:
     ranked = []
     for channel in recording.channels:
         words = _words(channel.name)
-        if (channel.categories and role != "position") or _NEVER.search(words) or not _plausible(channel, role, words):
+        if (
+            (channel.categories and role != "position")
+            or _NEVER.search(words)
+            or not _plausible(channel, role, words)
+        ):
             continue
         ranks = [rank for rank, usual in enumerate(_USUAL[role]) if re.search(usual, words)]
         if ranks:
@@ -113,9 +120,9 @@ def find(
     recording: Recording, chosen: Mapping[str, str] | None = None, roles: Iterable[str] = ROLES
 ) -> dict[str, Channel]:
     """The best channel for each of `roles` that has one. A channel that never changes is passed over."""
-    found = {}
+    found: dict[str, Channel] = {}
     for role, channels in choices(recording, chosen, roles).items():
-        alive = [channel for channel in channels if varies(channel)]
+        alive = [channel for channel in channels if varies(channel) and channel not in found.values()]
         if alive:
             found[role] = alive[0]
     return found

@@ -31,7 +31,7 @@ def indices(
     """The four indices. An event is an apnea or a hypopnea if its name has that word."""
     basis = RECORDING if asleep is None else SLEEP
     names = [reference.name for reference in reported(kb)]
-    without_oxygen = _possible(kb, (labels.DESATURATION, labels.RESATURATION))
+    without_oxygen = _possible(kb, (labels.DESATURATION, labels.RESATURATION, labels.AROUSAL))
 
     def index(name: str, rows: Intervals | None, roles: Collection[str]) -> Index:
         if rows is None or any(role not in night.valid for role in roles):

@@ -20,7 +20,9 @@ RETURN = 0.3
 the sensor has slipped, or the large breaths were movement."""
 
 
-def find(flow: Breathing, thermal: Breathing | None, belts: Mapping[str, Breathing], measured: bool) -> list[Intervals]:
+def find(
+    flow: Breathing, thermal: Breathing | None, belts: Mapping[str, Breathing], measured: bool
+) -> list[Intervals]:
     """The 'airflow reduction' and 'airflow recovery' intervals.
 
     `flow` is nasal pressure, where there is a choice. The `thermal` sensor, which feels the mouth too,
@@ -47,7 +49,9 @@ def find(flow: Breathing, thermal: Breathing | None, belts: Mapping[str, Breathi
     }
     return [
         _described(flow, base, starts, ends, belts, by_thermal),
-        _described(thermal, warmth, firsts, lasts, belts, {"thermal dip": reductions.dip(thermal, firsts, lasts)}),
+        _described(
+            thermal, warmth, firsts, lasts, belts, {"thermal dip": reductions.dip(thermal, firsts, lasts)}
+        ),
         recoveries,
     ]
 

@@ -1,4 +1,4 @@
-"""A breathing signal (airflow or a belt): its artifacts, their reconstruction, and its amplitude."""
+"""A breathing signal (airflow or a belt): its artifacts, their reconstruction, and its breaths."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from tcon.model.recording import Channel
 from tcon.sleep.detectors import breaths, series
-from tcon.sleep.detectors.breaths import RATE, WAVE_RATE, Breaths
+from tcon.sleep.detectors.breaths import LASTING, RATE, WAVE_RATE, Breaths
 from tcon.sleep.detectors.series import Mask, Series
 
 SLOWEST = 0.9
@@ -31,15 +31,17 @@ _SLOW_SHARE = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Breathing:
-    """A cleaned signal. `wave` is at `WAVE_RATE`; `amplitude` and the masks are at `RATE`.
+    """A cleaned signal. `wave` is at `WAVE_RATE`; `amplitude`, `held` and the masks are at `RATE`.
 
-    A straight line runs through each `overflow` and each stretch that is `lost`, in the wave and in the
-    amplitude. `valid` is False only in the heavy artifacts. `period` is a usual breath, in seconds.
+    `amplitude` is the peak excursion of the breath under way, and `held` the greatest in the `LASTING`
+    seconds to come. A straight line runs through each `overflow` and each stretch that is `lost`, in the
+    wave and in the amplitude. `valid` is False only in the heavy artifacts. `period` is a usual breath, in seconds.
     """
 
     wave: Series
     breaths: Breaths
     amplitude: Series
+    held: Series
     period: float
     overflow: Mask
     lost: Mask
@@ -58,7 +60,9 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
     if channel.rate < SLOWEST or not finite.any():
         nowhere = np.zeros(count, dtype=bool)
         flat = np.zeros(seconds * WAVE_RATE)
-        return Breathing(flat, breaths.split(flat, 4.0), np.zeros(count), 4.0, nowhere, ~nowhere, nowhere)
+        return Breathing(
+            flat, breaths.split(flat, 4.0), np.zeros(count), np.zeros(count), 4.0, nowhere, ~nowhere, nowhere
+        )
     raw = series.reconstructed(np.asarray(channel.values, dtype=np.float64), finite)
     wave = series.resampled(raw, channel.rate, WAVE_RATE, seconds * WAVE_RATE)
     wave -= np.median(wave[::WAVE_RATE])
@@ -70,14 +74,17 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
     flat = series.lasting(np.diff(raw, prepend=np.nan) == 0, FLAT * channel.rate)
     lost |= series.anywhere(flat, channel, RATE, count) & ~overflow
     wave = series.reconstructed(wave, np.repeat(~(overflow | lost), WAVE_RATE // RATE))
-    window = max(5.0, 1.25 * period)
     smooth = breaths.smoothed(wave, period)
     each = breaths.split(smooth, period)
-    amplitude = breaths.amplitude(wave, smooth, each, period)
+    amplitude, held = breaths.amplitudes(wave, smooth, each, period)
     lost |= (_off(wave, amplitude, ~(overflow | lost)) | (not _has_rhythm(wave, channel.rate))) & ~overflow
     spoiled = overflow | lost
-    amplitude = series.reconstructed(amplitude, series.moving_max(spoiled.astype(float), window * RATE) == 0)
-    return Breathing(wave, each, amplitude, period, overflow, lost, ~series.lasting(spoiled, CRITICAL * RATE))
+    near = series.moving_max(spoiled, max(5.0, 1.25 * period) * RATE)
+    amplitude = series.reconstructed(amplitude, ~near)
+    held = np.where(series.ahead_max(near, LASTING * RATE), series.ahead_max(amplitude, LASTING * RATE), held)
+    return Breathing(
+        wave, each, amplitude, held, period, overflow, lost, ~series.lasting(spoiled, CRITICAL * RATE)
+    )
 
 
 def summed(belts: list[Breathing]) -> Channel:

@@ -12,10 +12,12 @@ from tcon.sleep.detectors.series import Places, Series
 
 WAVE_RATE, RATE = 8, 2
 """Hertz: of the wave, and of its amplitude and masks."""
-NOTCH = 0.3
+NOTCH = 0.45
 """A stroke under this share of the wave's range around it is a notch in a breath, and no breath."""
 STILL = 0.15
 """The wave pauses where it moves less than this share of the breath that it interrupts."""
+LASTING = 9
+"""Seconds for which a drop must hold: the manual's 10, less the second that smoothing blurs."""
 RIPPLE = 0.35
 """The heartbeat, and a ventilator's test pulses, shake the wave by less than this share of a breath."""
 
@@ -47,23 +49,33 @@ def split(smooth: Series, period: float) -> Breaths:
     sizes, times = np.abs(np.diff(smooth[turns])), np.diff(turns)
     pairs = len(times) // 2 * 2
     first = int((times[0:pairs:2] > times[1:pairs:2]).sum() > (times[0:pairs:2] < times[1:pairs:2]).sum())
-    excursions = sizes[first::2]
+    # A stroke that ends at rest, or starts from it, is only half of a breath.
+    around = np.pad(sizes, 1, "edge")
+    less, more = np.minimum(around[:-2], around[2:]), np.maximum(around[:-2], around[2:])
+    excursions = np.where(less < STILL * sizes, np.clip(more, sizes, 2 * sizes), sizes)[first::2]
     # The zero line cuts the stroke between two breaths in proportion to their sizes.
     begin, end = turns[first + 1 :: 2][: len(excursions) - 1], turns[first + 2 :: 2][: len(excursions) - 1]
     share = excursions[:-1] / (excursions[:-1] + excursions[1:])
     return Breaths(np.append(0, _crossings(smooth, begin, end, share)), excursions)
 
 
-def amplitude(wave: Series, smooth: Series, breaths: Breaths, period: float) -> Series:
-    """At `RATE`, the excursion of the breath under way or, in a pause, the little that the wave still moves."""
+def amplitudes(wave: Series, smooth: Series, breaths: Breaths, period: float) -> tuple[Series, Series]:
+    """At `RATE`, the excursion at each moment, and the greatest within the `LASTING` seconds from then on.
+
+    The first is that of the breath under way or, in a pause, the little that the wave still moves.
+    """
     moments = np.arange(_STEP // 2, len(wave), _STEP)
     excursion = breaths.excursions[np.searchsorted(breaths.starts, moments, side="right") - 1]
-    zero, window = _zero_line(smooth, period), max(5.0, 1.25 * period) * WAVE_RATE
-    still = _least_range(smooth - zero, window)
+    level, window = (smooth - _zero_line(smooth, period)).astype(np.float32), max(5.0, 1.25 * period)
+    still = _least_range(level, window)
     excursion = np.where(still < STILL * excursion, still, excursion)
     # Smoothing wipes out panting too, which must not pass for a pause.
-    fast = _least_range(series.moving_mean(wave, 3) - smooth, window)
-    return np.maximum(excursion, fast - RIPPLE * np.percentile(excursion[::RATE], 60))
+    fast = _least_range((series.moving_mean(wave, 3) - smooth).astype(np.float32), window)
+    panting = fast - RIPPLE * np.percentile(excursion[::RATE], 60)
+    # The breaths at the ends of those seconds count only as far as they reach in.
+    reach = series.ahead_max(level, LASTING * WAVE_RATE) + series.ahead_max(-level, LASTING * WAVE_RATE)
+    held = np.minimum(series.ahead_max(excursion, LASTING * RATE), reach[::_STEP])
+    return np.maximum(excursion, panting), np.maximum(held, series.ahead_max(panting, LASTING * RATE))
 
 
 def _turns(smooth: Series, period: float) -> Places:
@@ -106,6 +118,7 @@ def _range(values: Series, width: float) -> Series:
     return series.moving_max(values, width) - series.moving_min(values, width)
 
 
-def _least_range(values: Series, width: float) -> Series:
-    """At `RATE`, the least range of any window of `width` samples that holds the moment."""
-    return series.moving_min(_range(values.astype(np.float32), width), width)[_STEP // 2 :: _STEP]
+def _least_range(values: Series, seconds: float) -> Series:
+    """At `RATE`, the least range of any window of so many seconds that holds the moment."""
+    width = seconds * WAVE_RATE
+    return series.moving_min(_range(values, width), width)[_STEP // 2 :: _STEP]

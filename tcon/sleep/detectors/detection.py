@@ -71,7 +71,9 @@ def detect(recording: Recording, chosen: Mapping[str, str] | None = None) -> Det
         base = baselines.moving(belt)
         spans = reductions.find(belt, base)
         tables += _artifacts(role, belt.overflow, belt.lost, belt.valid, RATE)
-        tables += [series.stream(labels.REDUCTIONS[role], *spans, RATE, **reductions.sizes(belt, base, *spans))]
+        tables += [
+            series.stream(labels.REDUCTIONS[role], *spans, RATE, **reductions.sizes(belt, base, *spans))
+        ]
         valid[role] = _by_second(belt.valid)
     if flow is not None:
         # Airflow is not lost while either sensor works.

@@ -7,26 +7,28 @@ import numpy as np
 from tcon.sleep.detectors import series
 from tcon.sleep.detectors.baselines import LEAST, PAUSED
 from tcon.sleep.detectors.breathing import Breathing
-from tcon.sleep.detectors.breaths import RATE
+from tcon.sleep.detectors.breaths import LASTING, RATE
 from tcon.sleep.detectors.series import Mask, Places, Series
 
-SHORTEST, LONGEST = 6, 60
+SHORTEST, LONGEST = 6, 90
 """Seconds. A reduction that is longer than the second is cut into its deeper parts."""
+LONGEST_STOP = 45
+"""Seconds. The same for one that holds a pause, or a minute of small breaths would pass for an apnea."""
 UNEVEN = 0.15
 """A long reduction stays whole if its breaths differ by less than this share of the baseline."""
-FULL = 0.3
+FULL = 0.2
 """A breath is full, and ends a reduction, if it lacks less than this share of what the smallest lacks."""
 RALLY = 0.6
 """So is a breath that exceeds the smallest by this share of the baseline."""
-FLANK = 12
+FLANK = 15
 """Seconds on either side in which the fullest breath is sought."""
-LASTING = 9
-"""Seconds for which a drop must hold: the manual's 10, less the second that smoothing blurs."""
 LEAST_DIP = 20
 """Percent. A reduction that differs less from the breaths on both sides is no interval of its own."""
 
-_POINTS = (np.arange(24) + 0.5) / 24
-_CUTS, _EDGE = 4, 2 * RATE
+_POINTS = (np.arange(25) + 0.5) / 25
+_CUTS = 4
+_EDGE = 2 * RATE
+"""Samples at either end of a reduction that may still belong to the breaths around it."""
 
 
 def find(signal: Breathing, base: Series) -> tuple[Places, Places]:
@@ -39,7 +41,8 @@ def find(signal: Breathing, base: Series) -> tuple[Places, Places]:
     for _ in range(_CUTS):
         deepest = series.greatest(held, starts, ends)
         shallowest = -series.greatest(-reduced, starts + _EDGE, ends - _EDGE)
-        uneven = (ends - starts > LONGEST * RATE) & (deepest - shallowest > UNEVEN)
+        longest = np.where(deepest > 1 - PAUSED, LONGEST_STOP, LONGEST)
+        uneven = (ends - starts > longest * RATE) & (deepest - shallowest > UNEVEN)
         if not uneven.any():
             break
         starts, ends = _deeper(reduced, starts, ends, np.where(uneven, (deepest + shallowest) / 2, 0))
@@ -63,15 +66,15 @@ def sizes(signal: Breathing, base: Series, starts: Places, ends: Places) -> dict
 
 
 def quietest(signal: Breathing, starts: Places, ends: Places) -> Series:
-    """The excursion that no breath exceeds for `LASTING` seconds of each interval, or for all of a shorter one."""
-    width = LASTING * RATE
-    at, firsts = series.within(starts, ends)
-    if not len(at):
-        return np.zeros(0)
-    # The window from each sample on. One that reaches beyond its interval is passed over.
-    held = series.ahead_max(signal.amplitude, width)[at]
-    held[at + width > np.repeat(ends, ends - starts)] = np.inf
-    return np.minimum(np.minimum.reduceat(held, firsts), np.maximum.reduceat(signal.amplitude[at], firsts))
+    """The excursion that no breath exceeds for `LASTING` seconds of each interval, or for all of a shorter one.
+
+    In a long interval it must hold for a quarter of the time, as some 10 seconds of many are quiet by chance.
+    """
+    last = np.maximum(ends - LASTING * RATE, starts)
+    held = -series.greatest(-signal.held, starts, last + 1)
+    long = ends - starts > 4 * LASTING * RATE
+    held = np.where(long, np.maximum(held, _level(signal, starts, ends, 0.25)), held)
+    return np.minimum(held, series.greatest(signal.amplitude, starts, ends))
 
 
 def stops(signal: Breathing, base: Series, starts: Places, ends: Places) -> tuple[Places, Places]:
@@ -115,7 +118,7 @@ def _deeper(reduced: Series, starts: Places, ends: Places, levels: Series) -> tu
     return _long_runs(deep)
 
 
-def _level(signal: Breathing, starts: Places, ends: Places) -> Series:
-    """The median amplitude in each interval."""
+def _level(signal: Breathing, starts: Places, ends: Places, share: float = 0.5) -> Series:
+    """The median amplitude in each interval, or another quantile."""
     spread = (starts[:, None] + (ends - starts)[:, None] * _POINTS).astype(np.intp)
-    return np.median(signal.amplitude[spread], axis=1)
+    return np.sort(signal.amplitude[spread], axis=1)[:, int(share * len(_POINTS))]

@@ -23,7 +23,7 @@ def spans(table):
 def test_a_reduction_has_its_place_and_its_size(rate, hertz):
     flow = breaths(dips=[(300, 324, 0.4), (600, 680, 0.01)], rate=rate, hertz=hertz)
     table = found("airflow reduction", flow)
-    assert spans(table) == approx(np.array([(300, 324), (600, 680)]), abs=2)
+    assert spans(table) == approx(np.array([(300, 324), (600, 680)]), abs=0.6 / hertz)
     assert table.attributes["reduction"] == approx([60, 100], abs=5)
 
 
