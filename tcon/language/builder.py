@@ -251,6 +251,11 @@ class Builder(lark.Transformer):
     def whole(self, _: Token, word: Token) -> Choice:
         return Choice.derived(derived.Whole(), word.place)
 
+    def anything(self, word: Token, *words: Token) -> Choice:
+        return Choice.derived(derived.Anything(tuple(w.text for w in words if w.type == "TEXT")), word.place)
+
+    nothing = anything
+
     def prefix(self, first: Token, said: Token | Duration, last: Token) -> Wrap:
         move, time = (f"{said.value}_of", None) if isinstance(said, Token) else (f"time_{last.value}", said)
         return Wrap(partial(derived.Moved, move, time=time), first, ahead=True)  # type: ignore[arg-type]
@@ -259,6 +264,8 @@ class Builder(lark.Transformer):
         return Wrap(partial(derived.Moved, parts[-3].value, time=parts[-1]), parts[-3])
 
     def role(self, *words: Any) -> Wrap:
+        if words[-1].type == "TEXT":
+            return Wrap(partial(derived.Another, words[-1].text), words[1])
         return Wrap(partial(derived.Role, words[-1].value), words[-1])
 
     def burst(self, count: Token, choice: Choice, window: Duration) -> Choice:

@@ -52,6 +52,7 @@ _IN_PRIMITIVES = [
     ),
 ]
 _IN_SEQUENCES = [
+    (r" next by \^ not? |\^ not followed next ", "write: followed next by anything but 'b'"),
     (r"\^ (immediately|directly|strictly|consecutive|consecutively|next) ", _NEXT),
     (r" (followed|by) \^ optional(ly)? ", "write an optional step as: optionally followed by 'b'"),
     (r" if \^ optional ", "write an optional first step as: if optionally 'a' followed by 'b'"),

@@ -191,7 +191,10 @@ def _sequence(rule: model.Sequence) -> _Groups:
         lines += _filled(around(_INDENT, step_pieces(step, first=False)))
     if absence := rule.absence:
         window = f" for {'a full ' * absence.full}{time_text(absence.window)}"
-        lines += _filled(around(f"{_INDENT}followed by no ", choice_pieces(absence.alternatives), window))
+        absent = around("no ", choice_pieces(absence.alternatives))
+        lines += _filled(
+            around(f"{_INDENT}followed by ", ["nothing"] if absent == ["no anything"] else absent, window)
+        )
     return [[line] for line in lines]
 
 

@@ -27,7 +27,7 @@ _PHRASES = {
     **{word: f"'{word} by'" for word in ("met", "overlapped", "started", "finished")},
 }
 _OF_STEPS = ("followed", "optionally", "repeated", "without")
-_BEFORE_A_NAME = {"(", "no", "not", "a", "the", "at", "optionally"}
+_BEFORE_A_NAME = {"(", "no", "not", "a", "the", "at", "optionally", "anything", "nothing"}
 _FILTERS = {
     "[",
     "with",
@@ -192,7 +192,7 @@ def _listed(expected: set[str]) -> str:
     if "." in expected:  # the bracket would open the evidence, which nobody writes by hand
         expected = expected - {"("}
     if "TEXT" in expected:
-        expected = expected - {"a", "that", "with", "the", "at"}
+        expected = expected - {"a", "that", "with", "the", "at", "anything", "nothing"}
     if {"that", "with"} <= expected and expected - _FILTERS:
         expected = expected - _FILTERS
     if {"starting", "is"} <= expected:

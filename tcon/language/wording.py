@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tcon.language.literals import bounds_text, number_text, quote, time_text
 from tcon.model import rules as model
-from tcon.model.derived import Burst, Cut, Moved, Quorum, Role, Tally
+from tcon.model.derived import Another, Anything, Burst, Cut, Moved, Quorum, Role, Tally
 from tcon.model.rules import Alternatives, Reference
 
 Pieces = list[str]
@@ -137,6 +137,12 @@ def _derived(node: model.Derived) -> tuple[int, Pieces]:
             return looseness, around(before, _operand(node.of, looseness), after)
         case Role():
             return _NAME, around("", _operand(node.of, _NAME), f" of {_ROLES[node.whose]}")
+        case Another():
+            return _NAME, around("", _operand(node.of, _NAME), f" of another {quote(node.key)}")
+        case Anything() if node.but:
+            return _PHRASE, around("anything but ", choice_pieces(tuple(map(Reference, node.but))))
+        case Anything():
+            return _NAME, ["anything"]
         case Cut():
             joint = "except while " if node.outside else "while "
             return _CUT, _operand(node.of, _CUT) + around(joint, _operand(node.by, _PHRASE))

@@ -30,6 +30,13 @@ class Whole(Derived):
 
 
 @dataclass(frozen=True)
+class Anything(Derived):
+    """Every input row, `but` for those with some labels."""
+
+    but: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Moved(Derived):
     """Each interval with its start and end moved. Only a start or an end alone takes no `time`."""
 
@@ -99,7 +106,15 @@ class Role(Derived):
     of: Alternatives
 
 
-KINDS = (Whole, Moved, Cut, Burst, Quorum, Tally, Role)
+@dataclass(frozen=True)
+class Another(Derived):
+    """In a rule with keys, the intervals that have another value of one `key`, and agree in the rest."""
+
+    key: str
+    of: Alternatives
+
+
+KINDS = (Whole, Anything, Moved, Cut, Burst, Quorum, Tally, Role, Another)
 
 
 def depth(node: object) -> int:

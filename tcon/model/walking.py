@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
-from tcon.model.derived import Burst, Cut, Moved, Quorum, Role, Tally, Whole
+from tcon.model.derived import Another, Anything, Burst, Cut, Moved, Quorum, Role, Tally, Whole
 from tcon.model.errors import RuleError
 from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.rules import Absence, Earlier, Event, Gap, Pattern, Sequence, Span, walk
@@ -16,6 +16,8 @@ T = TypeVar("T")
 CONSTRUCTS: dict[str, tuple[str, Callable[[Any], object]]] = {
     "span": ("a stated span of the recording", lambda node: isinstance(node, Span)),
     "whole": ("'the recording'", lambda node: isinstance(node, Whole)),
+    "anything": ("'anything'", lambda node: isinstance(node, Anything)),
+    "another": ("'of another'", lambda node: isinstance(node, Another)),
     "until": ("'from ... until'", lambda node: isinstance(node, Event) and node.until),
     "keys": ("'for each'", lambda node: isinstance(node, Event | Sequence | Pattern) and node.keys),
     "role": ("a role, such as 'of either'", lambda node: isinstance(node, Role)),

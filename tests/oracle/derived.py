@@ -3,7 +3,7 @@
 from fractions import Fraction
 from itertools import pairwise
 
-from tcon.model.derived import Burst, Cut, Moved, Quorum, Role, Tally, Whole
+from tcon.model.derived import Another, Anything, Burst, Cut, Moved, Quorum, Role, Tally, Whole
 from tests.oracle.intervals import joined, passes
 
 
@@ -11,6 +11,12 @@ def derived(node, oracle):
     """The intervals of `node` under the oracle's binding."""
     if isinstance(node, Role):
         return _role(node, oracle)
+    if isinstance(node, Anything):
+        return [row for row in oracle.agreeing(oracle.rows) if row.name not in ("tacets", *node.but)]
+    if isinstance(node, Another):
+        rest = oracle.under({key: value for key, value in oracle.binding.items() if key != node.key})
+        values = ((i, (i.original or i).keys.get(node.key)) for i in rest.candidates(node.of))
+        return [interval for interval, value in values if value not in (None, oracle.binding[node.key])]
     if isinstance(node, Moved | Cut):
         change = _moved if isinstance(node, Moved) else _pieces
         made = (

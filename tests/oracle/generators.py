@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tcon.model import walking
-from tcon.model.derived import MOVES, Burst, Cut, Moved, Quorum, Role, Tally, Whole
+from tcon.model.derived import MOVES, Another, Anything, Burst, Cut, Moved, Quorum, Role, Tally, Whole
 from tcon.model.fuzzy import SHAPES, Conclusion, FuzzyRule, FuzzySet, FuzzyVariable, Measure, Premise
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
@@ -42,7 +42,7 @@ CONSTRUCTS = frozenset(
 """What a case may hold beyond the core. Each case draws about half of those allowed."""
 
 OF_LOGS = frozenset(walking.CONSTRUCTS)
-"""The constructs of format version 2. Ask for any of them beside `CONSTRUCTS`; "role" needs "keys"."""
+"""The constructs of format version 2. Ask for any of them beside `CONSTRUCTS`; "role" and "another" need "keys"."""
 
 CHANNELS = {"a": "upper", "b": "upper", "c": "lower", "d": "lower"}
 
@@ -189,6 +189,7 @@ class _Draw(random.Random):
 
         makers = {
             "whole": Whole,
+            "anything": lambda: Anything(tuple(self.sample(self.labels, self.randint(0, 1)))),
             "move": moved,
             "cut": lambda: Cut(of(), of(), self.maybe(0.5)),
             "burst": lambda: Burst(self.randint(1, 3), of(), self.time(1, 5)),
@@ -197,6 +198,10 @@ class _Draw(random.Random):
         }
         if len(self.keys) == 2 and not within_role:
             makers["role"] = lambda: Role(self.choice(["first", "second", "either", "both"]), of(True))
+        if self.keys and not within_role:
+            makers["another"] = lambda: Another(
+                self.choice(self.keys), (Reference(self.choice(self.labels)),)
+            )
         possible = sorted(makers.keys() & self.allowed)
         return makers[self.choice(possible)]() if possible and self.maybe([0.4, 0.2, 0][depth]) else None
 

@@ -177,7 +177,7 @@ class Oracle:
             match.keys, match.values = self.binding, dict(self.binding)
         return found
 
-    def _agreeing(self, intervals):
+    def agreeing(self, intervals):
         return [
             i
             for i in intervals
@@ -195,13 +195,13 @@ class Oracle:
 
     def _stands_in(self, interval, relation):
         tolerance = relation.tolerance.micros if relation.tolerance else 0
-        others = (other for other in self._agreeing(self.intervals(relation.other)) if other is not interval)
+        others = (other for other in self.agreeing(self.intervals(relation.other)) if other is not interval)
         return any(related(relation.kind, interval, other, tolerance) for other in others)
 
     def _named(self, reference):
         if reference.derived:
             return derived(reference.derived, self)
-        return self._agreeing(self.intervals(reference.name))
+        return self.agreeing(self.intervals(reference.name))
 
     def _listed(self, references, taken=()):
         """What passes any of the alternatives, each once, as listed and then in input order."""
@@ -285,7 +285,7 @@ class Oracle:
         if None not in (last.number, candidate.number) and not after(candidate):
             return False
         return not any(
-            row.number is not None and after(row) and before(row) for row in self._agreeing(self.rows)
+            row.number is not None and after(row) and before(row) for row in self.agreeing(self.rows)
         )
 
     def _sequence(self, rule):

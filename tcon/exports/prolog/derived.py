@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from tcon.exports.prolog.terms import atom, compound, listed, time
-from tcon.model.derived import MOVES, Burst, Cut, Moved, Quorum, Role, Tally, Whole
+from tcon.model.derived import MOVES, Another, Anything, Burst, Cut, Moved, Quorum, Role, Tally, Whole
 from tcon.model.rules import Derived
 
 
@@ -29,6 +29,8 @@ FORMS = [
     Form("at_least_of", Quorum, ("count", "parts")),
     Form("tally", Tally, ("measure", "of", "test"), {"window": None}),
     Form("tally", Tally, ("measure", "of", "test", "window")),
+    Form("rows_but", Anything, ("but",)),
+    Form("of_another", Another, ("key", "of")),
     Form("of", Role, ("whose", "of")),
 ]
 
@@ -39,6 +41,8 @@ def derived_term(node: Any, alternatives: Callable[[Any], str], test: Callable[[
         **dict.fromkeys(("of", "by"), alternatives),
         **dict.fromkeys(("time", "window"), time),
         **dict.fromkeys(("count", "whose"), str),
+        "key": atom,
+        "but": lambda labels: listed(map(atom, labels)),
         "recording": lambda _: "recording",
         "parts": lambda parts: listed(map(alternatives, parts)),
         "measure": lambda name: name if node.attribute is None else compound(name, atom(node.attribute)),

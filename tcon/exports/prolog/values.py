@@ -243,7 +243,14 @@ def _field(field: str, term: Term) -> dict[str, Any]:
             subject, test = _test(term)
             options((subject,), {"total": 0})
             return {field: test}
-        case "parts":
-            return {field: tuple(map(alternatives, items(term)))}
-    readers = {"of": alternatives, "by": alternatives, "count": count, "time": time, "window": time}
+        case "parts" | "but":
+            return {field: tuple(map(text if field == "but" else alternatives, items(term)))}
+    readers = {
+        "of": alternatives,
+        "by": alternatives,
+        "key": text,
+        "count": count,
+        "time": time,
+        "window": time,
+    }
     return {field: readers[field](term)}

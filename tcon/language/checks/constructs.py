@@ -26,6 +26,11 @@ def construct_faults(kb: KnowledgeBase) -> Iterator[Problem]:
     variables = {variable.name for variable in kb.all(FuzzyVariable)}
     for rule in kb.statements:
         if isinstance(rule, model.Event | model.Sequence | model.Pattern):
+            for reference in model.references(rule):
+                for name in getattr(reference.derived, "but", ()):
+                    if not isinstance(kb.rules.get(name), model.Primitive | None):
+                        message = f"'anything' means the input rows, and {shown(name)} is a rule"
+                        yield Problem(message, reference.place or rule.place)
             for problem in (*_keys(rule, variables), *_state(rule), *_references(rule)):
                 yield Problem(problem.message, problem.place or rule.place)
 
@@ -71,7 +76,8 @@ def _earlier(condition: Condition, steps: int | None) -> str | None:
     if (earlier := condition.earlier) is None:
         return None
     if steps is None:
-        advice = f"to keep its values apart here, write: for each {shown(condition.subject)}"
+        name = shown(condition.subject)
+        advice = f"make it a key, as in: for each {name}, and then 'a' of another {name} has the other values"
         return f"only a step of a sequence, or an absence, can be compared with an earlier step; {advice}"
     if not steps:
         return "the first step has none before it; put this condition on a later step"
@@ -106,8 +112,16 @@ def _derived(reference: Reference, rule: model.Rule) -> str | None:
             return "a sum or a mean is of an attribute, and a count is not"
         case derived.Tally() if not isinstance(getattr(node.test, "value", 0), int | float):
             return f"a {node.measure} can only be compared with a number"
+        case derived.Anything() if not all(node.but):
+            return "there is no name between these quotes"
+        case derived.Another() if node.key not in rule.keys:
+            return (
+                f"{shown(node.key)} is no key of this rule; after its name, write: for each {shown(node.key)}"
+            )
+        case derived.Another() | derived.Role() if any(walk(node.of, derived.Role)) or any(
+            walk(node.of, derived.Another)
+        ):
+            return "what is in the brackets has a role already"
         case derived.Role() if len(rule.keys) != 2:
             return "a role needs a rule for pairs, as in: An event is a 'x' for each 'who' and 'other'"
-        case derived.Role() if any(walk(node.of, derived.Role)):
-            return "what is in the brackets has a role already"
     return None

@@ -89,7 +89,8 @@ def uses(kb: KnowledgeBase) -> dict[str, tuple[Place | None, set[str]]]:
             used.setdefault(statement.subject, (statement.place, set()))
         elif isinstance(statement, model.Rule):
             for ref in model.references(statement):
-                for name, place in [(ref.name, ref.place), *((r.other, r.place) for r in ref.relations)]:
+                own = [(name, ref.place) for name in (ref.name, *getattr(ref.derived, "but", ()))]
+                for name, place in [*own, *((r.other, r.place) for r in ref.relations)]:
                     used.setdefault(name, (place or statement.place, set()))[1].add(statement.name)
     used.pop("", None)
     return used

@@ -172,7 +172,7 @@ class _Lengths:
         length = _hull(map(self._reference, getattr(node, "of", ())))
         for held in (node.by,) if isinstance(node, derived.Cut) else getattr(node, "parts", ()):
             self._holding(held)
-        if isinstance(node, derived.Cut | derived.Role):
+        if isinstance(node, derived.Cut | derived.Role | derived.Another):
             return Limits(0, length.high)
         if not isinstance(node, derived.Moved):
             return _ANY_LENGTH
