@@ -227,7 +227,7 @@ def _commas_in_lists(tokens: list[Token]) -> Iterator[Token]:
 
 
 def _begins_a_member(token: Token) -> bool:
-    return token.type == "TEXT" or token.value in ("(", "the", "at")
+    return token.type == "TEXT" or token.value in ("(", "the", "at", "anything")
 
 
 def _without_commas_in_evidence(tokens: list[Token]) -> list[Token]:
