@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from tcon.api.data import Source, _is_path, _is_whole, _name, source_of
+import numpy as np
+
+from tcon.api.data import members_of
 from tcon.cohort.attempts import Member, Work
-from tcon.cohort.files import expand
 from tcon.cohort.running import Outcome, run
 from tcon.cohort.store import Needs, Store
 from tcon.io.context import counted
 from tcon.io.outputs import File
-from tcon.io.reading import STANDARD_INPUT, named, names_of
+from tcon.io.reading import STANDARD_INPUT
 from tcon.io.writing import csv_line
 from tcon.model.errors import FileFailure, InputError, warn
 from tcon.model.progress import note
@@ -49,7 +49,7 @@ class Cohort:
     def __init__(
         self, data: Any, *, jobs: int = 1, scheduler: str | None = None, outputs: Sequence[File | None] = ()
     ) -> None:
-        if not isinstance(jobs, Integral) or jobs < 1:
+        if not isinstance(jobs, int | np.integer) or jobs < 1:
             raise InputError(f"--jobs must be 1 or more, not {jobs!r}")
         self._jobs, self.scheduler = int(jobs), scheduler
         self._output = Path(os.path.abspath(outputs[0])) if outputs and _is_on_disk(outputs[0]) else None
@@ -132,24 +132,6 @@ class Cohort:
             work, self.members, jobs=self._jobs, scheduler=self.scheduler, store=store, doing=doing
         )
         return self._running.enter_context(closing(outcomes))  # type: ignore[type-var]
-
-
-def members_of(data: Any, outputs: Sequence[Path] = ()) -> list[tuple[Any, str]]:
-    """The sources in `data`, unread, each with a name of its own."""
-    items = list(data) if isinstance(data, list | tuple) and all(map(_is_whole, data)) else [data]
-    if not items:
-        raise InputError("the list of data is empty")
-    if all(map(_is_path, items)):
-        files = expand(items, outputs)
-        return list(zip(files, names_of(files), strict=True))
-    names = [_name(item) for item in items]
-    names = [f"{name} {n + 1}" if names.count(name) > 1 else name for n, name in enumerate(names)]
-    return list(zip(items, names, strict=True))
-
-
-def named_source(data: Any, name: str, options: Mapping[str, Any]) -> Source:
-    """One of `members_of`, read."""
-    return named(source_of(data, options, own_name=False), name)
 
 
 def _is_folder(data: Any) -> bool:

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from tcon.api.cohorts import Cohort, named_source
+from tcon.api.cohorts import Cohort
+from tcon.api.data import Source, named_source
 from tcon.cohort.spool import Spool
 from tcon.engine import matching, runtime
 from tcon.engine.session import tested_attributes
+from tcon.language import checks
 from tcon.language.checks.names import Vocabulary, absent
 from tcon.language.problems import settle
 from tcon.model.calendar import with_dates
@@ -67,12 +69,17 @@ def _match(
     name: str,
 ) -> tuple[Iterable[Intervals], Names | None]:
     source = named_source(data, name, options)
-    is_table = isinstance(source, Intervals)
-    read = source if is_table else prepared(kb, [source])[0]
+    read: Source
+    if isinstance(source, Intervals):
+        known = Vocabulary.of(source)
+        checks.warn_of_misfits(kb, source, known)
+        read, names = source, _names(kb, known)
+    else:
+        read, names = prepared(kb, [source])[0], None
     parts = matching.match_in_parts(kb, read, levels=levels, every=every)
     if calendar:
         parts = (with_dates(part, [source]) for part in parts)
-    return parts if lazy else list(parts), _names(kb, Vocabulary.of(source)) if is_table else None
+    return parts if lazy else list(parts), names
 
 
 def _names(kb: KnowledgeBase, known: Vocabulary) -> Names:

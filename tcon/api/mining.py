@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from tcon.api import matching, presets
 from tcon.api.bars import progress_bars
-from tcon.api.cohorts import SUMMARY, Cohort, named_source
+from tcon.api.cohorts import SUMMARY, Cohort
 from tcon.api.configuring import Config, reading_of, settled
-from tcon.api.data import Source
+from tcon.api.data import Source, named_source
 from tcon.api.reporting import REPORT, Reported
 from tcon.api.rules import Rules
 from tcon.cohort.spool import Spool
@@ -197,11 +197,12 @@ def _learning_sources(cohort: Cohort, reading: Mapping[str, Any], seed: int) -> 
         if size >= _LEARNING_VALUES:
             note(f"Learning from {len(sources)} of the {len(order):,} files, chosen at random; matching all.")
             break
+        member = cohort.members[number]
         try:
-            sources[number] = named_source(*cohort.members[number], reading)
+            sources[number] = named_source(member.data, member.name, reading)
             size += _values_in(sources[number])
         except InputError as error:
-            if cohort.members[number].file is None:
+            if member.file is None:
                 raise
             problem = error
     if problem is not None and not sources:

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tcon.api.bars import progress_bars
-from tcon.api.cohorts import Cohort, members_of, named_source
-from tcon.api.data import Source, source_of, sources_of
+from tcon.api.cohorts import Cohort
+from tcon.api.data import Source, members_of, named_source, source_of, sources_of
 from tcon.api.matching import matches
 from tcon.engine.matching import chosen_levels
 from tcon.exports import rulefiles

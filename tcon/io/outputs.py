@@ -153,9 +153,9 @@ class OutputFolder:
                 with writing(path):
                     self._keep_copy(path, undo)
                     path.unlink()
-            for name, checksum in checksums.items():
-                _note(self.path / name, checksum)
             undo.pop_all()
+        for name, checksum in checksums.items():
+            _note(self.path / name, checksum)
 
     def _put(self, draft: Path, target: Path, undo: ExitStack) -> None:
         if _is_device(target):
@@ -270,8 +270,9 @@ def _checksum(path: Path) -> str:
 
 def _entries(folder: Path) -> list[tuple[str, str]]:
     """The name and the checksum of each file that tcon wrote into a folder, oldest first."""
-    file = folder / _CHECKSUMS
-    lines = file.read_text(encoding="utf-8", errors="replace").splitlines() if file.is_file() else []
+    file, lines = folder / _CHECKSUMS, []
+    with suppress(OSError):
+        lines = file.read_text(encoding="utf-8", errors="replace").splitlines() if file.is_file() else []
     return [(name, checksum) for checksum, _, name in (line.partition("  ") for line in lines)]
 
 
@@ -280,13 +281,18 @@ def _noted(path: Path) -> list[str]:
 
 
 def _note(path: Path, checksum: str) -> None:
-    """Lines are appended, so that runs which share a folder do not lose each other's."""
+    """Lines are appended, so that runs which share a folder do not lose each other's.
+
+    In a shared folder the list may be another user's. A file that goes unlisted is only guarded the more.
+    """
     file, entries = path.with_name(_CHECKSUMS), _entries(path.parent)
-    if len(entries) > len(latest := dict(entries)) + _MOST_OUTDATED:
-        write_text(file, "".join(f"{noted}  {name}\n" for name, noted in latest.items()))
-    if latest.get(_spelled(path)) != checksum:
-        with writing(file), open(file, "ab") as stream:
-            stream.write(f"{checksum}  {_spelled(path)}\n".encode())
+    latest = dict(entries)
+    with suppress(OSError, InputError):
+        if len(entries) > len(latest) + _MOST_OUTDATED:
+            write_text(file, "".join(f"{noted}  {name}\n" for name, noted in latest.items()))
+        if latest.get(_spelled(path)) != checksum:
+            with open(file, "ab") as stream:
+                stream.write(f"{checksum}  {_spelled(path)}\n".encode())
 
 
 def _spelled(path: Path) -> str:

@@ -78,6 +78,7 @@ class Findings:
     a typical occurrence, and `states` are those of the automaton. `fixed` rules cannot be renamed.
     `given` are the lanes of intervals that stand for no rule. `rules_file` is what `tcon review` takes.
     `account` says why the rules are as they are. With `calendar`, time axes show dates at first.
+    `examples`, from the first take, are shown whole as the typical occurrences, with `margin` seconds around.
     """
 
     title: str
@@ -98,6 +99,8 @@ class Findings:
     painted: Mapping[str, str] = field(default_factory=dict)
     account: Sequence[str] = ()
     calendar: bool = False
+    examples: Mapping[str, Parse] = field(default_factory=dict)
+    margin: float = 0.0
 
     def shows_dates(self, take: Take) -> bool:
         """Whether they were asked for, or else times count from so long ago that seconds tell nothing."""

@@ -33,6 +33,8 @@ class Typical:
     @staticmethod
     def of(findings: Findings, name: str) -> Typical | None:
         """Of those with the most usual steps, the one whose length and steps' times are nearest to the medians."""
+        if name in findings.examples:
+            return Typical(findings, findings.takes[0], findings.examples[name])
         found = list(findings.occurrences(name))
         if not found:
             return None
@@ -49,7 +51,7 @@ class Typical:
     @property
     def steps(self) -> list[Parse]:
         """The intervals that fill its steps."""
-        return steps_of(self.parse)[:_STEPS]
+        return [self.parse] if self.parse.name in self.findings.examples else steps_of(self.parse)[:_STEPS]
 
     def plot(self, width: int = 900) -> Plot:
         """The signals and lanes that it rests on, with some time on either side."""
@@ -62,6 +64,7 @@ class Typical:
         start = min(step.start for step in (self.parse, *self.steps))
         end = max(step.end for step in (self.parse, *self.steps))
         around = _AROUND * ((end - start) or (self.take.end - self.take.start) / 50 or MICROS)
+        around = max(around, self.findings.margin * MICROS)
         lanes = [lane for lane in self.findings.lanes if names.intersection(lane.names)]
         if self.findings.given:
             lanes = [lane for lane in lanes if lane in self.findings.given or lane.level == "succession"]
