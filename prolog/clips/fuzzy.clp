@@ -38,13 +38,13 @@
   (if (numberp (attribute ?span ?variable)) then (- 1 (is ?span ?variable ?set)) else 0.0))
 
 (deffunction first-part "The first part of a name, depth first, or FALSE." (?span ?name)
-  (foreach ?part (fact-slot-value ?span parts)
-    (bind ?found (if (eq (fact-slot-value ?part name) ?name) then ?part else (first-part ?part ?name)))
+  (foreach ?part (send ?span get-parts)
+    (bind ?found (if (eq (send ?part get-label) ?name) then ?part else (first-part ?part ?name)))
     (if ?found then (return ?found)))
   FALSE)
 
 (deffunction settle (?span ?variable ?value)
-  (modify ?span (variables (fact-slot-value ?span variables) ?variable ?value)))
+  (send ?span put-variables (send ?span get-variables) ?variable ?value))
 
 (defrule measure-input
   (declare (salience -10))
@@ -52,23 +52,18 @@
   (fuzzy-variable (name ?name) (subject ?subject) (measure ?measure&~nil) (part ?part) (otherwise ?otherwise))
   =>
   (retract ?turn)
-  (foreach ?span (find-all-facts ((?s span)) (eq ?s:name ?subject))
+  (do-for-all-facts ((?new tcon-new)) (eq ?new:name ?subject)
+    (bind ?span ?new:span)
     (bind ?source (if (neq ?part nil) then (first-part ?span ?part)))
     (bind ?x (if ?source then (attribute ?source ?measure)
               else (if (eq ?part nil) then (measured ?span ?measure))))
     (settle ?span ?name (if (numberp ?x) then ?x else ?otherwise))))
 
-(defclass BALLOT "The values and strengths, in turn, of the votes on one span." (is-a USER) (multislot votes))
-
-(deffunction ballot (?span)
-  (bind ?name (symbol-to-instance-name (sym-cat ballot- (fact-index ?span))))
-  (if (instance-existp ?name) then ?name else (make-instance ?name of BALLOT)))
-
 (defrule count-vote
   ?vote <- (vote (span ?span) (value ?value) (strength ?strength))
   =>
   (retract ?vote)
-  (if (> ?strength 0) then (slot-insert$ (ballot ?span) votes 1 ?value ?strength)))
+  (if (> ?strength 0) then (send ?span put-votes ?value ?strength (send ?span get-votes))))
 
 (deffunction weighted-mean "Of numbers and weights in turn; nil if the weights are all 0." (?pairs)
   (bind ?sum 0)
@@ -98,7 +93,9 @@
   (fuzzy-variable (name ?name) (subject ?subject) (measure nil) (range $?range))
   =>
   (retract ?turn)
-  (foreach ?span (find-all-facts ((?s span)) (eq ?s:name ?subject))
-    (bind ?votes (send (ballot ?span) get-votes))
+  (do-for-all-facts ((?new tcon-new)) (eq ?new:name ?subject)
+    (bind ?span ?new:span)
+    (bind ?votes (send ?span get-votes))
+    (send ?span put-votes)
     (if (stringp (nth$ 1 ?votes)) then (bind ?votes (outline ?name ?votes (nth$ 1 ?range) (nth$ 2 ?range))))
     (settle ?span ?name (weighted-mean ?votes))))

@@ -43,18 +43,7 @@
   (slot name) (slot label (default "")) (slot transient) (slot shortest))
 
 (deftemplate rule "A primitive pattern, event, sequence or temporal pattern."
-  (slot name)
-  (slot level)
-  (slot label (default ""))
-  (slot aspect)
-  (slot size (default 1))
-  (multislot lasting (default open open))
-  (slot synchrony (default open))
-  (slot interruption (default 0))
-  (slot silence (default 0)))
-
-(deftemplate step "A step of a sequence: the gap before it, how often it is taken, and how far apart."
-  (slot rule) (slot number) (multislot gap) (multislot times (default 1 1)) (multislot apart))
+  (slot name) (slot level) (slot label (default "")) (slot aspect))
 
 (deftemplate fuzzy-variable "An input if it has a measure, else an output."
   (slot name) (slot label (default "")) (slot subject)
@@ -65,14 +54,7 @@
 
 ;;; ---- What the rules work with ---------------------------------------------------------------------
 
-(deftemplate span "An interval or a match of the recording in hand, in microseconds."
-  (slot name) (slot level (default succession)) (slot channel (default ""))
-  (slot start) (slot end) (slot length)
-  (multislot attributes) (multislot variables) (multislot parts) (slot match)
-  (slot id (default-dynamic (gensym*))))
-
-(deftemplate offer "A span that an alternative, by rank, accepts for a role such as step 2 or part 1."
-  (slot role) (slot number) (slot rank) (slot span))
+(deftemplate tcon-new "A span that is not yet a match fact." (slot name) (slot span))
 
 (deftemplate holds "A primitive pattern whose conditions are met; the lowest rank of an aspect wins."
   (slot recording) (slot time) (slot aspect) (slot rank) (slot name))
@@ -80,12 +62,29 @@
 (deftemplate vote "What a fuzzy rule concludes about a span: a set or a number."
   (slot span) (slot rule) (slot value) (slot strength))
 
-;;; The rules call these functions, which the runtime below them defines.
+(defclass STEP "A step of a sequence. One that takes nothing is the absence after the last."
+  (is-a USER) (pattern-match non-reactive)
+  (slot takes) (multislot times (default 1 1))
+  (multislot gap (default open open)) (multislot apart)    ; bounds, then perhaps next and from-start
+  (slot without) (slot for (default 0)) (slot in-full (default FALSE))
+  (multislot tests) (multislot without-tests) (slot remembered (default FALSE))
+  (slot number) (slot following))
 
-(deffunction attribute (?span ?name))
-(deffunction compare (?x ?operator ?y))
-(deffunction between (?x ?low ?high))
-(deffunction related (?span ?kind ?name ?tolerance))
-(deffunction offer (?span ?role ?number ?rank))
-(deffunction is (?span ?variable ?set))
-(deffunction is-not (?span ?variable ?set))
+;;; The rules call these functions, which the runtime below them defines. Most take and give streams.
+
+(deffunction named (?name))                         (deffunction anything-but (?rows $?labels))
+(deffunction either ($?streams))                    (deffunction lasting (?stream ?low ?high))
+(deffunction having (?stream $?tests))              (deffunction value-of (?name))
+(deffunction related (?stream ?kind ?others ?time)) (deffunction unrelated (?stream ?kind ?others ?time))
+(deffunction beside (?stream ?aspects ?names))      (deffunction the-recording ())
+(deffunction moved (?stream ?from ?a ?to ?b))       (deffunction cut (?stream ?side ?others))
+(deffunction burst (?label ?count ?stream ?time))   (deffunction quorum (?label ?count $?streams))
+(deffunction tally (?label ?measure ?attribute ?stream ?window $?tests))
+(deffunction bindings (?keys ?pairs ?names))        (deffunction entered (?binding))
+(deffunction agreeing (?name))                      (deffunction swapped (?name))
+(deffunction match-event (?lasting ?synchrony ?interruption $?parts))
+(deffunction match-state (?lasting ?interruption ?on ?off))
+(deffunction match-sequence (?lasting ?rows $?steps))
+(deffunction match-pattern (?lasting ?stream))
+(deffunction compare (?x ?operator ?y))             (deffunction between (?x ?low ?high))
+(deffunction is (?span ?variable ?set))             (deffunction is-not (?span ?variable ?set))

@@ -1,7 +1,7 @@
 """A knowledge base as CLIPS templates, facts and rules.
 
-Each name in a rule becomes a `defrule` that offers the intervals which pass its filters. The runtime in
-prolog/clips/ then joins the offers by the counting rules, one rule at a time.
+Each event, sequence and temporal pattern becomes a `defrule` that fires in its turn whenever intervals have
+changed. It calls on the runtime in prolog/clips/, which matches again only what those changes can affect.
 """
 
 from __future__ import annotations
@@ -10,20 +10,22 @@ from collections.abc import Iterable, Iterator
 from graphlib import TopologicalSorter
 
 from tcon.exports.clips import terms
+from tcon.exports.clips.rules import Calls, operator
 from tcon.exports.clips.terms import form, string
 from tcon.features.streams import Successions
 from tcon.language.printer import statement_text
+from tcon.model import walking
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable, Measure
 from tcon.model.intervals import Intervals, Text
-from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
+from tcon.model.knowledge import RULES_VERSION, KnowledgeBase, Statement
 from tcon.model.resources import PROLOG
 from tcon.model.rules import (
     TACETS,
     Argument,
     Aspect,
-    Bounds,
     Condition,
     Duration,
+    Earlier,
     Event,
     Feature,
     Named,
@@ -31,31 +33,32 @@ from tcon.model.rules import (
     Pattern,
     Primitive,
     Range,
-    Reference,
-    Relation,
-    Rule,
     Sequence,
     mentions,
 )
 
 HEADER = f"""\
-;;; A tcon knowledge base for CLIPS 6.4, format {FORMAT_VERSION}. Load it, (reset), assert intervals such as
+;;; A tcon knowledge base for CLIPS 6.4, format {RULES_VERSION}. Load it, (reset), assert intervals such as
 ;;;     (interval (name "pause") (start 0) (end 12.5))
 ;;; then (run), and read the match facts. Below stand the templates, the rules, and then the runtime.
 """
 
-_RUNTIME = ("spans", "shortlists", "matching", "fuzzy", "control")
+_RUNTIME = ("spans", "streams", "filters", "derived", "events", "sequences", "keys", "fuzzy", "control")
+
+_ON_ALL_ROWS = {"whole", "until", "keys", "tally", "next", "full", "anything"}
+"""The constructs that look at rows of any label, if only for the recording's span."""
 
 
 def to_clips(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     """One file that CLIPS loads; with `facts`, `(reset)` asserts those intervals."""
+    walking.refuse(kb, "the CLIPS export", walking.CONSTRUCTS.keys() - {"another"})
     writer = _Writer(kb)
     blocks = [HEADER, _source("templates")]
     blocks.append(f"{';;; ---- The rules ':-<107}\n")
     blocks += [
         "\n".join([terms.comment(statement_text(s)), *writer.constructs(s), ""]) for s in kb.statements
     ]
-    blocks.append(writer.schedule(derived=TACETS in kb.inputs and not isinstance(facts, Successions)))
+    blocks.append(writer.schedule(facts))
     blocks += map(_source, _RUNTIME)
     if facts is not None:
         blocks.append(_construct("deffacts intervals", _intervals(facts)) + "\n")
@@ -69,7 +72,7 @@ def _source(name: str) -> str:
 class _Writer:
     def __init__(self, kb: KnowledgeBase) -> None:
         self.kb = kb
-        self.symbols = terms.Symbols()
+        self.symbols, self.calls = terms.Symbols(), Calls(kb)
         self.variables = {variable.name: variable for variable in kb.all(FuzzyVariable)}
         self.aspects: dict[str, list[Primitive]] = {}
         for rule in kb.all(Primitive):
@@ -86,10 +89,11 @@ class _Writer:
         if isinstance(statement, Primitive):
             return facts, *self._primitive(symbol, statement)
         if isinstance(statement, Event | Sequence | Pattern):
-            return facts, *self._offers(symbol, statement)
+            turn = f"(tcon-turn rule {string(statement.name)})"
+            return facts, _rule(symbol, [turn], self.calls.matching(statement))
         return (facts,)
 
-    def schedule(self, derived: bool) -> str:
+    def schedule(self, facts: Intervals | None) -> str:
         """The order of work: each rule and fuzzy variable after all that it reads."""
         needs = {name: mentions(rule) for name, rule in self.kb.rules.items()}
         premises: dict[str, list[str]] = {name: [] for name in self.variables}
@@ -104,10 +108,17 @@ class _Writer:
             if isinstance(self.kb.rules.get(name), Event | Sequence | Pattern):
                 turns.append(f"rule {string(name)}")
             turns += [f"variable {string(variable)}" for variable in variables.get(name, ())]
-        tacets = "derived" if derived else "given"
-        plan = "\n    ".join(["(tcon-plan", *turns]) + ")"
-        facts = [f"(tcon-format {FORMAT_VERSION})", f"(tcon-tacets {tacets})", plan]
-        return _construct("deffacts schedule", facts) + "\n"
+        tacets = "given" if isinstance(facts, Successions) else "derived"
+        tacets = tacets if TACETS in self.kb.inputs else "unused"
+        used = {name for statement in self.kb.statements for name in walking.constructs(statement)}
+        settings = [
+            f"(tcon-format {RULES_VERSION})",
+            f"(tcon-tacets {tacets})",
+            f"(tcon-all-rows {'TRUE' if tacets == 'derived' or used & _ON_ALL_ROWS else 'FALSE'})",
+            f"(tcon-span {terms.time(self.kb.span.start)} {terms.time(self.kb.span.end)})",
+            "\n    ".join(["(tcon-plan", *turns]) + ")",
+        ]
+        return _construct("deffacts schedule", settings) + "\n"
 
     def _facts(self, statement: Named) -> Iterator[str]:
         named = {"name": string(statement.name), "label": statement.label and string(statement.label) or None}
@@ -120,44 +131,9 @@ class _Writer:
             case Primitive(aspect=aspect):
                 yield form("rule", **named, level=statement.level, aspect=string(aspect or statement.name))
             case Event() | Sequence() | Pattern():
-                lasting = terms.bounds(statement.bounds) if statement.bounds else None
-                yield form("rule", **named, level=statement.level, lasting=lasting, **_options(statement))
-                if isinstance(statement, Sequence):
-                    yield from self._steps(statement)
+                yield form("rule", **named, level=statement.level)
             case FuzzyVariable():
                 yield from _variable(statement, named)
-
-    def _steps(self, rule: Sequence) -> Iterator[str]:
-        bare = Bounds(Duration(-self.kb.tolerance.micros), self.kb.tolerance)
-        for number, step in enumerate(rule.steps, 1):
-            times = f"{step.least} {'open' if step.most is None else step.most}"
-            yield form(
-                "step",
-                rule=string(rule.name),
-                number=str(number),
-                gap=terms.bounds(step.gap or bare) if number > 1 else None,
-                times=None if times == "1 1" else times,
-                apart=None if step.most == 1 else terms.bounds(step.repeat_gap or step.gap or bare),
-            )
-
-    def _offers(self, symbol: str, rule: Rule) -> Iterator[str]:
-        for role, number, references in _roles(rule):
-            for rank, reference in enumerate(references, 1):
-                own = self._own_tacets(references) if role == "part" and reference.name == TACETS else []
-                patterns = [f"(tcon-turn rule {string(rule.name)})", *_filters(reference, bool(own)), *own]
-                name = f"{symbol}/{role}-{number}" + (f".{rank}" if len(references) > 1 else "")
-                yield _rule(name, patterns, f"(offer ?span {role} {number} {rank})")
-
-    def _own_tacets(self, references: tuple[Reference, ...]) -> list[str]:
-        """The patterns that keep only the tacets of the other alternatives' aspects and channels."""
-        names = list(dict.fromkeys(r.name for r in references if r.name != TACETS))
-        if not names:
-            return []
-        rules = (self.kb.rules.get(name) for name in names)
-        aspects = dict.fromkeys(r.aspect or r.name for r in rules if isinstance(r, Primitive))
-        known = " ".join(map(string, ["", *aspects]))
-        seen = form("span", name="|".join(map(string, names)), level="succession", channel="?channel")
-        return [f"(or (test (member$ ?channel (create$ {known})))\n      (exists {seen}))"]
 
     def _primitive(self, symbol: str, rule: Primitive) -> Iterator[str]:
         aspect = rule.aspect or rule.name
@@ -195,7 +171,7 @@ class _Writer:
                 symbol + (f"/{number}" if len(rule.conclusions) > 1 else ""),
                 [
                     f"(tcon-turn variable {string(variable.name)})",
-                    f"?span <- (span (name {string(variable.subject)}))",
+                    f"(tcon-new (name {string(variable.subject)}) (span ?span))",
                 ],
                 f"(assert {vote}\n                (strength {strength})))",
             )
@@ -219,13 +195,6 @@ def _argument(argument: Argument) -> str:
     return terms.time(argument) if isinstance(argument, Duration) else terms.value(argument)
 
 
-def _options(rule: Rule) -> dict[str, str | None]:
-    if isinstance(rule, Event):
-        times = {"synchrony": _time(rule.synchrony), "interruption": _time(rule.interruption)}
-        return {"size": str(len(rule.parts)), **times}
-    return {"silence": _time(rule.absence.window)} if isinstance(rule, Sequence) and rule.absence else {}
-
-
 def _variable(variable: FuzzyVariable, named: dict[str, str | None]) -> Iterator[str]:
     measure, span = variable.measure or Measure(""), variable.range
     yield form(
@@ -242,48 +211,9 @@ def _variable(variable: FuzzyVariable, named: dict[str, str | None]) -> Iterator
         yield form("fuzzy-set", variable=named["name"], **slots, parameters=_argument(fuzzy_set.parameters))
 
 
-def _roles(rule: Rule) -> Iterator[tuple[str, int, tuple[Reference, ...]]]:
-    """Each place of a rule that lists alternatives."""
-    if isinstance(rule, Event):
-        yield from (("part", number, part) for number, part in enumerate(rule.parts, 1))
-    elif isinstance(rule, Sequence):
-        for number, step in enumerate(rule.steps, 1):
-            yield "step", number, step.alternatives
-            yield "without", number, step.without
-        yield "afterwards", 1, rule.absence.alternatives if rule.absence else ()
-    elif isinstance(rule, Pattern):
-        yield "choice", 1, rule.alternatives
-
-
-def _filters(reference: Reference, by_channel: bool) -> Iterator[str]:
-    """The patterns that bind `?span` to each interval that passes a reference."""
-    slots = {"channel": "?channel"} if by_channel else {}
-    if reference.bounds and (reference.bounds.low or reference.bounds.high):
-        low, high = (end.micros if end else None for end in (reference.bounds.low, reference.bounds.high))
-        slots["length"] = f"?length&:{_within('?length', low, high)}"
-    yield f"?span <- {form('span', name=string(reference.name), **slots)}"
-    values = {name: f"(attribute ?span {string(name)})" for name in _values(reference.conditions)}
-    yield from (form("test", _test(condition, values)) for condition in reference.conditions)
-    yield from map(_relation, reference.relations)
-
-
-def _within(term: str, low: int | None, high: int | None) -> str:
-    limits = ([] if end is None else [terms.micros(end)] for end in (low, high))
-    return form("<=", *next(limits), term, *next(limits))
-
-
-def _relation(relation: Relation) -> str:
-    kind, tolerance = relation.kind.replace("_", "-"), _time(relation.tolerance) or "0"
-    test = form("related", "?span", kind, string(relation.other), tolerance)
-    return form("test", form("not", test) if relation.negated else test)
-
-
 def _values(conditions: Iterable[Condition]) -> dict[str, str]:
     """A variable for each name that the conditions read."""
-    names = []
-    for condition in conditions:
-        other = getattr(condition.test, "value", None)
-        names += [condition.subject, other.name] if isinstance(other, Other) else [condition.subject]
+    names = (name for condition in conditions for name in condition.subjects)
     return {name: f"?v{number}" for number, name in enumerate(dict.fromkeys(names), 1)}
 
 
@@ -296,8 +226,9 @@ def _test(condition: Condition, values: dict[str, str]) -> str:
     subject, test = values[condition.subject], condition.test
     if isinstance(test, Range):
         return form("between", subject, terms.number(test.low), terms.number(test.high))
+    assert not isinstance(test.value, Earlier)
     right = values[test.value.name] if isinstance(test.value, Other) else terms.value(test.value)
-    return form("compare", subject, test.operator.replace("!=", "<>"), right)
+    return form("compare", subject, operator(test), right)
 
 
 def _intervals(table: Intervals) -> Iterator[str]:

@@ -1,0 +1,129 @@
+"""The CLIPS export on a live stream: after every change to the facts, its matches are the oracle's."""
+
+import random
+
+import pytest
+
+from tcon.exports.exporting import export
+from tcon.language.parser import parse
+from tcon.model.errors import RuleError
+from tcon.model.intervals import Text
+from tests.exports.foreign import clips_environment, clips_matches
+from tests.oracle.generators import CONSTRUCTS, OF_LOGS, cases
+from tests.oracle.matcher import TooMany, matches
+
+pytestmark = pytest.mark.filterwarnings("ignore::tcon.model.errors.TconWarning")
+
+
+def slots_of(table, row):
+    cells = {name: column[[row]].tolist()[0] for name, column in table.attributes.items()}
+    present = [each for name, cell in cells.items() if cell == cell and cell != "" for each in (name, cell)]
+    texts = {"name": table.label, "recording": table.recording, "channel": table.channel}
+    times = {"start": int(table.start[row]) / 1e6, "end": int(table.end[row]) / 1e6}
+    named = {slot: column[[row]].tolist()[0] for slot, column in texts.items() if isinstance(column, Text)}
+    return named | times | {"attributes": present}
+
+
+def follow_changes(seed, kb, table, folder):
+    """Assert the rows a few at a time, by start or at random, and now and then retract one. Count the matches."""
+    draw = random.Random(seed)
+    environment = clips_environment(export(kb, "clips"), folder)
+    interval, facts, count = environment.find_template("interval"), {}, 0
+    rows = sorted(range(len(table)), key=table.start.__getitem__) if seed % 3 else range(len(table))
+    for row in rows:
+        facts[row] = interval.assert_fact(**slots_of(table, row)).index
+        if len(facts) > 1 and draw.random() < 0.12:
+            environment.eval(f"(retract {facts.pop(draw.choice(list(facts)))})")
+        if draw.random() < 0.6 or row == rows[-1]:
+            expected = matches(kb, table[list(facts)])
+            assert clips_matches(environment) == expected, f"seed {seed}, after {len(facts)} rows"
+            count += len(expected)
+    for fact in facts.values():
+        environment.eval(f"(retract {fact})")
+    environment.run()
+    assert not list(environment.find_template("match").facts())
+    assert environment.eval("(length$ (find-all-instances ((?s SPAN)) TRUE))") == 0
+    return count
+
+
+def follow_cases(seeds, constructs, folder):
+    counts = []
+    for seed, kb, table in cases(seeds, constructs):
+        try:
+            counts.append(follow_changes(seed, kb, table, folder))
+        except TooMany:
+            continue
+        except RuleError as error:
+            assert "differ in their tests against an earlier step" in str(error) or "duplicate" in str(error)
+    return counts
+
+
+@pytest.mark.parametrize(
+    "constructs", [CONSTRUCTS, CONSTRUCTS | OF_LOGS - {"another"}], ids=["signals", "logs"]
+)
+def test_generated_rules_follow_every_change(constructs, tmp_path):
+    counts = follow_cases(range(20), constructs, tmp_path)
+    assert len(counts) >= 12 and sum(counts) > 300
+
+
+class System:
+    """Rules, and one of the user's own that notes each match of `name`."""
+
+    def __init__(self, rules, name, folder):
+        noting = f'(defrule note (match (name "{name}") (start ?start)) => (assert (noted ?start (gensym*))))'
+        self.environment = clips_environment(export(parse(rules), "clips") + noting, folder)
+
+    def add(self, name, start, end=None, **attributes):
+        pairs = [each for pair in attributes.items() for each in pair]
+        interval = self.environment.find_template("interval")
+        interval.assert_fact(name=name, start=start, end=start if end is None else end, attributes=pairs)
+        self.environment.run()
+        return [fact[0] for fact in self.environment.facts() if fact.template.name == "noted"]
+
+    def spans(self):
+        return [(start / 1e6, end / 1e6) for *_, start, end, _ in clips_matches(self.environment)]
+
+
+def test_a_full_timeout_waits_until_its_time_has_passed(tmp_path):
+    rules = "A sequence is a 't' for each 'id' if 'request' followed by no 'reply' for a full 30 sec."
+    system = System(rules, "t", tmp_path)
+    assert (
+        system.add("request", 0, id=1)
+        == system.add("request", 5, id=2)
+        == system.add("reply", 20, id=2)
+        == []
+    )
+    assert system.add("tick", 29) == []
+    assert system.add("tick", 30) == system.add("tick", 99) == [0]
+
+
+def test_a_state_that_is_still_on_grows_without_renewing_the_matches_that_it_is_part_of(tmp_path):
+    rules = """An event is a 'lit' from 'on' until 'off'.
+        An event is a 'seen' if 'lit' is more or less simultaneous 'visitor'."""
+    system = System(rules, "seen", tmp_path)
+    system.add("on", 1)
+    assert system.add("visitor", 2, 3) == system.add("tick", 4) == system.add("on", 5) == [2]
+    assert system.spans() == [(1, 5), (2, 3)]
+
+
+def test_an_instant_does_not_break_its_own_absence(tmp_path):
+    system = System("A sequence is a 's' if 'ping' followed by no 'ping' for 30 sec.", "s", tmp_path)
+    for time in (0, 10, 100, 110, 120):
+        system.add("ping", time)
+    assert system.spans() == [(10, 10), (120, 120)]
+
+
+def test_thresholds_compare_as_decimals(tmp_path):
+    system = System("An event is a 'e' if 'a' with 'rise' at least 0.3.", "e", tmp_path)
+    system.add("a", 0, 1, rise=0.2999)
+    assert system.add("a", 2, 3, rise=1.4 - 1.1) == [2]
+
+
+def test_what_the_export_lacks_is_refused_by_name():
+    rules = """A sequence is a 'odd' if 'a' followed by
+        ('b' with 'x' below that of the step before or 'b' with 'y' above that of the step before)."""
+    with pytest.raises(RuleError, match="'odd' has alternatives that differ"):
+        export(parse(rules), "clips")
+    rules = "An event is a 'at' for each 'place' from 'go' until 'go' of another 'place'."
+    with pytest.raises(RuleError, match="'at' uses 'of another', which the CLIPS export does not"):
+        export(parse(rules), "clips")
