@@ -205,6 +205,8 @@ def _learning_sources(cohort: Cohort, reading: Mapping[str, Any], seed: int) -> 
             if member.file is None:
                 raise
             problem = error
+        if number in sources and member.file and not os.path.isfile(member.file):  # a pipe is read only once
+            cohort.members[number] = member._replace(data=sources[number])
     if problem is not None and not sources:
         raise problem
     return [sources[number] for number in sorted(sources)]

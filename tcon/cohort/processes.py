@@ -14,7 +14,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, wait
+from concurrent.futures import BrokenExecutor, Future, wait
 from functools import lru_cache
 
 from loky import ProcessPoolExecutor as Child
@@ -42,7 +42,7 @@ class Children:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._idle: list[Child] = []
-        self._pids: dict[Child, int] = {}
+        self._pids: dict[Child, Future[int]] = {}
         self._closed = False
 
     def run(
@@ -57,7 +57,7 @@ class Children:
             try:
                 future = child.submit(_in_child, work, member, folder)
                 while watch and not wait([future], _WATCH_SECONDS).done:
-                    watch(self._pids[child])
+                    watch(self._pids[child].result())
                 done = future.result()
             except BaseException as error:
                 self._end(child)
@@ -70,8 +70,8 @@ class Children:
         return Attempt(problem=f"{member}: the process that worked on it {how}, also when tried again")
 
     def pids(self) -> list[int]:
-        """The children's process numbers."""
-        return list(self._pids.values())
+        """The children's process numbers, of those that have started."""
+        return [pid.result() for pid in list(self._pids.values()) if pid.done() and not pid.exception()]
 
     def end_idle(self) -> bool:
         """End the children that have no work. Return whether there were any."""
@@ -96,7 +96,7 @@ class Children:
                 return self._idle.pop()
             environment = {name: os.environ.get(name, value) for name, value in _ENVIRONMENT.items()}
             child = Child(1, initializer=_settle_in, env=environment)
-            self._pids[child] = child.submit(os.getpid).result()
+            self._pids[child] = child.submit(os.getpid)
             return child
 
     def _end(self, child: Child) -> None:
