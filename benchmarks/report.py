@@ -20,7 +20,7 @@ HOURS = 8
 def written(draft: Callable[[], bytes], path: Path) -> None:
     """As the first page of a process, which also packs Plotly."""
     page.library.cache_clear()
-    page.write(path, draft())
+    path.write_bytes(page.whole(draft()))
 
 
 def show(what: str, work: Callable[[], object], draft: Callable[[object], bytes]) -> None:

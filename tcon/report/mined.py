@@ -218,7 +218,11 @@ def _seen(rule: Rule, table: Intervals) -> str:
         return "has no match"
     usual = lasting(float(np.median(rows.end - rows.start)) / MICROS)
     share = percent(_coverage(rule))
-    return f"occurs {counted(len(rows), 'time')}, typically for {usual}, and covers {share} of the time"
+    among = len(rows.recording.present()) if rows.recording else 1
+    where = f" in {among:,} recordings" if among > 1 else ""
+    return (
+        f"occurs {counted(len(rows), 'time')}{where}, typically for {usual}, and covers {share} of the time"
+    )
 
 
 def _notes(mined: Mined, takes: list[Take], count: int, cut: bool) -> Iterator[str]:

@@ -8,13 +8,11 @@ import os
 import threading
 import zlib
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
 from markupsafe import Markup
 
 from tcon.io.atomic import replacing
-from tcon.model.errors import TconError
 from tcon.report import payload, signals
 from tcon.report.findings import Findings
 from tcon.report.markup import tag
@@ -31,7 +29,7 @@ _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inl
 
 
 def draft(findings: Findings, most_samples: int = LARGEST) -> bytes:
-    """The page without Plotly, which `write` adds; the same findings give the same bytes."""
+    """The page without Plotly, which `whole` adds; the same findings give the same bytes."""
     sections = Sections(findings)
     body = sections.body()
     data = _packed("data", _json({**payload.timeline(findings), "plots": sections.plots}))
@@ -64,21 +62,17 @@ def write(path: str | os.PathLike[str], page: bytes) -> None:
 
 
 def prepare_soon() -> None:
-    """Begin to pack Plotly on another core, so that `write` need not wait for it."""
-    if find_spec("plotly"):
-        threading.Thread(target=library, daemon=True).start()
+    """Begin to pack Plotly on another core, so that `whole` need not wait for it."""
+    threading.Thread(target=library, daemon=True).start()
 
 
 @cache
 def library() -> bytes:
-    """Plotly's script, taken from its Python package, which need not be imported for that."""
-    package = find_spec("plotly")
-    if package is None or package.origin is None:
-        raise TconError("the report needs the package plotly; install tcon again")
-    script = Path(package.origin).with_name("package_data") / "plotly.min.js"
-    return b"<!-- plotly.js, by Plotly, Inc., under the MIT licence -->\n" + _packed(
-        "plotly", script.read_bytes()
-    )
+    """Plotly's script, packed."""
+    from plotly.offline import get_plotlyjs
+
+    credit = b"<!-- plotly.js, by Plotly, Inc., under the MIT licence -->\n"
+    return credit + _packed("plotly", get_plotlyjs().encode())
 
 
 def _json(data: object) -> bytes:

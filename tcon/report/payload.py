@@ -33,6 +33,7 @@ _LESSER = 0.2
 def timeline(findings: Findings) -> Form:
     """Every name, the lanes, and each recording's intervals."""
     kb, names = findings.kb, findings.names
+    used = {*kb.rules, *kb.inputs, *findings.featured}
     return {
         "names": [
             {
@@ -46,7 +47,7 @@ def timeline(findings: Findings) -> Form:
             }
             for name in names
         ],
-        "lanes": [asdict(lane) for lane in findings.lanes],
+        "lanes": [{**asdict(lane), "used": not used.isdisjoint(lane.names)} for lane in findings.lanes],
         "takes": [
             {
                 "name": take.name,

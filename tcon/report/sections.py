@@ -8,10 +8,11 @@ from markupsafe import Markup
 
 from tcon.io.context import counted
 from tcon.language.literals import quote
-from tcon.model.rules import MICROS, Sequence
+from tcon.model.rules import MICROS
 from tcon.report.findings import Findings
 from tcon.report.markup import Content, tag
 from tcon.report.plots import automaton
+from tcon.report.plots.dendrogram import dendrogram
 from tcon.report.plots.style import Plot
 from tcon.report.plots.typical import Typical
 from tcon.report.review import questionnaire
@@ -171,17 +172,10 @@ class Sections:
             )
             drawn = self.figure(ring, "transition automaton")
             yield tag("figure.card", tag("h3", "Transition automaton"), tag("p.hint", said), drawn)
-        if self.findings.clustering is None or not self.findings.kb.all(Sequence):
-            return
-        from tcon.report.plots.dendrogram import dendrogram
-
-        said, tree = "There is only one sequence, so there is nothing to cluster.", dendrogram(self.findings)
-        if tree is not None:
+        if (tree := dendrogram(self.findings)) is not None:
             said = (
                 "Sequences that differ by few and brief events make one temporal pattern, "
                 "as do those that match in the same places."
             )
-        drawn_tree = tree and self.figure(tree, "dendrogram of sequences")
-        yield tag(
-            "figure.card", tag("h3", "Dendrogram of sequences"), tag("p.hint", said), drawn_tree or None
-        )
+            drawn = self.figure(tree, "dendrogram of sequences")
+            yield tag("figure.card", tag("h3", "Dendrogram of sequences"), tag("p.hint", said), drawn)

@@ -111,7 +111,7 @@ class Track {
   }
 
   span(row) {
-    return `at ${this.take.when(this.start[row])} for ${seconds(this.end[row] - this.start[row])} sec`;
+    return `at ${this.take.when(this.start[row])} for ${lengthWords(this.end[row] - this.start[row])}`;
   }
 
   /** The intervals that a match is made of, each with the `slot` that it fills. */

@@ -145,7 +145,7 @@ class Stack {
 
   timeAxis() {
     const nticks = Math.round(this.columns / (this.take.end > 1e7 ? 140 : 80));
-    if (!this.take.clocked) return { title: { text: "time (sec)" }, exponentformat: "none", nticks };
+    if (!this.take.clocked) return { title: { text: "time (sec)", standoff: 6 }, exponentformat: "none", nticks };
     const least = 95 * this.pixel;
     const power = 10 ** Math.floor(Math.log10(least));
     const round = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);
@@ -153,7 +153,8 @@ class Stack {
       least < 1 ? round : (CLOCK_STEPS.find((each) => each >= least) ?? 86400 * Math.ceil(least / 86400));
     const tickvals = [];
     for (let count = Math.ceil(this.start / step); count * step <= this.end; count++) tickvals.push(count * step);
-    return { title: { text: "time (h:mm:ss)" }, tickvals, ticktext: tickvals.map((time) => clock(time, step)) };
+    const ticktext = tickvals.map((time) => clock(time, step));
+    return { title: { text: "time (h:mm:ss)", standoff: 6 }, tickvals, ticktext };
   }
 
   /** Dates are a second axis over that of seconds, by the clock as it is set at the start. */
@@ -161,7 +162,7 @@ class Stack {
     const seconds = { range: [this.start, this.end], zeroline: false, gridcolor: "#e8ebee" };
     if (!this.take.dated) return { xaxis: { ...seconds, ...this.timeAxis() } };
     const [first, last] = seconds.range.map((time) => this.take.date(time, this.start));
-    const dates = { type: "date", range: [first.text, last.text], overlaying: "x", showgrid: false };
+    const dates = { type: "date", range: [first.text, last.text], overlaying: "x", tickmode: "auto", showgrid: false };
     return { xaxis: { ...seconds, visible: false }, xaxis2: { ...dates, title: { text: first.zone } } };
   }
 

@@ -31,6 +31,13 @@ const quoted = (name) => `'${name}'`;
 const figure = (value, digits = 4) => String(Number(value.toPrecision(Math.abs(value) < 1e4 ? digits : 9)));
 const seconds = (micros) => String(Number((micros / MICROS).toFixed(Math.abs(micros) < 1e4 ? 6 : 3)));
 
+/** A length of time: in seconds or, from ten minutes on, in a larger unit. */
+function lengthWords(micros) {
+  const units = [["days", 86400, 3], ["hours", 3600, 1.5], ["min", 60, 10]];
+  const [unit, size] = units.find(([, each, least]) => micros >= least * each * MICROS) ?? [];
+  return unit ? `${figure(micros / MICROS / size)} ${unit}` : `${seconds(micros)} sec`;
+}
+
 function valueWords(value) {
   if (value === null || value === undefined) return "no value";
   return typeof value === "string" ? quoted(value) : figure(value);

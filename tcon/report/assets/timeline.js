@@ -8,10 +8,9 @@ class Timeline {
   constructor(data) {
     Object.assign(this, { data, chart: byId("chart"), rule: null, match: null, limits: new Map() });
     this.hidden = new Set();
-    const lower = data.lanes.filter((lane) => lane.level === "succession");
-    lower
-      .slice(Math.max(FIRST_LANES - data.lanes.length + lower.length, FIRST_LANES / 2))
-      .forEach((lane) => this.hidden.add(lane));
+    const unused = data.lanes.filter((lane) => !lane.used);
+    const room = Math.max(FIRST_LANES - data.lanes.length + unused.length, 0);
+    unused.slice(room).forEach((lane) => this.hidden.add(lane));
     for (const take of data.takes) {
       take.signals.forEach(
         (signal, at) =>
@@ -195,7 +194,8 @@ class Timeline {
   draw() {
     const { take, start, end, limits, rule, match } = this;
     const signals = take.signals.filter((signal) => !this.hidden.has(signal.key));
-    const lanes = this.data.lanes.filter((lane) => !this.hidden.has(lane));
+    const filled = (lane) => lane.names.some((name) => name === rule || take.tracks.has(name));
+    const lanes = this.data.lanes.filter((lane) => !this.hidden.has(lane) && filled(lane));
     this.stack = new Stack({ take, start, end, signals, lanes, limits, rule, match }, this.chart.clientWidth);
     Plotly.react(this.chart, this.stack.figure);
     const slack = take.end - take.start - (end - start);

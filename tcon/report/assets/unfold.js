@@ -49,7 +49,7 @@ class Unfolding {
   }
 
   lasting({ track, row }, bounds) {
-    return bounds && holds(`lasts ${seconds(track.end[row] - track.start[row])} sec, within ${bounds}`);
+    return bounds && holds(`lasts ${lengthWords(track.end[row] - track.start[row])}, within ${bounds}`);
   }
 
   /** A primitive pattern's condition, with what the samples showed. */
@@ -89,7 +89,7 @@ class Unfolding {
 
   gap(before, part) {
     const gap = part.track.start[part.row] - before.track.end[before.row];
-    const when = gap ? `${seconds(Math.abs(gap))} sec ${gap > 0 ? "after" : "before"}` : "as";
+    const when = gap ? `${lengthWords(Math.abs(gap))} ${gap > 0 ? "after" : "before"}` : "as";
     return holds(`starts ${when} ${quoted(before.track.about.name)} ends`);
   }
 

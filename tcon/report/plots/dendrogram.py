@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from tcon.mining.sequences import patterns
 from tcon.model.rules import Pattern, Sequence
 from tcon.report.findings import Findings
 from tcon.report.plots.style import GREY, INK, Plot, axis, note, numbers, plain, plot
@@ -16,6 +15,8 @@ def dendrogram(findings: Findings) -> Plot | None:
     sequences, settings = findings.kb.all(Sequence)[:_MOST_SEQUENCES], findings.clustering
     if len(sequences) < 2 or settings is None:
         return None
+    from tcon.mining.sequences import patterns  # late, for a night's page needs no miner
+
     steps = [patterns.timed(sequence, findings.intervals) for sequence in sequences]
     joins = patterns.dendrogram(patterns.distances(steps, settings.time_unit or patterns.time_unit(steps)))
     members = [[leaf] for leaf in range(len(sequences))]

@@ -98,7 +98,10 @@ class Stack:
         dates = axis(
             zone_words(date), type="date", range=list(map(str, ends)), overlaying="x", showgrid=False
         )
-        return {"xaxis": {**seconds, "visible": False}, "xaxis2": {**dates, "automargin": True}}
+        return {
+            "xaxis": {**seconds, "visible": False},
+            "xaxis2": {**dates, "tickmode": "auto", "automargin": True},
+        }
 
     def _signal(self, channel: Channel, top: float) -> tuple[Plot, Plot]:
         first = max(0, int(self.start * channel.rate) - 1)
