@@ -28,12 +28,23 @@ Source = Recording | Intervals
 def read(data: Any, **options: Any) -> Recording | pd.DataFrame:
     """Read signals as a `Recording`, or an interval table as a DataFrame with `start`, `end` and `label`.
 
-    Args:
-        data: a file, a DataFrame, a dict of columns, or an array of shape (samples, channels).
-        options: the reading flags as keywords, with `_` for `-`: `channels`, `ignore`, `rate`, `time`,
-            `time_unit`, `dates`, `decimal`, `encoding`, `skip`, `table`, `kind`, `start_column`,
-            `end_column`, `duration_column`, `label_column`, `channel_column` and `recording_column`.
+    Parameters
+    ----------
+    data : path, DataFrame, dict of columns, or array of shape (samples, channels)
+        What to read. A path "-" is standard input.
+    **options
+        The reading flags as keywords, with `_` for `-`: `channels`, `ignore`, `rate`, `time`, `time_unit`,
+        `dates`, `decimal`, `encoding`, `skip`, `table`, `kind`, `start_column`, `end_column`,
+        `duration_column`, `label_column`, `channel_column` and `recording_column`. What is not given is
+        found from the content; docs/formats.md says how.
 
+    Returns
+    -------
+    Recording or DataFrame
+        How the data was understood is in `notes`, or in the frame's `attrs["notes"]`.
+
+    Examples
+    --------
     >>> read({"flow": [0.0, 1.0, 0.0, -1.0]}, rate=2).duration
     2.0
     """

@@ -93,7 +93,7 @@ def _intervals(table: Intervals) -> dict[str, Any]:
 
 def _local(source: Recording | Intervals, seconds: float) -> str | None:
     then = moment(source, seconds)
-    return then and then.isoformat(" ")
+    return then.isoformat(" ") if then else None
 
 
 def _since(facts: dict[str, Any]) -> str:

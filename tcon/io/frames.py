@@ -41,6 +41,7 @@ def from_data(data: Any, *, name: str = "data", **options: Any) -> Recording | I
 def source_of(data: Any, context: Context) -> Recording | Intervals:
     """What `from_data` gives, in a given context."""
     if isinstance(data, Mapping) or hasattr(data, "iloc"):
+        data = _frame(data, context)
         names, columns = _frame_columns(data, context)
     else:
         names, columns = _array_columns(data, context)
@@ -70,14 +71,14 @@ def _zone(data: Any) -> tzinfo | None:
     """The time zone of a frame's index, or of the first column that has one."""
     if not hasattr(data, "iloc"):
         return None
-    types = [data.index.dtype, *(data.dtypes if data.ndim == 2 else [data.dtype])]
+    types = [data.index.dtype, *data.dtypes]
     zone = next((each.tz for each in types if getattr(each, "tz", None)), None)
     return zone and (zone_of(str(zone)) or UTC)
 
 
 def _array_columns(data: Any, context: Context) -> tuple[list[str], list[Cells]]:
     if getattr(getattr(data, "dtype", None), "names", None):
-        return _frame_columns({name: data[name] for name in data.dtype.names}, context)
+        return _frame_columns(_frame({name: data[name] for name in data.dtype.names}, context), context)
     try:
         if np.iscomplexobj(data):
             raise TypeError("its numbers are complex")
@@ -92,13 +93,18 @@ def _array_columns(data: Any, context: Context) -> tuple[list[str], list[Cells]]
     return [""] * array.shape[1], list(np.array(array.T, order="C"))
 
 
-def _frame_columns(data: Any, context: Context) -> tuple[list[str], list[Cells]]:
+def _frame(data: Any, context: Context) -> pd.DataFrame:
     import pandas as pd
 
     try:
-        frame = pd.DataFrame(data)
+        return pd.DataFrame(data)
     except (TypeError, ValueError) as error:
         raise context.error(f"is no table: {error}") from None
+
+
+def _frame_columns(frame: pd.DataFrame, context: Context) -> tuple[list[str], list[Cells]]:
+    import pandas as pd
+
     series = [frame.iloc[:, position] for position in range(frame.shape[1])]
     names = [tidy(" ".join(map(str, n)) if isinstance(n, tuple) else str(n)) for n in frame.columns]
     if isinstance(frame.columns, pd.RangeIndex):

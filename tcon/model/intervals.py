@@ -87,7 +87,7 @@ class Intervals:
 
     In a table of matches, `label` is the rule's name and the text attribute `level` its level.
     `notes` say how the file was understood. `started` is the date and time of time 0, if the file tells
-    it: in UTC if the file also tells its `zone`. With `time_of_day`, time 0 is a midnight of unknown date.
+    it: in UTC if the file also tells its `zone`. With `time_of_day`, time 0 is a midnight, perhaps of unknown date.
     """
 
     start: Times

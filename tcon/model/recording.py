@@ -40,9 +40,20 @@ class Channel:
 class Recording:
     """Channels that start together, each at its own rate.
 
-    `notes` say how the file was understood. `annotations` are the intervals that the file itself
-    carries; they may be reference labels, so no miner reads them. `started` is the date and time of the
-    first sample, if the file tells it: in UTC if the file also tells its `zone`, else by its own clock.
+    Parameters
+    ----------
+    name : str
+        What tables of matches call it.
+    channels : tuple of Channel
+        Each has a `name`, `values`, a `rate` in hertz, a `unit`, and `categories` if its values stand for words.
+    annotations : Intervals, optional
+        The intervals that the file itself carries. They may be reference labels, so no miner reads them.
+    started : datetime, optional
+        The date and time of the first sample: in UTC if there is a `zone`, else by the file's own clock.
+    notes : tuple of str
+        How the file was understood.
+    zone : tzinfo, optional
+        The time zone that the file states.
     """
 
     name: str

@@ -79,6 +79,8 @@ def test_a_workbook_with_a_title_a_margin_and_further_sheets(opened, refused):
     recording = opened(workbook(rows, [["remarks"]]))
     assert (recording["x"].rate, recording["x"].values.tolist(), recording.started) == (2, X, BEGIN)
     assert any("only the sheet" in note for note in recording.notes)
+    assert opened(workbook([["remarks"]], rows), table=2).names == ("x",)
+    assert "has no sheet 'Data'" in refused(workbook(rows, rows), table="Data")
     assert "damaged workbook" in refused(workbook(rows)[:-30])
 
 

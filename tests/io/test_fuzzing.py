@@ -50,6 +50,10 @@ SAMPLES = {
     "intervals": b'start,end,label,depth\n0,1.5,a,3\n2,4,"b, c",\n3,3,a,1\n',
     "onsets": b"onset;duration;event\n23:59:58;1,5;a\n00:00:07;2;b\n",
     "log": b"time,event\n1,a\n2.5,b\n9,a\n",
+    "marks": b"case,time,behavior,status\n1,1,a,START\n1,2.5,a,STOP\n2,3,b,START\n2,9,b,STOP\n",
+    "changes": b"Rate: 30 s\n\n" + b"".join(b"1.1.2020 0:0%d:00 CET; N%d\n" % (i, i // 2) for i in range(5)),
+    "long": b"time,sensor,value\n" + b"".join(b"%d,%c,%d kW\n" % (i * i, 97 + i % 2, i) for i in range(8)),
+    "tables": b"A\n10\nframe,x\n1,5\n2,6\n3,5\n\nB\nX[s],y,X[s],z\n0,1,0,2\n1,2,2,3\n2,1,,\n",
     "karmalego": b"startToncepts\nnumberOfEntities,2\n1,1;\n0,5,3;2,9,8;\n2,2;\n4,6,3;\n",
     "xml": b"<CMPStudyConfig><EpochLength>30</EpochLength><ScoredEvent><Name>a</Name><Start>70</Start>"
     b"<Duration>15</Duration></ScoredEvent><SleepStage>2</SleepStage></CMPStudyConfig>",
@@ -60,6 +64,7 @@ SAMPLES = {
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_a_damaged_file_gives_a_sound_result_or_a_message(opened, monkeypatch, kind):
     monkeypatch.setattr("tcon.io.limits.GAP_SAMPLES", 100_000)
+    monkeypatch.setattr("tcon.io.limits.FINE_SAMPLES", 10_000)
     chance, results = random.Random(kind), 0
     for _ in range(60 * TIMES):
         content = bytearray(SAMPLES[kind])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from tcon.io.options import NEXT, NONE
 from tcon.io.roles.ends import holds_marks
 from tcon.io.tables.names import is_identifier, means, mentions, ranked
 from tcon.io.tables.table import Table, codes_of, floats_in, holds_words
+from tcon.model.intervals import Text
 
 Roles = dict[str, int]
 """Positions by role. Beside the `ROLES` there are `level`, in a table of matches; `marks`, for words such as
@@ -58,8 +60,12 @@ def label_of(table: Table, roles: Roles, among: list[int], kinds: Sequence[str])
     if not named + others:
         return None
     first = (named + others)[0]
-    rivals = [] if named and not means(names[first], "vague") else others
-    rivals = named + [at for at in rivals if not is_identifier(names[at])]
+    if named and not means(
+        names[first], "vague"
+    ):  # an event may well be the same throughout, and its status not
+        rivals = [at for at in named if at == first or not means(names[at], "state")]
+    else:
+        rivals = named + [at for at in others if not is_identifier(names[at])]
     groupings = dict.fromkeys((roles.get("recording"), None)) if len(rivals) > 1 else ()
     label = next((at for within in groupings for at in rivals if _varies(table, at, within)), first)
     said, advice = f"the labels come from {table.title(label)}", "else give --label-column"
@@ -70,25 +76,45 @@ def label_of(table: Table, roles: Roles, among: list[int], kinds: Sequence[str])
     return label
 
 
-def with_ends(table: Table, roles: Roles) -> Roles:
-    """Where rows have no end of their own, a column of marks or the next row may give it."""
+def with_ends(table: Table, roles: Roles, log: bool = False) -> Roles:
+    """Where rows have no end of their own, a column of marks or the next row may give it.
+
+    In a `log`, words such as on and off are marks too, if they take turns for each label.
+    """
     end = table.context.end_column
     if end == NEXT:
         return roles | {"next": 0}
-    if end and "end" in roles and holds_marks(table.columns[roles["end"]], given=True):
+    if end and "end" in roles and holds_marks(table.columns[roles["end"]], switches=True):
         return {"marks" if role == "end" else role: at for role, at in roles.items()}
-    if not end and not roles.keys() & {"end", "duration"} and "label" in roles:
-        marks = (
-            at for at, column in enumerate(table.columns) if at not in roles.values() and holds_marks(column)
-        )
-        return roles | dict(zip(["marks"], marks, strict=False))
+    if end or roles.keys() & {"end", "duration"} or "label" not in roles:
+        return roles
+    switched = log and means(table.names[roles["label"]], "event", "doing")
+    for at, column in enumerate(table.columns):
+        if at in roles.values() or not isinstance(column, Text):
+            continue
+        if holds_marks(column) or (holds_marks(column, switched) and _take_turns(table, roles, column)):
+            return roles | {"marks": at}
     return roles
 
 
 def holds_codes(table: Table, position: int) -> bool:
-    """Whether a column has a few whole numbers, which may stand for labels."""
-    numbers = floats_in(table.columns[position])
+    """Whether a column has a few whole numbers, perhaps among letters, which may stand for labels."""
+    column = table.columns[position]
+    if isinstance(column, Text):
+        return len(column.values) <= _CODES and all(
+            re.fullmatch(r"\s*[-?]?\w*\s*", value) for value in column.values
+        )
+    numbers = floats_in(column)
     return numbers is not None and (numbers == np.rint(numbers)).all() and len(np.unique(numbers)) <= _CODES
+
+
+def _take_turns(table: Table, roles: Roles, switch: Text) -> bool:
+    """Whether a switch nearly always changes from one row of a label and owner to the next."""
+    owners = [at for at, name in enumerate(table.names) if is_identifier(name) and _varies(table, at)]
+    keys = codes_of(*(table.columns[at] for at in (roles["label"], *owners)))
+    order = np.argsort(keys, kind="stable")
+    turns = (np.diff(switch.codes[order]) != 0)[np.diff(keys[order]) == 0]
+    return bool(len(turns) and turns.mean() >= 0.9)
 
 
 def _says_label(name: str) -> bool:

@@ -25,14 +25,14 @@ _SWITCHES = {
     **dict.fromkeys(("on", "open", "true", "1", "enter", "in", "active", "raised", "set"), _OPENS),
     **dict.fromkeys(("off", "close", "closed", "false", "0", "exit", "out", "inactive", "cleared"), _CLOSES),
 }
-"""These are states as often as marks, so they count only in a column that the user names."""
+"""These are states as often as marks, so they count only where more speaks for it."""
 
 
-def holds_marks(column: Cells, given: bool = False) -> bool:
+def holds_marks(column: Cells, switches: bool = False) -> bool:
     """Whether each cell says that an interval begins or ends, or is an instant."""
-    if not given and (not isinstance(column, Text) or len(column.values) > 2 * len(_MARKS)):
+    if len(column.values) > 2 * len(_MARKS) if isinstance(column, Text) else not switches:
         return False
-    known = _MARKS | _SWITCHES if given else _MARKS
+    known = _MARKS | _SWITCHES if switches else _MARKS
     marks = {known.get(value.strip().casefold()) for value in as_text(column).values}
     return None not in marks and {_OPENS, _CLOSES} <= marks
 
@@ -41,7 +41,12 @@ def paired(rows: Intervals, marks: Cells, table: Table, lines: NDArray[np.intp])
     """Join each STOP to the latest open START of the same label and owner. `lines` are the rows' in the table."""
     text = as_text(marks)
     steps = np.array([(_MARKS | _SWITCHES)[value.strip().casefold()] for value in text.values])[text.codes]
-    keys, order = codes_of(rows.label, *_owners(rows)), _by_time(rows.start)
+    # One person may finish what another began.
+    offers = (
+        codes_of(rows.label, *_owners(rows)),
+        codes_of(rows.label, *_owners(replace(rows, attributes={}))),
+    )
+    keys, order = min(offers, key=lambda keys: np.abs(np.bincount(keys, steps)).sum()), _by_time(rows.start)
     end, kept = rows.end.copy(), np.ones(len(rows), dtype=bool)
     waiting: dict[int, list[int]] = {}
     latest, lone = dict[int, int](), []

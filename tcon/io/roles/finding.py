@@ -20,7 +20,7 @@ from tcon.io.tables.names import (
     named_roles,
     ranked,
 )
-from tcon.io.tables.table import Table, as_text, position_of
+from tcon.io.tables.table import Cells, Table, as_text, position_of
 from tcon.io.times.parsing import holds_times
 from tcon.model.intervals import Text
 
@@ -62,6 +62,9 @@ def roles_of(table: Table, guess: bool = True) -> Roles:
         roles.pop("label", None)  # the cells may speak against the surest name
     if not roles and not given.keys() & {"start", "end", "duration"}:
         roles = roles_in_pair(sample, given, wanted)
+    elif "start" in roles and not {*roles, *given} & {"end", "duration"}:
+        pair = roles_in_pair(sample, given, wanted, roles["start"])
+        roles |= {"end": pair["end"]} if pair.get("start") == roles["start"] else {}
     if "start" not in roles and given.get("start") is None:
         return roles_in_log(table, sample, given, wanted)
     roles = overridden(roles, given)
@@ -81,7 +84,7 @@ def with_ranges_split(table: Table) -> Table:
         if not isinstance(column, Text) or not any(map(cells.time_range, column.values[:3])):
             continue
         ranges = [cells.time_range(value) or (value, "") for value in column.values]
-        halves = [Text.of(half)[column.codes] for half in zip(*ranges, strict=True)]
+        halves: list[Cells] = [Text.of(half)[column.codes] for half in zip(*ranges, strict=True)]
         if all(holds_times(replace(table, columns=halves), half) for half in (0, 1)):
             table.context.note(f"{table.title(at)} gives the start and the end")
             names = [*table.names[:at], "start", *table.names[at + 1 :], "end"]

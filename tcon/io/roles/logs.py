@@ -42,7 +42,7 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
         return {}
     sample = replace(sample, context=context.trial())
     times = _times(sample, given, wanted)
-    if not times and not (wanted and (context.rate or table.stated_rate)):
+    if not times and not (table.stated_rate or (wanted and context.rate)):
         return _refused(table, wanted, "--start-column, or --rate for a row an epoch")
     roles = with_case(
         replace(table, context=sample.context),
@@ -52,8 +52,10 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
     rest = [at for at in every if at not in (*times, *roles.values()) and not empty(sample.columns[at]).all()]
     if (label := roles.get("label", _label(sample, roles, rest, wanted))) is None:
         return _refused(table, wanted, "--label-column")
-    roles = with_ends(table, roles | {"label": label})
+    roles = with_ends(table, roles | {"label": label}, log=True)
     things = [at for at in rest if at not in roles.values() and means(names[at], "sensor")]
+    if means(names[label], "state"):  # whose state it is stands before it, under whatever name
+        things += [at for at in rest if at < label and at not in roles.values() and _names_things(sample, at)]
     if things and "channel" not in given and not means(names[label], "event", "doing"):
         roles["channel"] = things[0]
     seen = _evidence(sample, roles)
@@ -62,7 +64,7 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
     context.note(f"was read as a log of {table.title(label)}; else give --kind signals")
     if roles.keys() & {"marks", "end", "duration"} or context.end_column:
         return roles
-    lasting = _lasts(seen)
+    lasting = _lasts(seen, alone=all(at in roles.values() for at in rest))
     how, other = ("lasts until the next", NONE) if lasting else ("is an instant", NEXT)
     sure = mentions(seen.name, "stage") if lasting else seen.happens and not seen.even
     (context.note if sure else context.warn)(f"each row of the log {how}; else give --end-column {other}")
@@ -112,8 +114,13 @@ def _is_log(table: Table, roles: Roles, rest: list[int], seen: _Evidence) -> boo
     others = [at for at in others if not (is_counter(names[at]) and any(names))]
     measured = any(not holds_words(table, at) for at in others)
     values = as_text(table.columns[label]).present()
-    numbers = sum(cells.is_value(value) or value.strip().casefold() in cells.TRUTH for value in values)
-    if np.mean(empty(table.columns[label])) > 0.1 or (numbers and "channel" in roles):
+    numbers = sum(
+        cells.is_value(value) or cells.is_blank(value) or value.strip().casefold() in cells.TRUTH
+        for value in values
+    )
+    if np.mean(empty(table.columns[label])) > 0.1 or (
+        "channel" in roles and any(map(cells.is_value, values))
+    ):
         return False
     if mentions(seen.name, "stage"):
         return not measured
@@ -129,12 +136,23 @@ def _is_log(table: Table, roles: Roles, rest: list[int], seen: _Evidence) -> boo
     return len(table) > 2 and seen.changes >= _CHANGES
 
 
-def _lasts(seen: _Evidence) -> bool:
-    """Whether each row lasts until the next, rather than being an instant."""
+def _lasts(seen: _Evidence, alone: bool) -> bool:
+    """Whether each row lasts until the next, rather than being an instant. A label `alone` may be a diary's."""
     if seen.happens:
         return seen.even and seen.changes < _CHANGES
     states = means(seen.name, "state") or mentions(seen.name, "stage")
-    return seen.even or states or (seen.changes == 1 and not means(seen.name, "vague"))
+    return seen.even or states or (alone and seen.changes == 1 and not means(seen.name, "vague"))
+
+
+def _names_things(table: Table, position: int) -> bool:
+    """Whether a column has a few names that come and go, as a state would not."""
+    codes = codes_of(table.columns[position])
+    few = holds_words(table, position) and 1 < len(np.unique(codes)) <= len(codes) / 2
+    return (
+        few
+        and not means(table.names[position], "subject", *_LABELS)
+        and np.mean(np.diff(codes) != 0) > _CHANGES
+    )
 
 
 def _rises(table: Table, position: int) -> bool:

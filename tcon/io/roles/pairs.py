@@ -19,13 +19,17 @@ _BRIEF = 0.02
 """Two times that lie closer than this share of a step are two clocks for one moment."""
 
 
-def roles_in_pair(table: Table, given: Given, wanted: bool) -> Roles:
-    """The roles, if a column of times is never before another, and their names or a label say that they pair."""
+def roles_in_pair(table: Table, given: Given, wanted: bool, start: int | None = None) -> Roles:
+    """The roles, if a column of times is never before another, and their names or a label say that they pair.
+
+    Where the `start` is known already, plain numbers are its end only by their name.
+    """
     names = table.names
     free = [at for at in range(len(names)) if at not in given.values()]
     words = [at for at in free if holds_words(table, at)]
-    starts, ends = ([at for at in free if mentions(names[at], role)][:2] for role in ("start", "end"))
-    named = [(start, end) for start in starts for end in ends if start != end]
+    starts = [at for at in free if mentions(names[at], "start")][:2] if start is None else [start]
+    ends = [at for at in free if mentions(names[at], "end", "ending")][:2]
+    named = [(first, last) for first in starts for last in ends if first != last]
     if not (words or wanted or named or names == [""] * 3):
         return {}
     written = [at for at in free if holds_times(table, at)]
@@ -33,12 +37,15 @@ def roles_in_pair(table: Table, given: Given, wanted: bool) -> Roles:
     clocks = {at for at in free if is_time(names[at]) and not means(names[at], "start date")}
     # A table with a column "time" is one of samples or a log, unless that time has an end beside it.
     named += [(clock, end) for clock in clocks for end in ends if words and clock != end]
-    others = [] if clocks else combinations(written[:6], 2) if written else pairwise(numeric[:8])
+    others = [*combinations(written[:6], 2)] if written or start is not None else [*pairwise(numeric[:8])]
+    others = [pair for pair in others if not clocks and start in (None, pair[0])]
     for pair in [*(pair for pair in named if clocks <= {*pair}), *others]:
         rest = [at for at in numeric if at not in pair]
         coded = not words and len(rest) == 1 and holds_codes(table, rest[0])
         if not {*pair}.isdisjoint(words) or (times := _both(table, *pair)) is None:
             continue
+        if len(table) > 3 and not np.ptp(times[0] + times[1]):
+            continue  # the bounds of a query, in every row
         if pair not in named and (
             not (words or coded or wanted)
             or any(means(names[at], "value") for at in rest)

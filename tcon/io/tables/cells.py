@@ -96,7 +96,7 @@ def number(cell: str, decimal: str | None = None) -> float | None:
 
 def decimal_of(cells: Iterable[str]) -> str | None:
     """The decimal mark, if some cells show it and none contradicts them."""
-    bare = (_bare(cell.strip()) for cell in cells if len(cell) <= _LONGEST)
+    bare = (_bare(cell.strip()) for cell in cells if ("." in cell or "," in cell) and len(cell) <= _LONGEST)
     marks = {_mark(cell) for cell in bare if not _EITHER.fullmatch(cell)} - {None}
     return marks.pop() if len(marks) == 1 else None
 
@@ -157,7 +157,7 @@ def split_unit(cell: str, known: bool = True) -> tuple[str, str]:
 
 def conversion(unit: str, to: str) -> float | None:
     """How many of `to` make one `unit`, if they differ only by a prefix or are both units of time."""
-    for prefix, factor in _PREFIXES.items():
+    for prefix, factor in reversed(_PREFIXES.items()):  # "Gi" before "G"
         for other, divisor in _PREFIXES.items():
             base = unit.removeprefix(prefix)
             if base and unit == prefix + base and to == other + base:

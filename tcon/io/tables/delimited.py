@@ -113,7 +113,7 @@ class Body:
             if is_comment(row) and (len(row) != self._width or 0 in valued):
                 self._context.note("comment lines among the rows passed over")
                 continue
-            if _is_words(row, valued):
+            if _is_words(row, valued[:1] if self._strays else valued):
                 self._strays.append((line, row))
                 if len(self._strays) <= _FOOTER_LINES:
                     continue

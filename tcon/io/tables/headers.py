@@ -10,7 +10,7 @@ from tcon.io.escaping import unguarded
 from tcon.io.tables import cells
 from tcon.io.tables.names import is_time, unit_of
 from tcon.io.tables.preamble import stated_names, stated_units
-from tcon.io.tables.splitting import SPACES, Row, is_comment
+from tcon.io.tables.splitting import SPACES, Row, is_comment, is_setting
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,8 @@ def _header_rows(above: list[Row], width: int, separator: str) -> list[Row]:
     for line, row in reversed(above):
         if not any(cell.strip(" -=#%") for cell in row) and (not rows or any(row)):
             continue
+        if is_setting(row):
+            break
         commented = is_comment(row) and (row[0].strip() != "#" or separator == SPACES)
         if commented:
             row = [row[0].lstrip("#%/ "), *row[1:]]

@@ -17,7 +17,7 @@ from tcon.io.tables.names import counts_samples, is_counter, means, ranked
 from tcon.io.tables.table import Cells, Floats, Table, as_text, codes_of, empty, mapped
 from tcon.io.times.parsing import holds_times, seconds_of, stated_unit
 from tcon.io.times.seconds import Seconds
-from tcon.model.calendar import DAY
+from tcon.model.calendar import DAY, EPOCH
 from tcon.model.errors import InputError
 from tcon.model.intervals import Column, Intervals, Text, Times
 from tcon.model.rules import DURATION, MICROS
@@ -48,7 +48,7 @@ def intervals_of(table: Table, roles: dict[str, int]) -> Intervals:
         intervals = paired(intervals, table.columns[roles["marks"]][~blank], table, np.flatnonzero(~blank))
     elif "next" in roles:
         intervals = until_next(intervals, table)
-    daily = starts.kind == "clock" and starts.period == DAY and origin is None
+    daily = starts.kind == "clock" and starts.period == DAY and origin != EPOCH
     return finished(replace(intervals, started=origin, zone=starts.zone, time_of_day=daily), context)
 
 
@@ -80,29 +80,25 @@ def _described(
         for role in ("label", "channel", "recording")
         if role in roles
     }
-    again = {
-        role
-        for role in texts.keys() - {"label"}
-        if table.names[roles[role]] and not means(names[roles[role]], role)
-    }
+    used = {position for role, position in roles.items() if role not in ("level", "next")}
     if "end" in roles and "duration" in roles and names[roles["duration"]].casefold() != DURATION:
-        again.add("duration")
-    used = {position for role, position in roles.items() if role not in ("level", *again)}
+        used.discard(roles["duration"])
     attributes = {
         names[position]: _attribute(column, table.decimal, text=position == roles.get("level"))
         for position, column in enumerate(table.columns)
         if position not in used and (table.names[position] or (position and not empty(column).all()))
     }
-    label = texts.get("label") if "label" in texts else _some_label(attributes, len(table), context)
-    recording = texts["recording"] if any(texts.get("recording", Text.of([])).values) else None
-    for name in attributes if recording is None and not context.recording_column else ():
-        apart = means(name, "subject", "case") and name not in (names[roles[role]] for role in again)
-        if apart and sum(map(bool, as_text(attributes[name]).values)) > 1:
-            context.warn(
-                f"all rows are one recording; to keep each '{name}' apart, give --recording-column '{name}'"
-            )
-    assert label is not None
-    return label, texts.get("channel"), recording, attributes
+    label = texts.pop("label") if "label" in texts else _some_label(attributes, len(table), context)
+    if "recording" in texts and not any(texts["recording"].values):
+        del texts["recording"]
+    for name in () if "recording" in texts or context.recording_column else attributes:
+        if means(name, "subject", "case") and sum(map(bool, as_text(attributes[name]).values)) > 1:
+            advice = f"to keep each '{name}' apart, give --recording-column '{name}'"
+            context.warn(f"all rows are one recording; {advice}")
+    for role, text in texts.items():
+        if (name := table.names[roles[role]]) and name.casefold() != role:
+            attributes[names[roles[role]]] = text
+    return label, texts.get("channel"), texts.get("recording"), attributes
 
 
 def _bounds(table: Table, roles: dict[str, int]) -> tuple[Seconds, Floats, datetime | None]:
@@ -147,8 +143,8 @@ def _bounds(table: Table, roles: dict[str, int]) -> tuple[Seconds, Floats, datet
             f"{counted(len(rows), 'row')} without an end taken as instants, first in {table.place(rows[0])}"
         )
         end = np.where(open_ended, start, end)
-    if (rate := _frame_rate(table, first, seconds)) is not None:
-        return replace(starts, values=start / rate), end / rate, origin
+    if frames := _frame_rate(table, first, seconds):
+        return replace(starts, values=start / frames), end / frames, origin
     return starts, end, origin
 
 

@@ -16,7 +16,7 @@ from tcon.io.tables import cells
 from tcon.io.tables.headers import Header, header_of
 from tcon.io.tables.names import TIME_ROLES, interval_roles, is_time, means
 from tcon.io.tables.preamble import is_moment, stated_rate, stated_start
-from tcon.io.tables.splitting import SEPARATORS, SPACES, Row, is_comment, split
+from tcon.io.tables.splitting import SEPARATORS, SPACES, Row, is_comment, is_setting, split
 from tcon.io.tables.table import position_of
 
 SAMPLE_LINES = limits.HEAD_LINES + 100
@@ -324,6 +324,7 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
     """The position of the first row of data."""
     width = len(kinds)
     full = [i for i, (_, row) in enumerate(rows) if any(map(str.strip, row)) and not is_comment(row)]
+    full = [i for i in full if not is_setting(rows[i][1])]
     valued = [position for position, kind in enumerate(kinds) if kind != "text"]
     if not valued:
         fitting = [i for i in full if len(rows[i][1]) == width]

@@ -36,10 +36,11 @@ _NAMES = {
     "systemtime clocktime localtime utctime timeutc reltime relativetime zeit zeitstempel uhrzeit datum temps "
     "heure tiempo tempo tijd tid czas время 时间 時間",
     "maybe time": " ".join(("t ts clock unix xvalue", *_SPELLINGS)),
+    "ending": "complete completed completion finished ended stopped closed done",
     "start date": "startdate begindate onsetdate date datum day",
     "end date": "enddate stopdate",
     "counter": "unnamed0 index idx row sample frame subframe no line record epoch seq nseq sequence packet "
-    "counter",
+    "pkt counter",
     # What a row of a log is: something that happens, or that lasts.
     "event": "label event eventname eventtype annotation marker action alarm alert ereignis événement evento "
     "conceptname eventcode eventlabel message description",
@@ -51,7 +52,7 @@ _NAMES = {
     "case": "case observation trace caseconcept",
     "subject": "subject patient participant recording entity session trial individual animal",
     "sensor": "sensor entity channel signal variable metric measurement field parameter tag topic series "
-    "item key device machine tier track asset point",
+    "ch chan item key device machine tier track asset point",
     "actor": "user who actor person resource orgresource operator host",
     # The other columns of a long table.
     "value": "value val reading state measurement result wert messwert valeur valor",
@@ -61,7 +62,7 @@ _RANKS = {kind: {name: rank for rank, name in enumerate(names.split())} for kind
 _IDENTIFIER = "(?:id|name|no|nr|num|number)$"
 _ENDINGS = {
     **dict.fromkeys(("case", "subject", "sensor", "actor"), re.compile(_IDENTIFIER)),
-    "counter": re.compile("(?<=.)(?:s|id|no|nr|num|number|index|counter)$"),
+    "counter": re.compile("(?<=.)(?:s|id|no|nr|num|number|index|count|counter)$"),
 }
 """What may follow a name without changing its meaning."""
 
@@ -90,9 +91,9 @@ def ranked(names: Sequence[str], *kinds: str) -> list[int]:
     return found
 
 
-def mentions(name: str, kind: str) -> bool:
-    """Whether any word of a name is one for the `kind`, as "Heure de début" has one for "start"."""
-    return any(word in _RANKS[kind] for word in _words(name))
+def mentions(name: str, *kinds: str) -> bool:
+    """Whether any word of a name is one for the `kinds`, as "Heure de début" has one for "start"."""
+    return any(word in _RANKS[kind] for word in _words(name) for kind in kinds)
 
 
 def unit_of(name: str) -> str:
@@ -115,7 +116,7 @@ def is_time(name: str) -> bool:
 
 def may_be_time(name: str) -> bool:
     """Whether a name means time if the column's numbers rise. "X (s)" does."""
-    axis = re.fullmatch(r"x\d*", _key(name)) and time_unit_of(name)
+    axis = re.fullmatch(r"[tx]\d*", _key(name)) and time_unit_of(name)
     return means(name, "maybe time") or mentions(name, "time") or bool(axis)
 
 

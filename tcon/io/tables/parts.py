@@ -5,19 +5,20 @@ A long table has a row for each time and sensor. A wide one may have a column of
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tcon.io import limits
-from tcon.io.context import counted, listed, tidy
+from tcon.io.context import counted, listed
 from tcon.io.escaping import unguarded
 from tcon.io.options import NONE
 from tcon.io.tables import cells
-from tcon.io.tables.names import is_counter, is_identifier, means, ranked
+from tcon.io.tables.names import is_counter, is_identifier, means, ranked, time_unit_of
 from tcon.io.tables.table import Floats, Table, as_text, codes_of, empty, floats_in, holds_words
 from tcon.io.times.clocks import Timing, time_columns, timing_from, timing_of
-from tcon.io.times.stamps import Rows
+from tcon.io.times.stamps import Rows, are_even
 from tcon.model.intervals import Text
 
 _RARE = 0.1
@@ -47,7 +48,7 @@ def parts_of(table: Table, guess: bool) -> list[Part]:
     names = table.context.distinct("" if at in clocks else name for at, name in enumerate(table.names))
     whole = Part(table, timing, {position: names[position] for position in offered})
     if not clocks:
-        return [_without_remarks(whole)]
+        return _in_turns(whole) or [_without_remarks(whole)]
     parts = []
     for clock, last in zip(clocks, [*clocks[1:], len(names)], strict=True):
         own = replace(whole, timing=timing_from(table, [clock]))
@@ -68,20 +69,36 @@ def _part(whole: Part, rows: Rows, channels: dict[int, str], named: bool = True)
 
 
 def _own_clocks(table: Table) -> list[int]:
-    """Columns of times that each stand before their signals, unless they all tell the same time."""
+    """Columns of times that each stand before their signals, unless they may tell one time in two ways."""
     clocks = [] if table.context.time else sorted(time_columns(table))
     if len(clocks) < 2 or clocks[0] > 1 or np.diff([*clocks, len(table.names)]).min() < 2:
         return []
-    filled = {int(np.count_nonzero(~empty(table.columns[at]))) for at in clocks}
-    stems = {tidy(table.names[at]).rstrip("0123456789._ ") for at in clocks}
-    first = as_text(table.columns[clocks[0]][:1000]).tolist()
-    differ = any(as_text(table.columns[at][:1000]).tolist() != first for at in clocks[1:])
-    kinds = {floats_in(table.columns[at]) is None for at in clocks}
-    return (
-        clocks
-        if differ and 0 not in filled and len(kinds) == 1 and (len(filled) > 1 or len(stems) == 1)
-        else []
-    )
+    names, columns = [table.names[at] for at in clocks], [table.columns[at] for at in clocks]
+    filled = {int(np.count_nonzero(~empty(column))) for column in columns}
+    if 0 in filled or len({isinstance(column, Text) for column in columns}) > 1:
+        return []
+    differ = len({tuple(as_text(column[:1000]).tolist()) for column in columns}) > 1
+    alike = len({re.sub(r"[\d\W_]", "", name) for name in names}) == 1
+    units = {time_unit_of(table.names[at], table.units[at]) for at in clocks}
+    spans = [np.ptp(numbers) for numbers in map(floats_in, columns) if numbers is not None and len(numbers)]
+    paced = len(units) == 1 and None not in units and spans and max(spans) > 1.05 * min(spans)
+    return clocks if differ and (len(filled) > 1 or alike or paced) else []
+
+
+def _in_turns(whole: Part) -> list[Part]:
+    """A part for each signal, if they fill the rows in turns at uneven times; else none."""
+    table, seconds = whole.table, whole.timing.seconds
+    groups: dict[bytes, dict[int, str]] = {}
+    for at, name in whole.channels.items():
+        filled = ~empty(table.columns[at])
+        if seconds is None or not 0 < filled.mean() < 0.9:
+            return []
+        groups.setdefault(filled.tobytes(), {})[at] = name
+    rows = [np.frombuffer(filled, dtype=bool) for filled in groups]
+    if seconds is None or len(rows) < 2 or np.sum(rows, axis=0).mean() > 1.1 or are_even(seconds.values):
+        return []
+    table.context.note("the columns are filled in turns, so each has the times of its own rows")
+    return [_part(whole, np.flatnonzero(own), each) for own, each in zip(rows, groups.values(), strict=True)]
 
 
 def _without_remarks(part: Part) -> Part:
@@ -147,21 +164,20 @@ def _may_name(table: Table, position: int) -> bool:
 
 
 def _keeps_apart(codes: Rows, seconds: Floats, likely: bool, subjects: bool) -> bool:
-    """Whether rows of different names share stamps, follow each other or, where that is `likely`, take turns."""
-    moments = np.unique(seconds, return_inverse=True)[1]
-    count, changes = int(moments.max()) + 1, np.diff(codes) != 0
-    if 2 < count <= 0.6 * len(codes):
-        own = np.unique(moments * (int(codes.max()) + 1) + codes)
-        if (
-            len(own) >= 0.98 * len(codes)
-            and not subjects
-            or len(own) >= 0.98 * len(codes)
-            and changes.mean() > 0.3
-        ):
-            return True
+    """Whether rows of different names share stamps, follow each other or, where that is `likely`, take turns.
+
+    `subjects` that follow each other were not recorded together.
+    """
+    moments, changes = np.unique(seconds, return_inverse=True)[1], np.diff(codes) != 0
+    turns = changes.mean() > 0.3
+    if subjects and not turns:
+        return False
+    shared = 2 <= moments.max() < 0.6 * len(codes)
+    if shared and len(np.unique(moments * (int(codes.max()) + 1) + codes)) >= 0.98 * len(codes):
+        return True
     back = np.diff(seconds) < 0
     follow = back.any() and np.array_equal(back, changes) and changes.sum() < len(np.unique(codes))
-    return not subjects and bool(follow or (likely and len(codes) >= 6 and changes.mean() > 0.3))
+    return bool(follow or (likely and turns and len(codes) >= 6))
 
 
 def _by_sensor(table: Table, timing: Timing, keys: list[int], offered: list[int]) -> list[Part]:

@@ -21,6 +21,7 @@ _RATES = [
         (rf"(?:sampl\w{{0,3}}[ _]?(?:rate|freq\w{{0,5}})|sampled at|abtastrate){_VALUE}", "hz"),
         (rf"(?:(?:frame|data)[ _]?rate|^\W{{0,3}}(?:rate|fs)\b){_VALUE}", "hz"),
         (rf"(?<![\d.,]){_NUMBER} samples ?(?:per |/)s", "hz"),
+        (rf"(?<![\d.,]){_NUMBER} ?(?P<unit>{_UNIT}) ?(?:per |/)(?:sample|epoch)", ""),
         (
             rf"(?:(?:sampl\w*|log\w*|epoch)[ _]?(?:interval|period|length)|time[ _]?step|delta[ _]?[xt]){_VALUE}",
             "s",

@@ -49,6 +49,11 @@ def after_lines(data: bytes, count: int) -> int:
     return lines.end() if lines else 0
 
 
+def is_setting(cells: list[str]) -> bool:
+    """Whether a row begins with a name and "=", as "Range=" does, and so is neither data nor a header."""
+    return bool(cells) and re.fullmatch(r"\w[\w ]*=", cells[0].strip()) is not None
+
+
 def is_comment(cells: list[str]) -> bool:
     """Whether a row begins as comments do, and not with a spreadsheet's error such as #N/A.
 

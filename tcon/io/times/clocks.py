@@ -103,6 +103,11 @@ def timing_from(table: Table, candidates: list[int]) -> Timing:
         seconds = read[best]
     if np.isnan(seconds.values).all():
         raise context.error(f"{table.title(best)} holds no times; {AS_THEY_STAND}")
+    if np.nanmax(np.abs(seconds.values)) > 1e20:
+        raise table.error(
+            f"the number in {table.title(best)} is too large for a time",
+            int(np.nanargmax(np.abs(seconds.values))),
+        )
     if (doubt := seconds.doubt()) and seconds.guessed and (context.rate or table.stated_rate):
         seconds = Seconds(np.rint(seconds.values / TIME_UNITS[seconds.guessed]), "bare")
         context.notes[:] = [
@@ -170,7 +175,7 @@ def _counters(table: Table, guess: bool) -> tuple[set[int], Floats | None]:
     if named and steps.min() < 0:
         period = 2.0 ** math.ceil(math.log2(np.ptp(numbers) + 1))
         period = np.ptp(numbers) + 1 if (steps[steps != 1] == -np.ptp(numbers)).all() else period
-        steps = np.where(steps < -period / 2, steps % period, steps) if period > 4 else steps
+        steps = np.where(steps < -period / 2, steps % period, steps) if period >= 8 else steps
     inner = _whole(table, 1) if names.means(table.names[1], "counter") and len(table.columns) > 2 else None
     if named and inner is not None and len(inner) == len(numbers):
         within = np.where(steps == 0, np.diff(inner) == 1, (steps == 1) & (inner[1:] == inner.min()))
@@ -178,7 +183,9 @@ def _counters(table: Table, guess: bool) -> tuple[set[int], Floats | None]:
             table.context.note(f"{table.title(0)} and {table.title(1)} number the rows")
             return {0, 1}, None
     if named:
-        counts = (steps.min() >= 0 and np.mean(steps == 1) > 0.5) or (not name and any(table.names))
+        counts = (steps.min() >= (0 if name else 1) and np.median(steps) == 1) or (
+            not name and any(table.names)
+        )
     else:
         counts = guess and len(numbers) >= 10 and (steps == 1).all() and numbers[0] < _EPOCH_SECONDS
     if not counts:
@@ -191,7 +198,9 @@ def _counters(table: Table, guess: bool) -> tuple[set[int], Floats | None]:
 def _whole(table: Table, position: int) -> Floats | None:
     """The numbers of one of several columns, if they are whole."""
     numbers = floats_in(table.columns[position]) if len(table.columns) > 1 else None
-    return None if numbers is None or len(numbers) < 2 or (numbers != np.rint(numbers)).any() else numbers
+    if numbers is None or len(numbers) < 2 or np.abs(numbers).max() > 2**53:
+        return None
+    return numbers if (numbers == np.rint(numbers)).all() else None
 
 
 def _rises_evenly(table: Table) -> bool:

@@ -22,6 +22,10 @@ _SMOOTHED = 25
 _LOST = 0.005
 """If a greater share of the rows would fall between samples, the rate is raised. A drifting clock loses fewer."""
 
+_SLOW_STEP = 1.0
+_FAST_SAMPLES = 10_000
+"""Rows less than a slow step apart, in seconds, are spread over so many samples, or four for each row."""
+
 _ROUND_STEPS = (
     *(digit / 10**places for places in range(6, 0, -1) for digit in (1, 2, 5)),
     *(1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 21_600, 86_400),
@@ -57,9 +61,13 @@ def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool, bud
     gaps = steps > max(longest, 1.5 * stamps.tick)
     own = _rate(steps, ~gaps)
     even = _evened(times, gaps, own, stamps.tick, odd=steps[~normal & ~gaps] / usual)
-    if even is not None:
+    # A fast signal's stamps are mostly uneven from its way to the file, but a slow one's mean what they say.
+    slow = usual >= _SLOW_STEP
+    meant = slow and not (regular or stamps.tick or (even is not None and _are_rounded(times, even)))
+    if even is not None and not (meant and rate is None):
         times = even
     else:
+        even = None
         own = _rate(steps, normal) if regular else _simplest(1 / usual, 0.01)
         times = _smoothed(times, normal) if regular else times
     if not 1e-9 <= own <= 1e6:
@@ -68,13 +76,10 @@ def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool, bud
         times, own = times * own / rate, rate
     given, rate = rate, rate or own
     middles, taken = _laid(times, rate, times[-1] + 1 / own, stamps, table)
-    if not given and _unused(taken, len(times)) > _LOST * len(times):
-        # A fast signal's stamps are mostly uneven from its way to the file, and gain nothing by a finer rate.
-        fast = usual < 1
-        step = _fine_step(
-            stamps.times, times[-1], max(4 * len(times), min(budget, 10_000) if fast else budget)
-        )
-        if step < usual and (step <= steps.min() * 1.001 or not fast):
+    if not given and (meant or _unused(taken, len(times)) > _LOST * len(times)):
+        budget = max(4 * len(times), budget if slow else min(budget, _FAST_SAMPLES))
+        step = _fine_step(stamps.times, times[-1], budget)
+        if step < usual and (slow or step <= steps.min() * 1.001):
             times, rate = stamps.times, 1 / step
             middles, taken = _laid(times, rate, times[-1] + 1 / own, stamps, table)
     rows = stamps.rows[taken]
@@ -87,6 +92,8 @@ def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool, bud
         )
     if even is None or rate != own:
         _note_resampling(taken[rows >= 0], len(times), rate, table)
+    elif not (given or stamps.tick) and (moved := np.abs(times - stamps.times).max()) * rate > 0.1:
+        context.note(f"the rows were taken as evenly spaced, which moves them by up to {moved:.3g} s")
     return Grid(rate, None if np.array_equal(rows, np.arange(len(table))) else rows)
 
 
@@ -103,20 +110,30 @@ def _laid(times: Floats, rate: float, end: float, stamps: Stamps, table: Table) 
     """The middle of each sample, and the latest of the times before it."""
     _check_size(times, rate, stamps, table)
     limits.check_samples(end * rate, table.context.file)
-    middles = (np.arange(math.ceil(round(end * rate - 0.5, 3))) + 0.5) / rate
+    middles = (np.arange(math.ceil(round(end * rate - 0.5, 3)), dtype=np.float64) + 0.5) / rate
     return middles, np.searchsorted(times, middles) - 1
 
 
 def _fine_step(times: Floats, span: float, budget: float) -> float:
     """A step that every time is a multiple of; else a round one well under the shortest, if the budget allows."""
-    steps = np.diff(np.rint(times.clip(max=9e12) * 1e6).astype(np.int64))
-    if not steps.any():
-        return max(span / 1000, 1.0)
-    common, shortest = float(np.gcd.reduce(steps)) / 1e6, float(steps[steps > 0].min()) / 1e6
+    steps, common = np.diff(times), _common_step(times)
+    if not common:
+        return max(step for step in _ROUND_STEPS if step <= max(span / 1000, 1))
+    shortest = float(steps[steps > 0].min())
     fine = max((step for step in _ROUND_STEPS if step <= shortest / 10), default=0.0)
     if max(common, fine) * budget >= span:
         return max(common, fine)
     return min((step for step in _ROUND_STEPS if step * budget >= span), default=span / budget)
+
+
+def _are_rounded(times: Floats, even: Floats) -> bool:
+    """Whether times differ from even ones by no more than their last digit."""
+    return bool(np.ptp(times - even) <= 1.001 * _common_step(times))
+
+
+def _common_step(times: Floats) -> float:
+    """The longest step, in whole microseconds, that all steps are multiples of."""
+    return float(np.gcd.reduce(np.diff(np.rint(times.clip(max=9e12) * 1e6).astype(np.int64)))) / 1e6
 
 
 def _unused(taken: Rows, count: int) -> int:

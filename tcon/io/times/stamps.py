@@ -57,6 +57,12 @@ def are_even(times: Floats) -> bool:
     return len(steps) > 1 and bool(np.mean(np.abs(steps - np.median(steps)) < 0.1 * np.median(steps)) >= 0.9)
 
 
+def _advice(table: Table) -> str:
+    """Disordered stamps may mean that the rows are not the samples of one clock."""
+    settled = table.context.about or table.context.kind
+    return "" if settled else "; for a long table give --channel-column, and for a log --kind intervals"
+
+
 def _usual_step(times: Floats) -> float:
     steps = np.abs(np.diff(times))
     return float(np.median(steps[steps > 0]))
@@ -81,7 +87,9 @@ def _forward(times: Floats, rows: Rows, table: Table) -> tuple[Floats, Rows]:
     back = np.flatnonzero(steps < 0)
     where = f"time goes back {counted(len(back), 'time')}, first in {table.place(rows[back[0] + 1])}"
     if len(back) > max(5, len(steps) // 4):
-        raise table.context.error(f"the rows are in no order: {where}; sort them, or {AS_THEY_STAND}")
+        raise table.context.error(
+            f"the rows are in no order: {where}; sort them, or {AS_THEY_STAND}{_advice(table)}"
+        )
     step = _usual_step(times)
     order = np.argsort(times, kind="stable")
     stretch = np.searchsorted(back, order)
@@ -91,7 +99,9 @@ def _forward(times: Floats, rows: Rows, table: Table) -> tuple[Floats, Rows]:
     if clashes <= 4 * len(back) or copies >= 0.45 * len(crossings) or steps.min() > -_RESTART_STEPS * step:
         table.context.warn(f"{where}: the rows were sorted")
         return times[order], rows[order]
-    table.context.warn(f"{where}: the clock seems to start again, so what follows was put after a short gap")
+    table.context.warn(
+        f"{where}: the clock seems to start again, so what follows was put after a short gap{_advice(table)}"
+    )
     steps[back] = np.where(steps[back] > -_RESTART_STEPS * step, 0, _RESTART_STEPS * step)
     return np.append(0.0, np.cumsum(steps)), rows
 
@@ -115,10 +125,10 @@ def _unrepeated(times: Floats, rows: Rows, table: Table) -> Stamps:
     copies = repeats[_alike(table, rows[repeats], rows[repeats + 1])]
     ticks, firsts, counts = np.unique(times, return_index=True, return_counts=True)
     if len(copies) == len(repeats) or len(repeats) < max(3, 0.05 * len(times)) or len(ticks) < 2:
-        table.context.warn(f"{where}: the last row of each was kept")
+        table.context.warn(f"{where}: the last row of each was kept{_advice(table)}")
         return Stamps(ticks, rows[firsts + counts - 1])
     tick = _usual_step(ticks)
-    table.context.warn(f"{where}: the rows were spread evenly over each {tick:.6g} s")
+    table.context.warn(f"{where}: the rows were spread evenly over each {tick:.6g} s{_advice(table)}")
     shares = counts.astype(np.float64)
     if len(ticks) > 2:  # the first tick and the last may be incomplete
         shares[[0, -1]] = np.maximum(shares[[0, -1]], np.median(counts[1:-1]))

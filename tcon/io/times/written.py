@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -100,7 +100,7 @@ class Written:
             for order, numbers in numbered.items()
             if None not in numbers
         }
-        if len(readings) == 2 and np.array_equal(*readings.values(), equal_nan=True):
+        if len(readings) == 2 and np.array_equal(readings[orders[0]], readings[orders[1]], equal_nan=True):
             return Seconds(readings["day-first"], "dated")
         if len(readings) == 2:
             texts = (at for at in beside if isinstance(self._table.columns[at], Text))
@@ -112,19 +112,21 @@ class Written:
             context.note(f"dates are {order}")
             return Seconds(values, "dated")
         rows = {order: reading[self._column.codes] for order, reading in readings.items()}
-        if relative and np.allclose(*map(np.diff, rows.values()), rtol=0, atol=1e-3, equal_nan=True):
+        apart = rows["day-first"] - rows["month-first"]
+        if relative and np.nanmax(np.abs(np.diff(apart)), initial=0) <= 1e-3:
             context.note("day and month cannot be told apart, which changes no time; --dates settles it")
             return Seconds(readings["day-first"], "undated")
         steady = [order for order, reading in rows.items() if relative and _is_steady(reading)]
         if len(steady) == 1:
             context.warn(f"dates were read {steady[0]}, the one way without a leap; else give --dates")
             return Seconds(readings[steady[0]], "dated")
-        code = self._column.codes[np.argmax(np.abs(rows["day-first"] - rows["month-first"]) > 0)]
+        code = self._column.codes[np.argmax(np.abs(apart) > 0)]
         raise self._error(code, "may have its day or its month first; give --dates day-first or month-first")
 
     def _zoned(self, local: Seconds) -> Seconds:
         """The rows' times, in UTC where a cell states an offset or, failing that, a place."""
-        offsets, zone = np.full(len(local.values), np.nan), None
+        offsets = np.full(len(local.values), np.nan)
+        zone: tzinfo | None = None
         for part in ("zone", "place"):
             for text, codes in self._words[part].groups():
                 found, codes = text and zones.zone_of(text), codes[np.isnan(offsets[codes])]

@@ -150,3 +150,37 @@ def test_stamps_as_programs_write_them_beside_a_rising_temperature(opened, head,
     rows = [f"{stamp},{value}" for stamp, value in zip(stamps, (20, 21, 25), strict=True)]
     (channel,) = opened(head + rows).channels
     assert (channel.name, channel.rate, channel.values.tolist()) == ("T", 2, [20, 21, 25])
+
+
+@pytest.mark.parametrize("hours", [[0, 7, 24, 47, 52, 120], [0, 20, 47, 60, 90]])
+def test_each_value_at_an_uneven_time_begins_at_that_time(opened, hours):
+    channel = opened(table(hours, "time_h"))["x"]
+    assert channel.rate == pytest.approx(1 / 3600)
+    assert [0, *np.flatnonzero(np.diff(channel.values)) + 1] == hours
+
+
+def test_rows_that_fall_between_samples_are_warned_of(opened):
+    with pytest.warns(UserWarning, match="1 row fell between samples"):
+        opened(table([0, 1, 1.1, 2, 3], "time_s"), rate=1)
+
+
+def test_lost_packets_leave_a_gap_also_where_the_counter_overflows(opened):
+    values = opened(table([(65_530 + i + 5 * (i >= 20)) % 65_536 for i in range(40)], "packet"), rate=10)[
+        "x"
+    ].values
+    assert np.array_equal(values, [*VALUES[:20], *[np.nan] * 5, *VALUES[20:]], equal_nan=True)
+
+
+def test_a_clock_that_overflows_counts_on(opened):
+    channel = opened(table([(65_400 + 20 * i) % 65_536 for i in range(40)], "time_ms"))["x"]
+    assert (channel.rate, channel.values.tolist()) == (50, VALUES)
+
+
+@pytest.mark.parametrize(
+    "first, absurd", [(3_300_000_000, "the year 2074"), (1_500_000_000, "every 10000 s")]
+)
+def test_a_counter_of_the_size_of_a_date_is_doubted(opened, first, absurd):
+    lines = table([first + 10_000 * i for i in range(40)], "timestamp")
+    assert any(absurd in note and "--time-unit or --rate" in note for note in opened(lines).notes)
+    for recording in (opened(lines, time_unit="us"), opened(lines, rate=100)):
+        assert (recording["x"].rate, recording["x"].values.tolist(), recording.started) == (100, VALUES, None)

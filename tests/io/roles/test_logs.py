@@ -1,0 +1,101 @@
+import io
+
+import pandas as pd
+import pytest
+
+from tcon.io.frames import from_data
+from tcon.io.tables.rows import follow
+from tcon.model.recording import Recording
+
+INSTANTS = [(0, 0, "a"), (3, 3, "b"), (70, 70, "a")]
+
+
+@pytest.mark.parametrize(
+    "header, rows",
+    [
+        ("timestamp,event,user", "0,a,ann 3,b,ann 70,a,bo"),
+        ("time,user,action", "0,ann,a 3,ann,b 70,bo,a"),
+        ("time,event,amount", "0,a,1.5 3,b,2.25 70,a,9"),
+        ("time,level,message", "0,INFO,a 3,WARN,b 70,INFO,a"),
+        ("case,activity,time", "07,a,0 07,b,3 7,a,70"),
+    ],
+)
+def test_events_are_instants_also_while_they_are_written(opened, header, rows):
+    text = "\n".join([header, *rows.split()]) + "\n"
+    table = opened(text)
+    assert table.rows() == INSTANTS and len(table.attributes) == 1
+    assert [row for batch in follow(io.BytesIO(text.encode())) for row in batch.rows()] == INSTANTS
+    assert from_data(pd.read_csv(io.StringIO(text))).rows() == INSTANTS
+
+
+def test_a_state_lasts_until_the_next_of_its_machine(opened):
+    table = opened(
+        ["time,pump,state", "0,p,run", "5,q,run", "7,p,idle", "20,q,fault", "21,p,idle", "30,q,run"]
+    )
+    assert list(zip(table.channel.tolist(), table.rows(), strict=True)) == [
+        *(("p", (0, 7, "run")), ("q", (5, 20, "run")), ("p", (7, 30, "idle"))),
+        *(("q", (20, 30, "fault")), ("q", (30, 30, "run"))),
+    ]
+
+
+def test_the_user_says_whether_rows_last(opened):
+    lines = ["time,event", "0,a", "3,b", "70,a"]
+    assert opened(lines, end_column="next").rows() == [(0, 3, "a"), (3, 70, "b"), (70, 70, "a")]
+    assert opened(["time,state", *lines[1:]], end_column="none").rows() == INSTANTS
+    states = opened(lines, kind="signals")["event"]
+    assert (states.rate, states.values.tolist()) == (1, [0] * 3 + [1] * 67 + [0])
+
+
+def test_epochs_are_joined_and_missing_ones_stay_empty(opened):
+    stages = "WWWW1122222" + "R" * 10
+    rows = [f"{i + 1},{30 * i},{stage}" for i, stage in enumerate(stages) if i != 15]
+    assert opened(["Epoch,Time,Sleep Stage", *rows]).rows() == [
+        *((0, 120, "W"), (120, 180, "1"), (180, 330, "2"), (330, 450, "R"), (480, 630, "R")),
+    ]
+
+
+def test_epochs_without_stamps(opened, refused):
+    lines = ["epoch,stage", "1,W", "2,W", "3,N1"]
+    assert opened(["Epoch length: 20 s", *lines]).rows() == [(0, 40, "W"), (40, 60, "N1")]
+    assert "--rate" in refused(lines, kind="intervals")
+    assert opened(lines, kind="intervals", rate=0.05).rows() == [(0, 40, "W"), (40, 60, "N1")]
+
+
+@pytest.mark.parametrize("opens, closes", [("START", "STOP"), ("start", "complete"), ("ON", "OFF")])
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_stop_closes_the_start_of_its_own_subject(opened, opens, closes, order):
+    rows = [f"0,dog,eat,{opens}", f"1,cat,eat,{opens}", f"5,dog,eat,{closes}", f"9,cat,eat,{closes}"]
+    table = opened(["time,subject,behavior,status", *rows[::order]]).sorted()
+    assert (table.rows(), table.attributes["subject"].tolist()) == (
+        [(0, 5, "eat"), (1, 9, "eat")],
+        ["dog", "cat"],
+    )
+
+
+def test_a_lost_start_or_stop_shifts_no_other_pair(opened):
+    rows = ["0,a,STOP", "1,a,START", "4,a,START", "6,a,STOP", "7,b,START", "12,c,POINT"]
+    table = opened(["time,behavior,status", *rows])
+    assert table.rows() == [(0, 0, "a"), (1, 1, "a"), (4, 6, "a"), (7, 12, "b"), (12, 12, "c")]
+    assert sum("without a partner" in note for note in table.notes) == 2
+
+
+def test_start_and_stop_may_be_the_events_themselves(opened):
+    assert opened(["time,machine,event", "0,m,start", "4,m,stop", "5,m,start"]).label.values == (
+        "start",
+        "stop",
+    )
+
+
+@pytest.mark.parametrize(
+    "header, row",
+    [
+        ("time,x,event", lambda i: f"{i},{i % 7}.5,{'go' * (i == 7)}"),
+        ("time,x,activity", lambda i: f"{i + i % 3 / 4},{i % 7}.5,{'ab'[i // 10]}"),
+        ("time,door,window", lambda i: f"{i * i},{'ab'[i % 2]},{'ab'[i // 10]}"),
+        ("time,door", lambda i: f"{i},{'ab'[i % 2]}"),
+        ("time,state", lambda i: f"{i * i},{i % 2}"),
+    ],
+    ids=["markers", "a state beside a signal", "two states", "even steps", "a switch"],
+)
+def test_samples_are_no_log(opened, header, row):
+    assert isinstance(opened([header, *map(row, range(20))]), Recording)
