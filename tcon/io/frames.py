@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import UTC, timezone, tzinfo
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
@@ -40,13 +39,19 @@ def from_data(data: Any, *, name: str = "data", **options: Any) -> Recording | I
 
 def source_of(data: Any, context: Context) -> Recording | Intervals:
     """What `from_data` gives, in a given context."""
+    return source_in(table_of(data, context), guess=False)
+
+
+def table_of(data: Any, context: Context) -> Table:
+    """The columns of data in memory, with its index as one if that tells the time."""
     if isinstance(data, Mapping) or hasattr(data, "iloc"):
         data = _frame(data, context)
         names, columns = _frame_columns(data, context)
     else:
         names, columns = _array_columns(data, context)
-    table = Table(context, names, columns, [unit_of(name) for name in names], context.decimal)
-    return source_in(replace(table, zone=_zone(data)), guess=False)
+    return Table(
+        context, names, columns, [unit_of(name) for name in names], context.decimal, zone=_zone(data)
+    )
 
 
 def to_frame(intervals: Intervals) -> pd.DataFrame:
