@@ -1,58 +1,194 @@
-"""From recordings to features, aspects and primitive patterns: the lowest levels of a knowledge base."""
+"""The channels of some recordings, and the primitive patterns that each method finds in them."""
 
 from __future__ import annotations
 
 import os
-import string
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from tcon.features.compute import compute, matrix
 from tcon.language.parser import parse
 from tcon.language.printer import render
+from tcon.mining.cycles import search as cycles
+from tcon.mining.cycles.phases import phases_of
+from tcon.mining.cycles.rules import about, aspect_rules, words
+from tcon.mining.lasting import search as lasting
 from tcon.mining.settings import AspectSettings, Settings
 from tcon.mining.states import primitives
-from tcon.mining.states.conditioning import Conditioning, condition_all
+from tcon.mining.states.conditioning import condition_all
 from tcon.mining.states.grouping import dependent_groups
 from tcon.mining.states.mapped import mapped_states
 from tcon.mining.states.memberships import fuzzy_states
 from tcon.mining.states.primitives import AspectData, FoundAspect
 from tcon.model.errors import InputError, RuleError, did_you_mean, warn
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.progress import track
 from tcon.model.recording import Channel, Recording
-from tcon.model.rules import Feature, Primitive
+from tcon.model.rules import Feature
+
+LASTING = ("regimes", *lasting.VIEWS)
+"""The methods that find lasting states."""
 
 _FEWEST_SAMPLES = 20
 _DISCRETE = ("binary", "categorical", "discrete")
 _FOR_ONE_FEATURE = ("states", "persist", "mixture", "quantiles", "thresholds", "memberships")
-_ON_RAW_CHANNELS = ("regimes", "modes")
+_WITH_OWN_FEATURES = (*LASTING, "cycle", "modes")
 
 
-def find_aspects(
-    recordings: Sequence[Recording], settings: Settings
-) -> tuple[KnowledgeBase, list[FoundAspect], Settings]:
-    """The statements up to the primitive patterns, each aspect as found, and the settings with all choices made."""
-    names = _common_channels(recordings, settings)
-    search = _Search(recordings, dict(zip(names, condition_all(recordings, names), strict=True)), settings)
-    if not settings.aspects:
-        search.automatically()
-    for wanted in track(settings.aspects, "Finding primitive patterns"):
-        if not search.add(wanted):
-            warn(f"no states were found in {', '.join(wanted.channels)} by the method '{wanted.method}'")
-    chosen = [aspect.settings for aspect in search.found]
-    used = [
-        name for name in names if any(name in a.channels and a.method not in _ON_RAW_CHANNELS for a in chosen)
-    ]
-    statements = [statement for aspect in search.found for statement in aspect.statements]
-    tested = {c.subject for rule in statements if isinstance(rule, Primitive) for c in rule.conditions}
-    tested |= {feature.source for feature in statements if isinstance(feature, Feature)}
-    defined = [feature for name in used if (feature := search.features[name]) and feature.name in tested]
-    said = {name: _words(search.features[name]) for name in used}
-    resolved = replace(settings, aspects=tuple(chosen) or settings.aspects, features=said)
-    return KnowledgeBase((*defined, *statements)), search.found, resolved
+class Channels:
+    """The channels that all recordings have, each with its kind and the feature that stands for it."""
+
+    def __init__(self, recordings: Sequence[Recording], settings: Settings) -> None:
+        self.recordings, self._seed = recordings, settings.seed
+        names = _common_channels(recordings, settings)
+        conditioned = dict(zip(names, condition_all(recordings, names), strict=True))
+        self.kinds = {name: chosen.kind for name, chosen in conditioned.items()}
+        self._features = {name: chosen.feature for name, chosen in conditioned.items()}
+        self._given = {
+            name: _feature(name, text)
+            for name, text in settings.features.items()
+            if name in names and text != _words(self._features[name])
+        }
+        self._features |= self._given
+        self._computed: dict[str, list[Channel]] = {}
+        self.discrete = [name for name in names if self.kinds[name] in _DISCRETE]
+        self.analogue = [
+            n for n in names if self.kinds[n] not in (*_DISCRETE, "constant", "counter", "empty")
+        ]
+        self.usable = [
+            name for name in self.analogue if conditioned[name].usable or name in settings.features
+        ]
+
+    def feature_words(self, aspects: Sequence[FoundAspect]) -> dict[str, str]:
+        """For the settings, the operations of each channel whose feature these aspects use."""
+        wanted = [aspect.settings for aspect in aspects]
+        return {
+            name: _words(feature)
+            for name, feature in self._features.items()
+            if any(
+                name in w.channels and (w.method not in _WITH_OWN_FEATURES or name in self._given)
+                for w in wanted
+            )
+        }
+
+    def groups(self, names: list[str]) -> list[tuple[str, ...]]:
+        """The channels `names`, with those together that depend on each other."""
+        if not names:
+            return []
+        tables = (matrix(row)[0] for row in zip(*map(self._channels, names), strict=True))
+        table = np.concatenate([table[:: max(1, len(table) // 20_000)].copy() for table in tables])
+        return [tuple(names[column] for column in group) for group in dependent_groups(table)]
+
+    def find(self, wanted: AspectSettings) -> list[FoundAspect]:
+        """The aspect that is `wanted`, if there is one. Channels that show no joint states are tried one by one."""
+        _check(wanted)
+        if wanted.method in LASTING:
+            found = self.lasting(wanted, insist=True)
+        elif wanted.method == "cycle":
+            found = self.cycle(wanted)
+        else:
+            named = replace(wanted, name=wanted.name or self._name_for(wanted.channels))
+            found = self._modes(named) if wanted.method == "modes" else self._on_features(named)
+        if found is None and wanted.method == "auto" and len(wanted.channels) > 1:
+            return [
+                each
+                for name in wanted.channels
+                for each in self.find(replace(wanted, channels=(name,), name=None))
+            ]
+        return [] if found is None else [found]
+
+    def lasting(self, wanted: AspectSettings, *, insist: bool = False) -> FoundAspect | None:
+        """The states that last, in the view that the method names or else in the best."""
+        view = wanted.method if wanted.method in lasting.VIEWS else None
+        verdict = lasting.find(self._signals(wanted.channels), self._seed, view=view, insist=insist)
+        if (best := verdict.best) is None:
+            return None
+        account = f"What lasts: {best.description}."
+        if second := verdict.second:
+            account += f' Second came {second.description}, which method = "{second.view}" would take.'
+        named = replace(wanted, name=wanted.name or self._name_for(wanted.channels), method=best.view)
+        found = primitives.adopted([*self._given_for(wanted), *best.statements], named)
+        return replace(found, agreement=best.agreement, account=account)
+
+    def cycle(self, wanted: AspectSettings) -> FoundAspect | None:
+        """The phases of the cycle that foretells these channels best."""
+        signals = self._signals(wanted.channels)
+        if not (ranked := cycles.find(signals, self._seed, wanted.period)):
+            return None
+        best = ranked[0]
+        named = dict(zip(signals[0].names, wanted.channels, strict=True))
+        statements, turn = aspect_rules(best, phases_of(best), signals)
+        account = f"What recurs: {turn.label}, each turn from {words(best.marker, best.first)}."
+        others = (
+            c for c in ranked if c.channel != best.channel or not cycles.alike(c.fit.period, turn.period)
+        )
+        if second := next(others, None):
+            account += (
+                f" Second came one of about {about(second.fit.period)} in {second.channel}, which "
+                f'channels = ["{named[second.channel]}"] and period = {float(f"{second.fit.period:.2g}"):g} would take.'
+            )
+        name = wanted.name or f"cycle of {named[best.channel]}"
+        found = primitives.adopted([*self._given_for(wanted), *statements], replace(wanted, name=name))
+        explained = dict(zip(wanted.channels, best.fit.explained.tolist(), strict=True))
+        return replace(found, turn=turn, explained=explained, account=account)
+
+    def _modes(self, wanted: AspectSettings) -> FoundAspect:
+        from tcon.mining.drift.statements import mode_statements
+
+        recordings = [
+            replace(r, channels=tuple(r[name] for name in wanted.channels)) for r in self.recordings
+        ]
+        return primitives.adopted(mode_statements(recordings, wanted.channels, self._seed), wanted)
+
+    def _on_features(self, wanted: AspectSettings) -> FoundAspect | None:
+        columns = [self._channels(name) for name in wanted.channels]
+        features = [{channel.name: channel for channel in row} for row in zip(*columns, strict=True)]
+        data = AspectData(wanted, features, self._seed, dict(zip(features[0], wanted.channels, strict=True)))
+        if len(columns) > 1 or wanted.method in ("map", "phases"):
+            self._require_numbers(wanted.channels)
+            found = mapped_states(data)
+        elif wanted.method == "memberships":
+            found = fuzzy_states(data)
+        elif wanted.method == "states" or (wanted.method == "auto" and wanted.channels[0] in self.discrete):
+            found = primitives.given_states(data)
+        else:
+            found = primitives.ordered_states(data)
+        used = [feature for name in wanted.channels if (feature := self._features[name])]
+        return found and replace(found, statements=(*used, *found.statements))
+
+    def _signals(self, names: Sequence[str]) -> list[Recording]:
+        """For a view that chooses its own features: the channels, or the features that the settings give for them."""
+        self._require_numbers(names)
+        columns = [self._channels(n) if n in self._given else [r[n] for r in self.recordings] for n in names]
+        rows = zip(self.recordings, zip(*columns, strict=True), strict=True)
+        return [Recording(recording.name, row) for recording, row in rows]
+
+    def _given_for(self, wanted: AspectSettings) -> list[Feature]:
+        return [feature for name in wanted.channels if (feature := self._given.get(name))]
+
+    def _require_numbers(self, names: Sequence[str]) -> None:
+        for name in names:
+            if self.kinds[name] == "categorical":
+                raise InputError(f"'{name}' holds categories, so it must be an aspect of its own")
+
+    def _channels(self, name: str) -> list[Channel]:
+        """The feature that stands for channel `name`, in each recording."""
+        if name not in self._computed:
+            feature = self._features[name]
+            kb, subject = (KnowledgeBase((feature,)), feature.name) if feature else (KnowledgeBase(), name)
+            self._computed[name] = [
+                compute(kb, recording, [subject])[subject] for recording in self.recordings
+            ]
+        return self._computed[name]
+
+    def _name_for(self, channels: tuple[str, ...]) -> str:
+        if len(channels) <= 2:
+            return " and ".join(channels)
+        if len(channels) == len(self.kinds):
+            return "all channels"
+        stem = os.path.commonprefix(channels).rstrip(" ._-")
+        return stem if len(stem) > 3 else f"{channels[0]} and {len(channels) - 1} more"
 
 
 def _common_channels(recordings: Sequence[Recording], settings: Settings) -> list[str]:
@@ -78,137 +214,6 @@ def _common_channels(recordings: Sequence[Recording], settings: Settings) -> lis
     if len(common) < len(every) and not named:
         warn(f"left out, as not every recording has them: {', '.join(n for n in every if n not in common)}")
     return common
-
-
-@dataclass
-class _Search:
-    """The channels, what is done to each, and the aspects found so far."""
-
-    recordings: Sequence[Recording]
-    conditioned: dict[str, Conditioning]
-    settings: Settings
-    found: list[FoundAspect] = field(default_factory=list)
-    features: dict[str, Feature | None] = field(default_factory=dict)
-    _computed: dict[str, list[Channel]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        for name, chosen in self.conditioned.items():
-            words = self.settings.features.get(name)
-            self.features[name] = (
-                chosen.feature if words in (None, _words(chosen.feature)) else _feature(name, words)
-            )
-
-    def automatically(self) -> None:
-        """Each discrete channel is an aspect; the others are one with regimes, or else grouped by dependence."""
-        kinds = {name: chosen.kind for name, chosen in self.conditioned.items()}
-        varying = [
-            name for name, kind in kinds.items() if kind not in (*_DISCRETE, "constant", "counter", "empty")
-        ]
-        regimes = (
-            varying
-            and not self.settings.features
-            and self.add(AspectSettings(tuple(varying), None, "regimes"))
-        )
-        usable = [name for name in varying if self.conditioned[name].usable or name in self.settings.features]
-        self._warn_of(
-            [n for n in kinds if kinds[n] not in _DISCRETE and n not in (varying if regimes else usable)]
-        )
-        if usable and not regimes:
-            table = np.concatenate(
-                [self._sparse_table(usable, number) for number in range(len(self.recordings))]
-            )
-            for group in track(dependent_groups(table), "Finding primitive patterns"):
-                self.add(AspectSettings(tuple(usable[column] for column in group)))
-        for name in (name for name, kind in kinds.items() if kind in _DISCRETE):
-            self.add(AspectSettings((name,)))
-
-    def add(self, wanted: AspectSettings) -> bool:
-        """Find one aspect's patterns. Channels that show no joint states are tried one by one."""
-        _check(wanted)
-        named = replace(wanted, name=wanted.name or self._name_for(wanted.channels))
-        if any(aspect.settings.name == named.name for aspect in self.found):
-            raise InputError(f"two aspects are named '{named.name}'")
-        found = (
-            self._on_raw_channels(named) if wanted.method in _ON_RAW_CHANNELS else self._on_features(named)
-        )
-        if found is not None:
-            self.found.append(found)
-        elif wanted.method == "auto" and len(wanted.channels) > 1:
-            return any([self.add(replace(wanted, channels=(name,), name=None)) for name in wanted.channels])  # noqa: C419
-        return found is not None
-
-    @property
-    def _prefix(self) -> str:
-        turn, letter = divmod(len(self.found), 26)
-        return string.ascii_uppercase[letter] * (turn + 1)
-
-    def _on_features(self, wanted: AspectSettings) -> FoundAspect | None:
-        columns = [self._channels(name) for name in wanted.channels]
-        features = [{channel.name: channel for channel in row} for row in zip(*columns, strict=True)]
-        words = dict(zip(features[0], wanted.channels, strict=True))
-        data = AspectData(wanted, features, self._prefix, self.settings.seed, words)
-        if len(columns) > 1 or wanted.method in ("map", "phases"):
-            for name, column in zip(wanted.channels, columns, strict=True):
-                if column[0].categories:
-                    raise InputError(f"'{name}' holds categories, so it must be an aspect of its own")
-            return mapped_states(data)
-        if wanted.method == "memberships":
-            return fuzzy_states(data)
-        discrete = self.conditioned[wanted.channels[0]].kind in _DISCRETE and wanted.method == "auto"
-        return (
-            primitives.given_states if discrete or wanted.method == "states" else primitives.ordered_states
-        )(data)
-
-    def _on_raw_channels(self, wanted: AspectSettings) -> FoundAspect | None:
-        """Regimes and dynamical modes choose their own features."""
-        recordings = [
-            replace(r, channels=tuple(r[name] for name in wanted.channels)) for r in self.recordings
-        ]
-        if wanted.method == "modes":
-            from tcon.mining.drift.statements import mode_statements
-
-            statements, agreement = mode_statements(recordings, wanted.channels, self.settings.seed), None
-        else:
-            from tcon.mining.states.regimes import search as regimes
-
-            if (
-                found := regimes.find(recordings, self.settings.seed, insist=bool(self.settings.aspects))
-            ) is None:
-                return None
-            statements, agreement = found.statements, found.agreement
-        return replace(primitives.adopted(statements, wanted, self._prefix), agreement=agreement)
-
-    def _channels(self, name: str) -> list[Channel]:
-        """The feature that stands for channel `name`, in each recording."""
-        if name not in self._computed:
-            feature = self.features[name]
-            kb, subject = (KnowledgeBase((feature,)), feature.name) if feature else (KnowledgeBase(), name)
-            self._computed[name] = [
-                compute(kb, recording, [subject])[subject] for recording in self.recordings
-            ]
-        return self._computed[name]
-
-    def _sparse_table(self, names: list[str], number: int) -> np.ndarray:
-        table = matrix([self._channels(name)[number] for name in names])[0]
-        return table[:: max(1, len(table) // 20_000)].copy()
-
-    def _name_for(self, channels: tuple[str, ...]) -> str:
-        stem = os.path.commonprefix(channels).rstrip(" ._-")
-        if len(channels) <= 2:
-            name = " and ".join(channels)
-        elif len(channels) == len(self.conditioned):
-            name = "all channels"
-        else:
-            name = stem if len(stem) > 3 else f"{channels[0]} and {len(channels) - 1} more"
-        return (
-            f"{name} {self._prefix}" if any(aspect.settings.name == name for aspect in self.found) else name
-        )
-
-    def _warn_of(self, left_out: list[str]) -> None:
-        causes = {"noise": "white noise", "counter": "a counter or a clock"}
-        for kind in dict.fromkeys(self.conditioned[name].kind for name in left_out):
-            names = [name for name in left_out if self.conditioned[name].kind == kind]
-            warn(f"left out as {causes.get(kind, kind)}: {', '.join(names)}")
 
 
 def _check(wanted: AspectSettings) -> None:

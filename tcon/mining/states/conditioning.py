@@ -28,6 +28,9 @@ _UNUSABLE = ("constant", "counter", "noise", "empty")
 _SUFFIXES = {"carrier": "envelope", "noisy": "smoothed"}
 _SHORTEST_HOLE = 3
 
+_EVEN = 1.1
+"""The steps between rounded values differ by at most this multiple of the least: one value may be unseen."""
+
 _Choice = tuple[Kind, str, tuple[Operation, ...]]
 
 
@@ -116,7 +119,7 @@ def _by_values(channels: list[Channel], rate: float) -> _Choice | None:
     text = any(channel.categories for channel in channels)
     if text and len(levels) > MOST_CATEGORIES:
         return "counter", f"it holds {len(levels)} different texts, like an identifier", ()
-    if text or len(levels) == 2 or (len(levels) <= MOST_LEVELS and held >= 3):
+    if text or len(levels) == 2 or (len(levels) <= MOST_LEVELS and held >= 3 and not _is_rounded(known)):
         kind: Kind = "categorical" if text else "binary" if len(levels) == 2 else "discrete"
         return kind, f"it takes {len(levels)} values", filling(channels, min(held / 10, 20) / rate)
     if all(map(_counts, known)):
@@ -170,6 +173,16 @@ def _levels(channels: list[Channel], known: list[Floats]) -> set[float | str]:
         else:
             levels.update((distinct if len(distinct) > MOST_LEVELS else np.unique(values)[:100]).tolist())
     return levels
+
+
+def _is_rounded(known: list[Floats]) -> bool:
+    """Whether a few values are an analogue one, rounded: it moves to the next value, and often straight back."""
+    levels = np.unique(np.concatenate(known))
+    steps = np.concatenate([np.diff(np.searchsorted(levels, values)) for values in known])
+    steps = steps[steps != 0]
+    if len(steps) < 2 * len(levels) or np.ptp(np.diff(levels)) > _EVEN * np.diff(levels).min():
+        return False
+    return bool(np.mean(np.abs(steps) == 1) > 1 / 2 and np.mean(steps[1:] * steps[:-1] < 0) > 1 / 3)
 
 
 def _counts(values: Floats) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,20 +11,27 @@ import numpy as np
 from tcon.features import labels as labelling
 from tcon.features.compute import matrix
 from tcon.features.successions import classify
+from tcon.mining.cycles.rules import Turn
 from tcon.mining.maps.clusters import ClusteredMap
 from tcon.mining.settings import AspectSettings
 from tcon.mining.sigstar.words import roundest
 from tcon.mining.states import discretize
 from tcon.mining.timeline import Floats, typical
+from tcon.mining.wording import duration
 from tcon.model.errors import InputError
 from tcon.model.knowledge import Statement
 from tcon.model.recording import Channel
-from tcon.model.rules import Aspect, Comparison, Condition, Duration, Primitive, Range
+from tcon.model.rules import MICROS, Aspect, Comparison, Condition, Duration, Primitive, Range
 
 _MAP_ROWS = 8_000
 _PATH_ROWS = 60_000
 _MOST_STATES = 40
-_RARE_VISITS = 12
+
+_ROUNDING = 0.005
+"""The share of the smaller neighbouring state that rounding a cut may move."""
+
+_OFF = 0.05
+"""A level within this share of the next from 0 is called off."""
 
 _LEAST_SHARE = 0.15
 """Left to itself, Persist cuts off the thinnest tails that it may."""
@@ -49,15 +55,25 @@ class FoundAspect:
     """The share of samples that the sig* rules put where their clusters are."""
     sample: dict[str, Channel] = field(default_factory=dict)
     """The rows that the map was trained on, by feature."""
+    turn: Turn | None = None
+    """The order of the primitive patterns, if they are the phases of a cycle."""
+    explained: dict[str, float] = field(default_factory=dict)
+    """The share of each channel that a cycle foretells, or of a feature's variance that its levels account for."""
+    account: str = ""
+    """In a sentence or two, what was chosen and what came second."""
+
+    @property
+    def rules(self) -> list[Primitive]:
+        """Its primitive patterns."""
+        return [statement for statement in self.statements if isinstance(statement, Primitive)]
 
 
 @dataclass(frozen=True, eq=False)
 class AspectData:
-    """An aspect's features in each recording. Its rules are named `prefix` and a number, and labelled by `words`."""
+    """An aspect's features in each recording. Its rules are named A1, A2 and so on, and labelled by `words`."""
 
     settings: AspectSettings
     features: Sequence[dict[str, Channel]]
-    prefix: str
     seed: int
     words: dict[str, str] = field(default_factory=dict)
 
@@ -136,46 +152,54 @@ def ordered_states(data: AspectData) -> FoundAspect | None:
             break
     else:
         return None
-    inner = _inner_cuts(series, cuts) if wanted.method == "auto" and method == "mixture" else ()
+    values = np.sort(data.sample[:, 0])
     if method != "thresholds":
-        cuts = sorted([*cuts, *inner])
-        room = 0.04 * min([float(np.ptp(np.quantile(data.sample, [0.01, 0.99]))) / 4, *np.diff(cuts)])
-        cuts = [roundest(cut - room, cut + room) for cut in cuts]
-    if inner:
-        data, method = replace(data, settings=replace(wanted, thresholds=tuple(cuts))), "thresholds"
+        cuts = [_rounded(values, cuts, number) for number in range(len(cuts))]
     middle = [Range(low, high) for low, high in zip(cuts, cuts[1:], strict=False)]
     tests: list[Range | Comparison] = [Comparison("<", cuts[0]), *middle]
     tests.append(Comparison(">" if middle else ">=", cuts[-1]))
-    said = _LEVEL_WORDS.get(len(tests)) or [f"level {number + 1}" for number in range(len(tests))]
-    return _one_feature(data, tests, [f"{word} {data.words.get(name, name)}" for word in said], method=method)
+    levels = np.split(values, np.searchsorted(values, cuts))
+    found = _one_feature(data, tests, _level_labels(data.words.get(name, name), levels), method=method)
+    within = sum(len(level) * level.var() for level in levels if len(level)) / (
+        len(values) * values.var() or 1
+    )
+    return found and replace(found, explained={wanted.channels[0]: float(1 - within)})
 
 
-def _inner_cuts(series: Sequence[np.ndarray], cuts: list[float]) -> tuple[float, ...]:
-    """Where `cuts` only set off a few rare stretches, such as those of a loose sensor, cut the usual state too."""
-    states = [discretize.states_of(values, cuts) for values in series]
-    counts = np.bincount(np.concatenate(states) + 1)[1:]
-    usual = int(counts.argmax())
-    visits = sum(np.count_nonzero(np.diff(part == usual)) for part in states) / 2
-    if counts[usual] < 0.8 * counts.sum() or visits > _RARE_VISITS * len(series):
-        return ()
-    within = [np.where(part == usual, values, np.nan) for part, values in zip(states, series, strict=True)]
-    return discretize.mixture(within, most=3) or discretize.persist(within, most=2, least_share=_LEAST_SHARE)
+def _rounded(values: Floats, cuts: list[float], number: int) -> float:
+    """The roundest number that parts the sorted `values` as this cut does, and lies well inside any empty stretch."""
+    before, at, after = np.array([0, *np.searchsorted(values, cuts), len(values)])[number : number + 3]
+    if not before < at < after:
+        return cuts[number]
+    spare = int(_ROUNDING * min(at - before, after - at))
+    low, high = values[at - 1 - spare], values[at + spare]
+    return roundest(0.8 * low + 0.2 * high, 0.2 * low + 0.8 * high)
 
 
-def adopted(statements: Sequence[Statement], wanted: AspectSettings, prefix: str) -> FoundAspect:
-    """Make one aspect's ready statements fit in: name them in turn, and apply the filters that were asked for."""
+def _level_labels(noun: str, levels: list[Floats]) -> list[str]:
+    """From 'low' to 'high'; but a lowest level of about 0 is 'off'."""
+    lowest, *others = (float(np.median(level)) if len(level) else np.nan for level in levels)
+    off = abs(lowest) <= _OFF * others[0]
+    said = _LEVEL_WORDS.get(len(levels) - off) or [f"level {n + 1}" for n in range(len(levels) - off)]
+    labels = [f"{word} {noun}" for word in said]
+    return [f"{noun} off", *(labels if len(labels) > 1 else [f"{noun} on"])] if off else labels
+
+
+def adopted(statements: Sequence[Statement], wanted: AspectSettings) -> FoundAspect:
+    """Make one aspect's ready statements fit in: give it its name, and apply the filters that were asked for."""
     (own,) = (statement for statement in statements if isinstance(statement, Aspect))
     transient = (own.transient or Duration(0)).seconds if wanted.transient is None else wanted.transient
     shortest = (own.shortest or Duration(0)).seconds if wanted.shortest is None else wanted.shortest
     settings = replace(wanted, transient=transient, shortest=shortest)
     rules = [replace(rule, aspect=wanted.name) for rule in statements if isinstance(rule, Primitive)]
-    rules = [replace(rule, name=re.sub(r"^A(?=\d+$)", prefix, rule.name)) for rule in rules]
     others = [statement for statement in statements if not isinstance(statement, Aspect | Primitive)]
     return FoundAspect(settings, (*others, _aspect(settings), *rules))
 
 
 def _aspect(settings: AspectSettings) -> Aspect:
-    filters = (Duration.of(length) if length else None for length in (settings.transient, settings.shortest))
+    filters = (
+        duration(length * MICROS) if length else None for length in (settings.transient, settings.shortest)
+    )
     return Aspect(settings.name or "", *filters)
 
 
@@ -183,16 +207,17 @@ def _one_feature(
     data: AspectData, tests: Sequence[Range | Comparison], labels: list[str], *, method: str
 ) -> FoundAspect | None:
     rules = [
-        Primitive(
-            f"{data.prefix}{number}", (Condition(data.names[0], test),), data.settings.name, label=label
-        )
+        Primitive(f"A{number}", (Condition(data.names[0], test),), data.settings.name, label=label)
         for number, (test, label) in enumerate(zip(tests, labels, strict=True), 1)
     ]
-    return filtered(data, rules, replace(data.settings, method=method)) if len(rules) > 1 else None
+    return filtered(data, rules, replace(data.settings, method=method))
 
 
-def filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSettings) -> FoundAspect:
-    """Add the aspect's own statement, with the filters that the runs of its `rules` call for."""
+def filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSettings) -> FoundAspect | None:
+    """Add the aspect's own statement, with the filters that the runs of its `rules` call for.
+
+    A rule that catches nothing after the filters is dropped, unless its thresholds were given.
+    """
     classified = [classify(rules, features) for features in data.features]
     rate = classified[0][1]
     # A value that a machine has logged is seldom an accident, as one side of a threshold often is.
@@ -201,7 +226,12 @@ def filtered(data: AspectData, rules: Sequence[Primitive], settings: AspectSetti
     transient = seconds if settings.transient is None else settings.transient
     shortest = seconds if settings.shortest is None else settings.shortest
     settings = replace(settings, transient=transient, shortest=shortest)
-    return FoundAspect(settings, (_aspect(settings), *rules))
+    aspect = _aspect(settings)
+    if settings.method != "thresholds":
+        seen = set().union(*(np.unique(labelling.filtered(*each, aspect)).tolist() for each in classified))
+        alive = (rule for number, rule in enumerate(rules) if number in seen)
+        rules = [replace(rule, name=f"A{number}") for number, rule in enumerate(alive, 1)]
+    return FoundAspect(settings, (aspect, *rules)) if len(rules) > 1 else None
 
 
 def brief_run(labellings: list[np.ndarray], share: float = 0.25) -> float:

@@ -1,0 +1,1 @@
+"""What recurs: cycles such as strides, breaths, beats and the runs of a compressor."""
