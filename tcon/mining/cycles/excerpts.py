@@ -41,7 +41,7 @@ class Excerpt:
 
     def only(self, name: str) -> Excerpt:
         """The same with one channel."""
-        return replace(self, names=(name,), values=self.channel(name).values[None])
+        return replace(self, names=(name,), values=self.values[[self.names.index(name)]])
 
 
 def excerpt(recordings: Sequence[Recording], period: float, seed: int) -> Excerpt:
@@ -65,7 +65,7 @@ def excerpt(recordings: Sequence[Recording], period: float, seed: int) -> Excerp
     return Excerpt(recordings[0].names, np.concatenate(pieces, axis=1), rate, period, np.concatenate(owners))
 
 
-def _at(channel: Channel, times: Floats) -> Floats:
+def _at(channel: Channel, times: np.ndarray) -> Floats:
     rows = (times * channel.rate).astype(np.intp)
     values = channel.values.take(rows, mode="clip").astype(np.float64)
     return np.where(np.isfinite(values) & (rows < len(channel.values)), values, np.nan)

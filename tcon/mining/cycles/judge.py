@@ -117,7 +117,7 @@ class Judge:
         seconds = (period / self._excerpt.rate,)
         return Fit(explained, len(turns), steadiness, seconds, float(score) * steadiness**_PACE_WEIGHT)
 
-    def _compared(self, starts: Floats, lengths: Floats) -> Floats:
+    def _compared(self, starts: np.ndarray, lengths: Floats) -> Floats:
         """For each turn and target, its spread times its correlation with the other turns."""
         edges = starts[:, None] + lengths[:, None] * np.linspace(0, 1, _BINS + 1)
         edges = np.clip(edges, 0, len(self._sums) - 1.001)

@@ -45,7 +45,8 @@ class Wave:
     @cached_property
     def values(self) -> Floats:
         """The feature, in its own units."""
-        return transform(self.excerpt.channel(self.channel), self.view.over(self.window)).values
+        feature = transform(self.excerpt.channel(self.channel), self.view.over(self.window))
+        return np.asarray(feature.values, dtype=np.float64)
 
     @cached_property
     def extremes(self) -> tuple[Floats, Floats]:
@@ -67,7 +68,7 @@ class Wave:
         if self.view is not SWITCH or not self.swing:
             return self.swing > 0
         lower = self.values[self.values < self.swing / 2] / self.swing
-        return len(lower) > 0 and lower.min() > -_OFF and np.quantile(lower, 0.75) < _OFF
+        return bool(len(lower) and lower.min() > -_OFF and np.quantile(lower, 0.75) < _OFF)
 
 
 @dataclass(frozen=True, eq=False)

@@ -176,4 +176,4 @@ def _second_round(rough: Cycle, sample: Excerpt, judge: Judge) -> Cycle:
 
 def _starts_long(cycle: Cycle) -> bool:
     labels = cycle.marker.labels
-    return np.count_nonzero(labels == cycle.first) > np.count_nonzero(labels == 1 - cycle.first)
+    return bool(np.sum(labels == cycle.first) > np.sum(labels == 1 - cycle.first))

@@ -58,7 +58,7 @@ def _needed(aspect: FoundAspect) -> list[Feature]:
 def _with_operands(feature: Feature, names: dict[str, str]) -> Feature:
     def renamed(argument: Argument) -> Argument:
         if isinstance(argument, tuple):
-            return tuple(names.get(item, item) for item in argument)  # type: ignore[arg-type,return-value]
+            return tuple(names.get(item, item) for item in argument)  # type: ignore[arg-type]
         return names.get(argument, argument) if isinstance(argument, str) else argument
 
     operations = tuple(replace(o, arguments=tuple(map(renamed, o.arguments))) for o in feature.operations)

@@ -182,7 +182,7 @@ def _is_rounded(known: list[Floats]) -> bool:
     steps = steps[steps != 0]
     if len(steps) < 2 * len(levels) or np.ptp(np.diff(levels)) > _EVEN * np.diff(levels).min():
         return False
-    return bool(np.mean(np.abs(steps) == 1) > 1 / 2 and np.mean(steps[1:] * steps[:-1] < 0) > 1 / 3)
+    return bool(np.mean(np.abs(steps) == 1) > 1 / 2 and np.mean(steps[1:] == -steps[:-1]) > 1 / 3)
 
 
 def _counts(values: Floats) -> bool:

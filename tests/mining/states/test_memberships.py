@@ -4,8 +4,8 @@ from tcon.features.compute import compute, transform
 from tcon.features.successions import successions
 from tcon.language.parser import parse
 from tcon.language.printer import render
+from tcon.mining.pipeline import mine
 from tcon.mining.settings import AspectSettings, Settings
-from tcon.mining.states.aspects import find_aspects
 from tcon.mining.states.memberships import memberships
 from tcon.model.recording import Channel, Recording
 from tcon.model.rules import Primitive
@@ -26,12 +26,10 @@ def test_memberships_sum_to_one_peak_at_the_modes_and_cross_at_the_cuts():
 def test_a_mined_file_holds_the_memberships_and_the_feature_beneath_them():
     recording = Recording("simulated", (Channel("flow", VALUES, 10),))
     aspects = (AspectSettings(("flow",), method="memberships"),)
-    kb, _, settings = find_aspects(
-        [recording], Settings(features={"flow": "its median over 1 sec"}, aspects=aspects)
-    )
-    kb = parse(render(kb))
-    assert [rule.label for rule in kb.all(Primitive)] == ["low flow", "medium flow", "high flow"]
+    mined = mine([recording], Settings(features={"flow": "its median over 1 sec"}, aspects=aspects))
+    kb = parse(render(mined.kb))
+    assert [rule.label for rule in kb.all(Primitive)] == ["flow off", "low flow", "high flow"]
     assert successions(kb, recording).label.tolist() == ["A1", "A2", "A3", "A2"] * 10
     (degree,) = compute(kb, recording, ["degree of high flow"]).values()
     assert degree.values[LEVELS == 20].mean() > 0.9
-    assert render(find_aspects([recording], settings)[0]) == render(kb)
+    assert render(mine([recording], mined.settings).kb) == render(kb)
