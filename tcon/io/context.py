@@ -64,7 +64,7 @@ class Context(ReadOptions):
 
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error in this file, to be raised."""
-        return InputError(self.about + message, self.file, line)
+        return InputError(message if self.about[:-2] in message else self.about + message, self.file, line)
 
     def trial(self, **options: Any) -> Context:
         """A context in which to try a reading without telling anyone."""

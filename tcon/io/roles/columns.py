@@ -10,7 +10,7 @@ import numpy as np
 from tcon.io.options import NEXT, NONE
 from tcon.io.roles.ends import holds_marks
 from tcon.io.tables.names import is_identifier, means, mentions, ranked
-from tcon.io.tables.table import Table, codes_of, floats_in, holds_words
+from tcon.io.tables.table import Table, codes_of, floats_in, holds_words, varies
 from tcon.model.intervals import Text
 
 Roles = dict[str, int]
@@ -123,8 +123,5 @@ def _says_label(name: str) -> bool:
 
 def _varies(table: Table, position: int, within: int | None = None) -> bool:
     """Whether a column changes, `within` some group of rows."""
-    codes = codes_of(table.columns[position])
     groups = np.zeros(len(table), np.intp) if within is None else codes_of(table.columns[within])
-    firsts = np.zeros(int(groups.max(initial=0)) + 1, dtype=np.intp)
-    firsts[groups] = codes
-    return bool((firsts[groups] != codes).any())
+    return varies(table.columns[position], groups)

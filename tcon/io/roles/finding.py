@@ -57,7 +57,8 @@ def roles_of(table: Table, guess: bool = True) -> Roles:
     roles = named_roles(names) if "start" in given else _in_header(table)
     if not roles and "start" not in given and not wanted and (context.rate or context.time or not guess):
         return {}
-    sample = table if len(table) <= _SAMPLE else table.part(np.arange(_SAMPLE))
+    sample = table.part(np.arange(min(len(table), _SAMPLE)))
+    sample = sample.part(np.flatnonzero(sample.filled()))
     if "level" not in roles:
         roles.pop("label", None)  # the cells may speak against the surest name
     if not roles and not given.keys() & {"start", "end", "duration"}:

@@ -38,8 +38,9 @@ class _Evidence:
 def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Roles:
     """The roles if the rows are a log, as a `sample` of them shows; an error if that is `wanted` and cannot be."""
     context, names, every = table.context, table.names, range(len(table.names))
-    if not (wanted or any(holds_words(sample, at) or means(names[at], *_LABELS) for at in every)):
-        return {}
+    labelled = any(holds_words(sample, at) or means(names[at], *_LABELS) for at in every)
+    if not len(sample) or not (wanted or labelled):
+        return _refused(table, wanted, "--start-column and --label-column")
     sample = replace(sample, context=context.trial())
     times = _times(sample, given, wanted)
     if not times and not (table.stated_rate or (wanted and context.rate)):
@@ -58,6 +59,12 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
         things += [at for at in rest if at < label and at not in roles.values() and _names_things(sample, at)]
     if things and "channel" not in given and not means(names[label], "event", "doing"):
         roles["channel"] = things[0]
+    if (
+        not wanted
+        and "channel" in roles
+        and any(map(cells.is_value, as_text(table.columns[label]).values[:10_000]))
+    ):
+        return {}  # a long table, in which some sensors give numbers
     seen = _evidence(sample, roles)
     if not (wanted or "marks" in roles or _is_log(sample, roles, rest, seen)):
         return {}
@@ -108,7 +115,7 @@ def _evidence(table: Table, roles: Roles) -> _Evidence:
 
 
 def _is_log(table: Table, roles: Roles, rest: list[int], seen: _Evidence) -> bool:
-    """Whether the rows are no samples: of a state among signals, of several states, or of a long table."""
+    """Whether the rows are no samples: of a state among signals, or of several states."""
     names, label = table.names, roles["label"]
     others = [at for at in rest if at not in roles.values() and not is_identifier(names[at])]
     others = [at for at in others if not (is_counter(names[at]) and any(names))]
@@ -118,9 +125,7 @@ def _is_log(table: Table, roles: Roles, rest: list[int], seen: _Evidence) -> boo
         cells.is_value(value) or cells.is_blank(value) or value.strip().casefold() in cells.TRUTH
         for value in values
     )
-    if np.mean(empty(table.columns[label])) > 0.1 or (
-        "channel" in roles and any(map(cells.is_value, values))
-    ):
+    if np.mean(empty(table.columns[label])) > 0.1:
         return False
     if mentions(seen.name, "stage"):
         return not measured

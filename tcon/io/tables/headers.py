@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from tcon.io.context import Context, tidy
 from tcon.io.escaping import unguarded
 from tcon.io.tables import cells
-from tcon.io.tables.names import is_time, unit_of
+from tcon.io.tables.names import is_time, may_be_time, unit_of
 from tcon.io.tables.preamble import stated_names, stated_units
 from tcon.io.tables.splitting import SPACES, Row, is_comment, is_setting
 
@@ -121,7 +121,8 @@ def _holds_units(row: list[str], upper: list[str], grouped: bool) -> bool:
     said = [cell for cell in row if cell]
     known = sum(map(_is_unit, said))
     named = [cell for cell in upper if cell]
-    repeated = len(set(named)) < len(named) and not (grouped and known == len(said))
+    clocks = may_be_time(upper[0]) and upper[0] in upper[1:]
+    repeated = len(set(named)) < len(named) and not (known == len(said) and (grouped or clocks))
     if repeated or 2 * len(named) <= len(upper) or any(map(is_time, row)):
         return False
     return 2 * known >= len(said) or (any(map(is_time, upper)) and all(upper[1:]))

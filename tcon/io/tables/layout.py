@@ -281,7 +281,9 @@ def _separator(text: str, context: Context) -> str:
             return (0.5, 0, headed, readable)
         if separator == SPACES and readable < 1 and _is_even(_body(tried["\t"])):
             return (0.5, 0, headed, readable)
-        return (1, readable == 1, headed, readable)
+        # Decimal commas cut rows into numbers too, but not the header.
+        named = separator in "\t;|" and any(len(row) == width and not _has_value(row) for row in words)
+        return (1, readable == 1, headed + named / 4, readable)
 
     # With a wrong separator, a row that lacks its other cells still looks like one clean number.
     shares = {mark: share_with_values(mark) for mark in SEPARATORS}
@@ -331,6 +333,10 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
         if len(fitting) < 2:
             raise context.error("has no rows of data")
         return fitting[0] + 1
+    later = [rows[i][1] for i in full[-20:] if len(rows[i][1]) >= width and _has_value(rows[i][1])]
+    states = {
+        (p, row[p]) for row in later for p in range(min(width, 50)) if p not in valued and row[p].strip()
+    }
     headed, run, sure = False, list[int](), 0
     for i in full:
         row = rows[i][1]
@@ -351,6 +357,13 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
         ):
             run.append(i)
             sure += not worded
+        elif (
+            headed
+            and not sure
+            and any(row[p : p + 1] == [state] for p, state in states)
+            and re.search(r"\d", "".join(said))
+        ):
+            return i  # it has the words of later rows, so it is one, with a faulty number
         elif not (headed and sure):  # rows that begin with a word may all have been settings
             run, sure = [], 0
             headed = not values and 2 * sum(bool(cell.strip()) for cell in row) > width

@@ -55,7 +55,8 @@ _NAMES = {
     "ch chan item key device machine tier track asset point",
     "actor": "user who actor person resource orgresource operator host",
     # The other columns of a long table.
-    "value": "value val reading state measurement result wert messwert valeur valor",
+    "value": "value val reading state measurement wert messwert valeur valor",
+    "quality": "quality qualitycode status flag flags table result",
     "unit": "unit units uom unitofmeasurement einheit unité",
 }
 _RANKS = {kind: {name: rank for rank, name in enumerate(names.split())} for kind, names in _NAMES.items()}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
@@ -111,7 +112,10 @@ class Table:
                 f"{said} may be a fraction or thousands; give --decimal comma or point", other[0]
             )
         fractions = sum(1 for number in parsed if number is not None and number % 1 > 0)
-        if len(other) > np.count_nonzero(~np.isnan(values)) and fractions < _MEASURED:
+        digits = all(
+            re.search(r"\d[.,]\d", v) for v, n in zip(column.values, parsed, strict=True) if n is None
+        )
+        if len(other) > np.count_nonzero(~np.isnan(values)) and fractions < (1 if digits else _MEASURED):
             return None
         raise self.error(f"{said} is not a number{advice}", other[0])
 
@@ -194,6 +198,14 @@ def codes_of(*columns: Cells) -> NDArray[np.intp]:
         if len(codes) and codes.max() > len(codes):
             codes = np.unique(codes, return_inverse=True)[1]
     return codes
+
+
+def varies(column: Cells, groups: NDArray[np.intp]) -> bool:
+    """Whether a column changes within some group of rows."""
+    values = column.codes if isinstance(column, Text) else np.nan_to_num(column)
+    lasts = np.zeros(int(groups.max(initial=0)) + 1, dtype=values.dtype)
+    lasts[groups] = values
+    return bool((lasts[groups] != values).any())
 
 
 def empty(column: Cells) -> NDArray[np.bool_]:

@@ -14,6 +14,7 @@ from tcon.io.tables import cells
 from tcon.io.tables.names import time_unit_of
 from tcon.io.tables.table import Floats, Table
 from tcon.io.times.seconds import Seconds
+from tcon.io.times.stamps import are_even
 from tcon.io.times.written import Written
 from tcon.model.calendar import DAY
 from tcon.model.intervals import Text
@@ -25,7 +26,7 @@ _SERIAL_1970 = 25_569
 _SERIAL_1982 = 30_000
 """Fewer days than this count from 1970, if from any date."""
 
-_ROUND_STEPS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600)
+_ROUND_STEPS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 14_400, 28_800)
 
 
 def holds_times(table: Table, position: int) -> bool:
@@ -142,18 +143,19 @@ def _are_serial(table: Table, positions: list[int]) -> bool:
     endless = len(days) > 2 and np.mean(np.abs(rounded - np.rint(rounded)) > 1e-3) >= 0.3
     likely = endless and np.abs(seconds - np.rint(seconds)).max() <= 0.05
     if len(columns) > 1:
-        brief = bool(
-            len(days) and days.min() > _SERIAL_1982 and 0 < np.nanmedian(columns[1] - columns[0]) < 1
+        possible = (
+            len(days) and days.min() > _SERIAL_1982 and 0 < abs(np.nanmedian(columns[1] - columns[0])) < 1
         )
-        likely = likely and brief
-        if brief and not likely and np.ptp(days) < 4000:
-            context.warn(
-                f"{title} was read as seconds; if it holds a spreadsheet's dates, give --time-unit d"
-            )
-    elif likely and np.ptp(steps := np.abs(np.rint(np.diff(seconds)))) <= np.median(steps):
-        likely = np.median(steps) in _ROUND_STEPS
+    else:
+        usual = float(np.median(np.abs(np.diff(seconds)))) if endless else 0.0
+        possible = endless and (
+            not are_even(seconds) or any(abs(usual / step - 1) < 0.02 for step in _ROUND_STEPS)
+        )
+    likely = likely and possible
     if serial := bool(likely or any("dat" in table.names[at].casefold() for at in positions)):
         context.warn(f"{title} was read as a spreadsheet's dates; else give --time-unit s")
+    elif possible and days.min() > _SERIAL_1982 and np.ptp(days) < 4000:
+        context.warn(f"{title} was read as seconds; if it holds a spreadsheet's dates, give --time-unit d")
     return serial
 
 

@@ -126,6 +126,10 @@ def test_a_row_with_one_cell_filled_does_not_hide_the_separator(opened):
     assert np.array_equal(recording["x"].values, [1.5, 2.5, np.nan, 4.5], equal_nan=True)
 
 
+def test_one_column_with_decimal_commas_among_words(opened):
+    assert opened(["time;who;event", "0,5;ann;a", "3,25;ann;b", "9,0;bo;a"]).rows()[1] == (3.25, 3.25, "b")
+
+
 def test_words_are_states_and_truth_values_are_numbers(opened):
     recording = opened(["time,door,alarm", "0,shut,TRUE", "1,open,false", "2,,True", "3,shut,FALSE"])
     assert recording["door"].categories == ("open", "shut")
@@ -179,6 +183,7 @@ def test_numbers_in_a_strange_form_do_not_become_states(refused):
         ("time\n0\n1\n", "has no column of samples"),
         ([*LINES[:9], "1,2,3,4,5", *LINES[9:]], ":10: has 5 cells where the table has 3"),
         ([*LINES[:9], "sensor changed", *LINES[9:]], ":10: has words where numbers or times belong"),
+        (["time,who,event", "about 0,ann,a", "3,ann,b", "4,bo,a", "9,bo,b"], ":2: has words where numbers"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (b"\xd0\xcf\x11\xe0", "Office file"),
         ('[{"time": 0}]', "is JSON"),

@@ -14,6 +14,9 @@ FORMS = {
     "shared stamps": LONG.sort_values("time", kind="stable"),
     "interleaved": LONG.assign(time=LONG.time + 0.2 * (LONG.sensor == "damp")).sort_values("time"),
     "newest first": LONG.sort_values("time", ascending=False, kind="stable"),
+    "with empty rows and stray spaces": LONG.assign(sensor=LONG.sensor + [" ", ""] * 20).reindex(
+        [*range(9), -1, *range(9, 40)]
+    ),
     "with further columns": LONG.assign(quality=192, site="shed", unit="%"),
 }
 
