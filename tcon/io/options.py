@@ -47,12 +47,13 @@ class ReadOptions:
     kind: str | None = _option("what the rows are", among=(SIGNALS, INTERVALS))
     start_column: str | None = _option("the starts of intervals", "COLUMN")
     end_column: str | None = _option(
-        f"their ends, or words such as START and STOP; '{NEXT}' row's start; '{NONE}' for instants", "COLUMN"
+        f"the ends, or words such as START and STOP; '{NEXT}' ends each at the next row, '{NONE}' at once",
+        "COLUMN",
     )
-    duration_column: str | None = _option("their durations", "COLUMN")
-    label_column: str | None = _option("their labels", "COLUMN")
+    duration_column: str | None = _option("the durations of intervals", "COLUMN")
+    label_column: str | None = _option("the labels of intervals", "COLUMN")
     channel_column: str | None = _option(
-        f"their channels, or the sensors' names in a long table, or '{NONE}'", "COLUMN"
+        f"the channels of intervals, or the sensors' names in a long table, or '{NONE}'", "COLUMN"
     )
     recording_column: str | None = _option(f"the case or subject of each interval, or '{NONE}'", "COLUMN")
 

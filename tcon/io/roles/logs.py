@@ -50,6 +50,13 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
         overridden(dict(zip(["start"], times, strict=False)), given),
         given,
     )
+    if not given.keys() & {"end", "duration"} and times:
+        lengths = [
+            at for at in every if mentions(names[at], "duration") and "length" not in names[at].casefold()
+        ]
+        roles |= {
+            role: at for role, at in zip(["duration"], lengths, strict=False) if at not in roles.values()
+        }
     rest = [at for at in every if at not in (*times, *roles.values()) and not empty(sample.columns[at]).all()]
     if (label := roles.get("label", _label(sample, roles, rest, wanted))) is None:
         return _refused(table, wanted, "--label-column")
@@ -68,35 +75,42 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
     seen = _evidence(sample, roles)
     if not (wanted or "marks" in roles or _is_log(sample, roles, rest, seen)):
         return {}
-    context.note(f"was read as a log of {table.title(label)}; else give --kind signals")
+    named = (
+        "label" in given or means(names[label], *_LABELS) or mentions(names[label], "stage") or len(rest) == 1
+    )
+    (context.note if named else context.warn)(
+        f"was read as a log of {table.title(label)}; else give --label-column, or --kind signals"
+    )
     if roles.keys() & {"marks", "end", "duration"} or context.end_column:
         return roles
     lasting = _lasts(seen, alone=all(at in roles.values() for at in rest))
     how, other = ("lasts until the next", NONE) if lasting else ("is an instant", NEXT)
     sure = mentions(seen.name, "stage") if lasting else seen.happens and not seen.even
-    (context.note if sure else context.warn)(f"each row of the log {how}; else give --end-column {other}")
+    if lasting or not sure:
+        (context.note if sure else context.warn)(f"each row of the log {how}; else give --end-column {other}")
     return roles | ({"next": label} if lasting else {})
 
 
 def _times(table: Table, given: Given, wanted: bool) -> list[int]:
-    """The columns of times, dates alone last. Failing those, rising numbers may be the times."""
+    """The columns of times, constant ones and bare dates last. Failing those, one of rising numbers."""
     free = [at for at in range(len(table.names)) if at not in given.values()]
     times = [at for at in time_columns(table) if at in free]
     if not times and len(table.names) > 1 and (wanted or table.names == ["", ""]):
         counters = [at for at in free if table.names[at] and is_counter(table.names[at])]
         return [at for at in free if at not in counters and _rises(table, at)][:1]
-    return sorted(times, key=lambda at: _are_days(table, at))
+    return sorted(times, key=lambda at: (len(as_text(table.columns[at]).values) == 1, _are_days(table, at)))
 
 
 def _label(table: Table, roles: Roles, rest: list[int], wanted: bool) -> int | None:
     """A column of marks is the label only if no other could be: "start" and "stop" are events too."""
     names = table.names
     usable = [at for at in rest if holds_words(table, at) or holds_codes(table, at)]
+    usable.sort(key=lambda at: (-round(_changes(table, at), 1), -at))  # without a name to go by
     for among in ([at for at in usable if not holds_marks(table.columns[at])], usable):
         label = label_of(table, roles, among, _LABELS)
         if label is not None and (among is usable or not is_identifier(names[label])):
             return label
-    coded = [at for at in usable if not (names[at] and is_counter(names[at]))]
+    coded = [at for at in sorted(usable) if not (names[at] and is_counter(names[at]))]
     return coded[-1] if coded and wanted else None
 
 
@@ -134,7 +148,7 @@ def _is_log(table: Table, roles: Roles, rest: list[int], seen: _Evidence) -> boo
     if seen.happens or means(seen.name, "doing"):
         signs = (seen.changes >= _CHANGES and (seen.happens or not seen.even), not seen.even)
         return all(signs) if measured else any(signs)
-    if measured or (others and not means(seen.name, "state", "vague")):
+    if measured or (others and len(values) <= 2 and not means(seen.name, "state", "vague")):
         return False
     if seen.even and "channel" not in roles:
         return not any(names)  # a stamp and a word for each epoch
@@ -149,14 +163,17 @@ def _lasts(seen: _Evidence, alone: bool) -> bool:
     return seen.even or states or (alone and seen.changes == 1 and not means(seen.name, "vague"))
 
 
+def _changes(table: Table, position: int) -> float:
+    """The share of rows in which a column differs from the row above."""
+    return float(np.count_nonzero(np.diff(codes_of(table.columns[position])))) / max(len(table) - 1, 1)
+
+
 def _names_things(table: Table, position: int) -> bool:
     """Whether a column has a few names that come and go, as a state would not."""
     codes = codes_of(table.columns[position])
     few = holds_words(table, position) and 1 < len(np.unique(codes)) <= len(codes) / 2
     return (
-        few
-        and not means(table.names[position], "subject", *_LABELS)
-        and np.mean(np.diff(codes) != 0) > _CHANGES
+        few and not means(table.names[position], "subject", *_LABELS) and _changes(table, position) > _CHANGES
     )
 
 

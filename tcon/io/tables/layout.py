@@ -356,7 +356,7 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
             and (headed or run)
         ):
             run.append(i)
-            sure += not worded
+            sure += not worded and (len(row) >= width or len(run) > 1)
         elif (
             headed
             and not sure
@@ -364,7 +364,7 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
             and re.search(r"\d", "".join(said))
         ):
             return i  # it has the words of later rows, so it is one, with a faulty number
-        elif not (headed and sure):  # rows that begin with a word may all have been settings
+        elif not (headed and sure):  # rows that begin with a word, or a lone short one, were settings
             run, sure = [], 0
             headed = not values and 2 * sum(bool(cell.strip()) for cell in row) > width
         if sure > 3:

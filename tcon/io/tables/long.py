@@ -89,7 +89,10 @@ def _sensor_columns(table: Table, timing: Timing, offered: list[int]) -> dict[in
     valued = [at for at in said if means(names[at], "value")]
     naming = {at: text for at in said if at not in valued[-1:] and (text := _names_in(table, at))}
     keys = [at for at in naming if means(names[at], "sensor") or names[at].casefold() in ("name", "id")]
-    if keys and (valued or (len(said) == len(keys) + 1 and holds_words(table, keys[0]))):
+    alone = len(said) == len(keys) + 1
+    if keys and (
+        (valued and (alone or not holds_words(table, valued[-1]))) or (alone and holds_words(table, keys[0]))
+    ):
         return {at: naming[at] for at in keys}
     timed = ~np.isnan(timing.seconds.values)
     for offer in [*[keys] * (len(keys) > 1), *([at] for at in dict.fromkeys([*keys, *naming]))]:
@@ -97,9 +100,8 @@ def _sensor_columns(table: Table, timing: Timing, offered: list[int]) -> dict[in
         codes = codes_of(*(naming[at][timed] for at in offer))
         if _keeps_apart(codes, timing.seconds.values[timed], named or len(said) == 2, subjects):
             if not named:
-                context.warn(
-                    f"each name in {table.title(offer[0])} is a channel; else give --channel-column {NONE}"
-                )
+                advice = f"else give --channel-column {NONE}, or --kind intervals"
+                context.warn(f"each name in {table.title(offer[0])} is a channel; {advice}")
             return {at: naming[at] for at in offer}
     return {}
 

@@ -43,16 +43,16 @@ _NAMES = {
     "pkt counter",
     # What a row of a log is: something that happens, or that lasts.
     "event": "label event eventname eventtype annotation marker action alarm alert ereignis événement evento "
-    "conceptname eventcode eventlabel message description",
+    "conceptname eventcode eventlabel message meldung description",
     "doing": "activity activityname behavior behaviour task step operation",
     "stage": "stage sleepstage stages hypnogram stadium schlafstadium stade",
     "state": "state status mode phase posture position zustand état estado",
     "vague": "name description type category text class comment comments remark remarks note notes",
     # Whose a row is.
     "case": "case observation trace caseconcept",
-    "subject": "subject patient participant recording entity session trial individual animal",
+    "subject": "subject patient participant recording entity session trial individual animal video clip file",
     "sensor": "sensor entity channel signal variable metric measurement field parameter tag topic series "
-    "ch chan item key device machine tier track asset point",
+    "ch chan item key device machine maschine tier track asset point",
     "actor": "user who actor person resource orgresource operator host",
     # The other columns of a long table.
     "value": "value val reading state measurement wert messwert valeur valor",

@@ -12,7 +12,7 @@ import numpy as np
 
 from tcon.io.options import NONE, TIME_UNITS
 from tcon.io.tables import names
-from tcon.io.tables.table import Floats, Table, empty, floats_in
+from tcon.io.tables.table import Floats, Table, empty, floats_in, holds_words
 from tcon.io.times import zones
 from tcon.io.times.parsing import holds_times, seconds_of
 from tcon.io.times.sampling import Grid, grid_of, held_grid
@@ -131,7 +131,7 @@ def clock_of(
 ) -> Clock:
     """Lay a table's rows on a grid, for which uneven rows may take `budget` samples.
 
-    Uneven rows that log `changes` leave no gaps, and cover the `span` of the other parts of their file.
+    Rows that log `changes` at uneven times, or beside other parts of a file with a `span`, leave no gaps.
     """
     context, seconds = table.context, timing.seconds
     if seconds is None:
@@ -144,7 +144,7 @@ def clock_of(
     origin = float(seconds.values[stamps.rows[0]])
     if origin and seconds.kind in ("bare", "elapsed") and timing.rate is None:
         context.note(f"the first stamp is {origin:.12g}; times count from there")
-    if changes and not timing.rate and not are_even(stamps.times) and (span or len(stamps.times) > 2):
+    if changes and not timing.rate and (span or (len(stamps.times) > 2 and not are_even(stamps.times))):
         first, last = (min(span[0], origin), span[1]) if span else (origin, origin)
         stamps = replace(stamps, times=stamps.times + round(origin - first, 6))
         grid, origin = held_grid(stamps, table, rate, round(last - first, 6), budget), float(first)
@@ -223,7 +223,9 @@ def _rate_without_stamps(table: Table) -> float:
     if table.stated_rate is not None:
         context.warn(f"the text above the table gives {table.stated_rate:g} Hz; else give --rate")
         return table.stated_rate
-    context.warn("has no time stamps and states no rate, so each row counts as one second; give --rate HZ")
+    labelled = any(holds_words(table, position) for position in range(len(table.names)))
+    advice = "give --rate HZ" + ", or for intervals --start-column" * labelled
+    context.warn(f"has no time stamps and states no rate, so each row counts as one second; {advice}")
     return 1.0
 
 

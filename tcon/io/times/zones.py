@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 from tcon.model.calendar import EPOCH
 
-ABBREVIATIONS = {
+ABBREVIATIONS: dict[str, float] = {
     **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2},
     **{"EET": 2, "EEST": 3, "JST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+    **{"MSK": 3, "IST": 5.5, "HKT": 8, "SGT": 8, "KST": 9, "AWST": 8, "HST": -10, "AKST": -9, "AKDT": -8},
     **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
 }
-"""Hours ahead of UTC."""
+"""Hours ahead of UTC. Where several places share one, it is taken as that of India, Britain or North America."""
 
 _QUARTER = 900
 """Seconds. No zone changes its offset between quarters of an hour."""

@@ -28,6 +28,18 @@ def test_events_are_instants_also_while_they_are_written(opened, header, rows):
     assert from_data(pd.read_csv(io.StringIO(text))).rows() == INSTANTS
 
 
+def test_a_log_under_unknown_names_or_with_durations(opened):
+    table = opened(["Aika;Tilaus;Vaihe", "0:00:00;A;x", "0:00:03;A;y", "0:01:10;B;z", "0:01:11;B;x"])
+    assert (table.label.tolist(), table.attributes["Tilaus"].tolist()) == ([*"xyzx"], [*"AABB"])
+    lasting = opened(["Hora;Duración;Evento", "0:00:00;2;a", "0:00:03;5;b", "0:01:10;1;a"])
+    assert lasting.rows() == [(0, 2, "a"), (3, 8, "b"), (70, 71, "a")]
+
+
+def test_the_date_of_an_observation_is_not_the_time_of_its_rows(opened):
+    rows = [f"2024-03-14 08:00:00,{label},{start}" for start, _, label in INSTANTS]
+    assert opened(["observed,event,time", *rows]).rows() == INSTANTS
+
+
 def test_a_state_lasts_until_the_next_of_its_machine(opened):
     table = opened(
         ["time,pump,state", "0,p,run", "5,q,run", "7,p,idle", "20,q,fault", "21,p,idle", "30,q,run"]
