@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from itertools import combinations
 
-from benchmarks.sleep_scoring import real
+from benchmarks.sleep_scoring import f1, real
 from tcon import evaluation
 from tcon.api import presets
 from tcon.model.errors import TconWarning
@@ -22,8 +22,9 @@ def discover(recording: Recording, truth: Intervals) -> None:
     unions = (chosen for size in (1, 2, 3) for chosen in combinations([p.name for p in first], size))
     scores = {names: evaluation.event_scores(mined.matches.labelled(*names), truth).f1 for names in unions}
     best = max(scores, key=lambda names: scores[names], default=())
+    score, chance = f1(mined.matches.labelled(*best), truth)
     print(
-        f"{recording.name}: F1 {scores.get(best, 0):.2f} on {len(truth)} events, by {' + '.join(best) or 'nothing'}"
+        f"{recording.name}: F1 {score:.2f} ({chance:.2f}) on {len(truth)} events, by {' + '.join(best) or 'nothing'}"
     )
     for pattern in first:
         rule = mined.kb.rules[pattern.alternatives[0].name]

@@ -19,8 +19,9 @@ import numpy as np
 
 from benchmarks.common import TCON, data_folder
 from tcon import evaluation
-from tcon.cli.outputs import aligned, emit
+from tcon.cli.outputs import aligned
 from tcon.io.reading import read_intervals, read_recording
+from tcon.io.writing import write_intervals
 from tcon.model.intervals import Intervals
 from tcon.model.rules import MICROS
 from tcon.sleep import hypnogram, simulate
@@ -67,7 +68,8 @@ def pulse(folder: Path) -> None:
         np.savetxt(folder / f"{number}.csv", table, "%.6g", ",", header="time,PULSE", comments="")
         shift = number * half * MICROS
         own = replace(truth, start=np.maximum(truth.start - shift, 0), end=truth.end - shift)
-        emit(own[(own.end > 0) & (own.end <= half * MICROS)], folder / f"{number}.truth.csv")
+        with open(folder / f"{number}.truth.csv", "wb") as stream:
+            write_intervals(own[(own.end > 0) & (own.end <= half * MICROS)], stream)
     rows = []
     for number, name in enumerate(("first", "second")):
         tcon("train", folder / f"{1 - number}.csv", "-o", folder / "rules.tcon")
@@ -112,29 +114,34 @@ def oximetry(folder: Path) -> None:
     for night in nights:
         others = [other for other in nights if other != night]
         tcon("train", *others, "--channels", "SpO2", "-o", folder / "rules.tcon")
+        tcon("train", *others, "--channels", "SpO2", "--always-tree", "-o", folder / "tree.tcon")
         indices = []
-        for rules in (folder / "rules.tcon", "pulse-basic", "pulse-rule-base"):
+        for rules in (folder / "tree.tcon", folder / "rules.tcon", "pulse-basic", "pulse-rule-base"):
             table = tcon("score", night, "--channels", "SpO2", "--rules", rules, "-o", folder / "out")
             indices.append({row["index"]: float(row["value"]) for row in table})
         own = (indices[0][name] for name in (DISTURBANCES, EXPECTED, DESATURATIONS))
         rows.append((night.stem, _scored_index(night), *own, *(each[DISTURBANCES] for each in indices[1:])))
     values = np.array([row[1:] for row in rows])
     rows.append(("mean error", *np.abs(values - values[:, :1]).mean(axis=0).tolist()))
+    scored = values[:, 0]
+    guess = np.abs((scored.sum() - scored) / (len(scored) - 1) - scored).mean()
     header = (
         "night",
         "scored",
         "tree",
         "tree (expected)",
         "3% desaturations",
+        "as trained",
         "pulse-basic",
         "pulse-rule-base",
     )
     show("AP nights, SpO2 alone, each left out in turn: events an hour of sleep", header, rows)
+    print(f"The mean index of the other nights errs by {guess:.1f}.")
 
 
 def _scored_index(night: Path) -> float:
     """From the reference alone: the events whose middle lies in sleep, over the hours of sleep."""
-    sleep = hypnogram.read(night.with_suffix(".hypnogram.csv")).labelled(*hypnogram.ASLEEP)
+    sleep = hypnogram.stages(read_intervals(night.with_suffix(".hypnogram.csv"))).labelled(*hypnogram.ASLEEP)
     truth = read_intervals(night.with_suffix(".truth.csv"))
     middles = (truth.start + truth.end)[:, None] / 2
     during = ((sleep.start <= middles) & (middles < sleep.end)).any(axis=1)

@@ -22,6 +22,9 @@ from tcon.report.findings import Findings, Lane, Take
 from tcon.report.plots.style import colour
 from tcon.report.words import lasting, series
 from tcon.sleep import indices, labels
+from tcon.sleep.detectors.breathing import Breathing, clean
+from tcon.sleep.detectors.breaths import RATE
+from tcon.sleep.detectors.oximetry import POSSIBLE
 from tcon.sleep.hypnogram import REM, WAKE
 from tcon.sleep.result import CAUTION, NightScore
 
@@ -29,7 +32,10 @@ _STAGES = ("N3", "N2", "N1", "sleep", REM, WAKE)
 _MOST_SAMPLES = 2_500_000
 """Enough for three signals of 8 hours at 25 Hz; more would only slow scoring down."""
 
-_SATURATION = (40, 100.5)
+_MARGIN = 35
+"""Seconds on either side of a typical event: several breaths, and the desaturation that follows."""
+_CALM = 20
+"""Seconds of full breaths that it should have on either side."""
 _EVENT_COLOURS = (5, 0, 2, 3, 1, 4)
 
 
@@ -51,9 +57,18 @@ def findings_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> F
     parses |= scored
     kinds = sorted(scored, key=lambda name: -len(scored[name]))
     features = compute(kb, recording, subjects(kb.all(Primitive)))
-    take = Take(night.name, 0, round(night.duration * MICROS), parses, _signals(night, recording), features)
+    take = Take(
+        night.name,
+        0,
+        round(night.duration * MICROS),
+        parses,
+        _signals(night, recording),
+        features,
+        source=recording,
+    )
     tables = [Intervals(*spans, Text.filled(name, len(spans[0]))) for name, spans in take.spans.items()]
     reported = {labels.EVENT, labels.COUNTED_DESATURATION, *(each.name for each in indices.reported(kb))}
+    flow = clean(recording[night.channels["airflow"]]) if scored and "airflow" in night.channels else None
     return Findings(
         title=f"Breathing in the night {quote(night.name)}",
         summary=list(_summary(night)),
@@ -65,7 +80,9 @@ def findings_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> F
         rules_file="RULES",
         caution=CAUTION,
         notes=night.notes,
-        table=[("index", "an hour", "count", "in"), *_index_rows(night)],
+        table=[("measure", "value", "count", "in"), *_index_rows(night), *_figure_rows(night)],
+        examples={name: _clearest(own, night, flow) for name, own in scored.items()},
+        margin=_MARGIN,
         fixed=frozenset(reported),
         given=[Lane("scored events", "pattern", tuple(kinds))] if kinds else [],
         painted={name: colour(_EVENT_COLOURS[n % len(_EVENT_COLOURS)]) for n, name in enumerate(kinds)},
@@ -91,13 +108,40 @@ def _scored(events: Intervals, parses: Mapping[str, Sequence[Parse]]) -> dict[st
     return scored
 
 
+def _clearest(events: Sequence[Parse], night: NightScore, flow: Breathing | None) -> Parse:
+    """The event that looks most like a textbook's, which a merely average one seldom does.
+
+    It has an ordinary length, an even drop between even and full breaths, no artifact, and a desaturation.
+    """
+    start, end = (np.array([getattr(event, side) for event in events]) for side in ("start", "end"))
+    lengths = np.maximum(end - start, 1) / MICROS
+    doubt = np.abs(np.log(lengths / max(np.median(lengths), 15))) + 2.0 * (lengths < 10)
+    if flow is not None:
+        edges = np.array([start - _CALM * MICROS, start, end, end + _CALM * MICROS]) * (RATE / MICROS)
+        places = np.linspace(edges[:-1], edges[1:], 20, axis=2).astype(np.intp)
+        before, inside, after = flow.amplitude.take(places, mode="clip")
+        full = np.maximum(np.median(np.hstack([before, after]), axis=1, keepdims=True), 1e-300)
+        # The breaths of a hypopnea keep under half their size throughout, and an apnea has none.
+        ideal = 0.4 if "hypopnea" in events[0].name else 0
+        for part, size, weight in ((before, 1, 6), (inside, ideal, 18), (after, 1, 6)):
+            doubt += weight * np.sqrt(((part / full - size).clip(-1, 1) ** 2).mean(axis=1))
+    spoiled = night.streams.labelled(*(label for label in labels.SENSORS if label.endswith("artifact")))
+    first, last = start[:, None] - _MARGIN * MICROS, end[:, None] + _MARGIN * MICROS
+    doubt += 3 * ((spoiled.start < last) & (spoiled.end > first)).any(axis=1)
+    doubt += 3 * ((first < 0) | (last > night.duration * MICROS))[:, 0]
+    if (drops := night.events.attributes.get("desaturation")) is not None:
+        own = np.nan_to_num(np.asarray(drops)[np.searchsorted(night.events.start, start)])
+        doubt += np.clip(1 - own / 4, 0, 1)
+    return events[int(doubt.argmin())]
+
+
 def _signals(night: NightScore, recording: Recording) -> list[Channel]:
     signals = {}
     for role, name in night.channels.items():
-        if name in recording:
+        if name in recording and role != "position":
             channel = recording[name]
-            if role == "saturation" and np.any(channel.values > _SATURATION[0]):
-                valid = (channel.values >= _SATURATION[0]) & (channel.values <= _SATURATION[1])
+            if role == "saturation" and np.any(channel.values > POSSIBLE[0]):
+                valid = (channel.values >= POSSIBLE[0]) & (channel.values <= POSSIBLE[1])
                 channel = replace(channel, values=np.where(valid, channel.values, np.nan))
             signals[name] = channel
     stages = [] if night.hypnogram is None else [_hypnogram(night.hypnogram, night.duration)]
@@ -134,4 +178,10 @@ def _index_rows(night: NightScore) -> Iterator[tuple[str, ...]]:
             yield index.name, "not measured", "", ""
         else:
             time = f"{index.hours:.2f} hours of {index.basis}"
-            yield index.name, f"{index.value:.1f}", f"{round(index.count, 1):,g}", time
+            yield index.name, f"{index.value:.1f} an hour", f"{round(index.count, 1):,g}", time
+
+
+def _figure_rows(night: NightScore) -> Iterator[tuple[str, ...]]:
+    for figure in night.figures:
+        value = "not measured" if figure.value is None else f"{figure.value:.1f} {figure.unit}"
+        yield figure.name, value.replace(" %", "%"), "", ""

@@ -48,7 +48,7 @@ _USUAL = {
     "pulse": (r"pleth|\bppg|\bpat\b|\bbvp\b|pulse ?wave", r"^pulse?$"),
     "movement": (r"actigra|actimet|\bacti\b|activity|^move(ment)?s?$",),
     "position": (
-        r"^(body |sleep )?(pos|posn|position|posture)$|^body$|^bodypos|^(korper)?lage$",
+        r"^(body |sleep )?(pos|posn|position|posture)$|^body$|^bodypos|^pos ?angle|^(korper)?lage$",
         r"position",
     ),
 }

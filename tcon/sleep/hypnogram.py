@@ -1,11 +1,9 @@
-"""Sleep stages: reading them under their many names, and finding them beside a night."""
+"""Sleep stages: reading them under their many names."""
 
 from __future__ import annotations
 
-import os
 import re
 from dataclasses import replace
-from pathlib import Path
 
 from tcon.model.errors import InputError, warn
 from tcon.model.intervals import Intervals, Text
@@ -49,39 +47,12 @@ def stages(table: Intervals, source: str = "the hypnogram") -> Intervals:
     if any(label.strip().replace(".", "").isdigit() for label in present):
         warn(f"{source}: numbered stages are read as 0 wake, 1 to 4 non-REM, 5 REM, above that unscored")
     labels = Text.of(named[code] or "" for code in table.label.codes.tolist())
-    staged = Intervals(table.start, table.end, labels)[~labels.isin("")].sorted()
+    staged = replace(table, label=labels, channel=None, recording=None, attributes={})[
+        ~labels.isin("")
+    ].sorted()
     if (staged.end == staged.start).all():
         staged = _until_the_next(staged)
     return staged
-
-
-def read(path: str | os.PathLike[str], night: str | None = None) -> Intervals:
-    """Read a hypnogram from an interval table or from EDF+ annotations.
-
-    Of a table that covers several recordings, the rows of `night` are taken.
-    """
-    from tcon.io.reading import read_intervals
-
-    return of_night(read_intervals(path), night, os.fspath(path))
-
-
-def of_night(table: Intervals, night: str | None, source: str = "the hypnogram") -> Intervals:
-    """The stages of `night` in a table that may cover several recordings."""
-    if table.recording is not None and len(names := table.recording.present()) > 1:
-        if night not in names:
-            raise InputError(f"has no stages of '{night}', only of {_some(list(names))}", source)
-        table = table[table.recording.isin(night or "")]
-    return stages(table, source)
-
-
-def beside(night: str | os.PathLike[str]) -> Path | None:
-    """The hypnogram in a night's folder, named like `NIGHT.hypnogram.csv` or `NIGHT-Hypnogram.edf`."""
-    path = Path(night)
-    stem = re.sub(r"[-_. ]psg$", "", path.stem, flags=re.IGNORECASE)
-    usual = re.compile(rf"({re.escape(path.stem)}|{re.escape(stem)})[-_. ]hypnogram\.\w+", re.IGNORECASE)
-    if not path.is_file():
-        return None
-    return next((other for other in sorted(path.parent.iterdir()) if usual.fullmatch(other.name)), None)
 
 
 def inside(recording: Recording) -> Intervals | None:
@@ -99,6 +70,14 @@ def inside(recording: Recording) -> Intervals | None:
 def asleep(hypnogram: Intervals, rate: float, count: int) -> Mask:
     """Which of `count` samples at `rate` lie in sleep."""
     return covered(hypnogram.labelled(*ASLEEP), rate, count)
+
+
+def rem_and_non_rem(hypnogram: Intervals | None, seconds: int) -> dict[str, Mask | None]:
+    """The seconds of REM and of non-REM sleep; None unless the stages tell them apart."""
+    if hypnogram is None or not {"N1", "N2", "N3", REM} & set(hypnogram.label.present()):
+        return {REM: None, "non-REM": None}
+    rem = covered(hypnogram.labelled(REM), 1, seconds)
+    return {REM: rem, "non-REM": asleep(hypnogram, 1, seconds) & ~rem}
 
 
 def _until_the_next(marks: Intervals) -> Intervals:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from tcon.sleep.result import RECORDING, SLEEP, Index
 
 AHI, AI, HI, ODI = (f"{kind} index" for kind in ("apnea-hypopnea", "apnea", "hypopnea", "desaturation"))
 
-_KINDS = {AI: re.compile(r"\bapno?ea\b", re.IGNORECASE), HI: re.compile(r"\bhypopno?ea\b", re.IGNORECASE)}
+_APNEA, _HYPOPNEA = (re.compile(rf"\b{stem}o?ea\b", re.IGNORECASE) for stem in ("apn", "hypopn"))
+_BELTS_NEEDED = {"obstructive": 1, "central": 2, "mixed": 2}
 
 
 def during(table: Intervals, seconds: Mask) -> Intervals:
@@ -26,30 +27,45 @@ def during(table: Intervals, seconds: Mask) -> Intervals:
 
 
 def indices(
-    kb: KnowledgeBase, night: Detected, events: Intervals, falls: Intervals | None, asleep: Mask | None
+    kb: KnowledgeBase,
+    night: Detected,
+    events: Intervals,
+    falls: Intervals | None,
+    asleep: Mask | None,
+    parts: Mapping[str, Mask | None],
 ) -> tuple[Index, ...]:
-    """The four indices. An event is an apnea or a hypopnea if its name has that word."""
+    """The four main indices, those of each type of apnea, and the first within each of the night's `parts`.
+
+    An event is an apnea or a hypopnea if its name has that word. A part is None where it is not known.
+    """
     basis = RECORDING if asleep is None else SLEEP
     names = [reference.name for reference in reported(kb)]
-    without_oxygen = _possible(kb, (labels.DESATURATION, labels.RESATURATION, labels.AROUSAL))
+    unconfirmed = _possible(kb, (labels.DESATURATION, labels.RESATURATION, labels.AROUSAL))
 
-    def index(name: str, rows: Intervals | None, roles: Collection[str]) -> Index:
+    def index(name: str, rows: Intervals | None, roles: Collection[str], part: Mask | None = None) -> Index:
         if rows is None or any(role not in night.valid for role in roles):
             return Index(name, None, 0.0, basis)
-        seconds = np.logical_and.reduce(
-            [night.valid[role] for role in roles] + ([] if asleep is None else [asleep])
-        )
+        masks = [*(night.valid[role] for role in roles), asleep, part]
+        seconds = np.logical_and.reduce([mask for mask in masks if mask is not None])
         return Index(name, len(during(rows, seconds)), float(seconds.sum()) / 3600, basis)
 
-    def of_events(name: str, kinds: list[str]) -> Index:
-        roles = ["airflow"] if without_oxygen.issuperset(kinds) else ["airflow", "saturation"]
-        return index(name, events.labelled(*kinds) if kinds else None, roles)
+    def of_events(name: str, kinds: list[str], part: Mask | None = None) -> Index:
+        roles = ["airflow"] if unconfirmed.issuperset(kinds) else ["airflow", "saturation"]
+        return index(name, events.labelled(*kinds) if kinds else None, roles, part)
 
     told_apart = names if "airflow" in night.channels else []
+    apneas = list(filter(_APNEA.search, told_apart))
+    belts = sum(role in night.channels for role in labels.BELTS)
     return (
         of_events(AHI, names),
-        *(of_events(name, list(filter(word.search, told_apart))) for name, word in _KINDS.items()),
+        of_events(AI, apneas),
+        of_events(HI, list(filter(_HYPOPNEA.search, told_apart))),
         index(ODI, falls, ["saturation"]),
+        *(
+            of_events(f"{kind} {AI}", [name for name in apneas if kind in name.lower() and belts >= least])
+            for kind, least in _BELTS_NEEDED.items()
+        ),
+        *(of_events(f"{name} {AHI}", [] if part is None else names, part) for name, part in parts.items()),
     )
 
 

@@ -36,6 +36,15 @@ class Index:
         return None if self.count is None or self.hours < LEAST_HOURS else self.count / self.hours
 
 
+@dataclass(frozen=True)
+class Figure:
+    """A measure of a night that is no count an hour. The value is None where the channels cannot show it."""
+
+    name: str
+    value: float | None
+    unit: str
+
+
 @dataclass(frozen=True, eq=False)
 class NightScore:
     """One scored night, `duration` seconds long.
@@ -56,6 +65,11 @@ class NightScore:
     started: datetime | None = field(default=None, repr=False)
     parses: Mapping[str, Sequence[Parse]] = field(default_factory=dict, repr=False)
     """The matches behind the events, with their parts, where scoring has them at hand."""
+    figures: tuple[Figure, ...] = ()
+
+    def figure(self, name: str) -> float | None:
+        """The value of the figure called `name`."""
+        return {figure.name: figure.value for figure in self.figures}[name]
 
     def index(self, name: str | None = None) -> float | None:
         """The value of the index called `name`, or of the main one."""

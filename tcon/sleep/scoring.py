@@ -4,32 +4,35 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from tcon.engine import matching, runtime
 from tcon.exports import rulefiles
 from tcon.language.checks import names
 from tcon.language.problems import Problem
+from tcon.model.calendar import moment
 from tcon.model.errors import InputError, RuleError
 from tcon.model.fuzzy import FuzzyVariable
-from tcon.model.intervals import Intervals
+from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.recording import Recording
+from tcon.model.recording import Channel, Recording
 from tcon.model.rules import MICROS, Aspect, Feature, Primitive
-from tcon.sleep import events, indices, labels
+from tcon.sleep import events, indices, labels, position, saturation
 from tcon.sleep import hypnogram as staging
-from tcon.sleep.channels import ROLES
+from tcon.sleep.channels import ROLES, choices
 from tcon.sleep.detectors import series
 from tcon.sleep.detectors.detection import Detected, detect
 from tcon.sleep.detectors.series import Mask
 from tcon.sleep.pulse import labels as pulse_labels
-from tcon.sleep.result import Index, NightScore
+from tcon.sleep.result import Figure, Index, NightScore
 
 VOCABULARY = names.Vocabulary(frozenset({*labels.SENSORS, labels.AROUSAL}), labels.ATTRIBUTES)
 """All that the detectors can give, which any one night may lack."""
 
 _FEW_MINUTES = 45
+_CHEYNE_STOKES_INDEX, _CHEYNE_STOKES_HOURS = 5, 2
+"""The manual asks for so many events an hour in such breathing, over so many hours."""
 
 Rules = KnowledgeBase | str | os.PathLike[str] | None
 
@@ -55,13 +58,16 @@ def score(
     rules: Rules = None,
     *,
     hypnogram: Intervals | None = None,
+    arousals: Intervals | None = None,
     channels: Mapping[str, str] | None = None,
 ) -> NightScore:
     """Find the respiratory events of one night. For research, not diagnosis.
 
     Args:
         rules: see `load_rules`; by default, `apnea.tcon`.
-        hypnogram: sleep stages. With them, only events in sleep count, and indices are per hour of sleep.
+        hypnogram: sleep stages, in the recording's seconds. With them, only events in sleep count,
+            and indices are per hour of sleep.
+        arousals: scored arousals, in the same seconds, which the rules know as 'scored arousal'.
         channels: a channel's name, or "none", for any of the roles in `channels.ROLES`.
 
     Raises:
@@ -70,47 +76,71 @@ def score(
     runtime.start_soon()
     kb = load_rules(rules)
     if hypnogram is not None:
-        hypnogram = staging.of_night(hypnogram, recording.name)
+        hypnogram = staging.stages(hypnogram)
     if pulse_labels.applies(kb):
         from tcon.sleep.pulse import scoring as by_pulse
 
         return by_pulse.score(recording, kb, hypnogram=hypnogram, channels=channels)
-    return applied(kb, recording, detect(recording, channels), hypnogram)
+    lying = choices(recording, channels, ["position"])["position"]
+    return applied(kb, recording, detect(recording, channels), hypnogram, arousals, lying)
 
 
 def applied(
-    kb: KnowledgeBase, recording: Recording, night: Detected, hypnogram: Intervals | None
+    kb: KnowledgeBase,
+    recording: Recording,
+    night: Detected,
+    hypnogram: Intervals | None,
+    arousals: Intervals | None = None,
+    lying: Sequence[Channel] = (),
 ) -> NightScore:
-    """The score that rules give a night whose detectors have run, and whose stages have their standard names."""
+    """The score that rules give a night whose detectors have run, and whose stages have their standard names.
+
+    `lying` are the channels that may tell the position.
+    """
     _require_sensors(recording, night)
     streams = _with_successions(kb, recording, night.streams)
-    found = matching.parses(
-        kb, streams, [n for n in (labels.EVENT, labels.COUNTED_DESATURATION) if n in kb.rules]
+    if arousals is not None:
+        scored = Intervals(arousals.start, arousals.end, Text.filled(labels.AROUSAL, len(arousals)))
+        streams = Intervals.concat([streams, scored]).sorted()
+    wanted = (labels.EVENT, labels.COUNTED_DESATURATION, labels.CHEYNE_STOKES)
+    found = matching.parses(kb, streams, [name for name in wanted if name in kb.rules])
+    table = events.table(
+        found[labels.EVENT], [v.name for v in kb.all(FuzzyVariable) if v.name.endswith(events.DEGREE)]
     )
-    degrees = [v.name for v in kb.all(FuzzyVariable) if v.name.endswith(events.DEGREE)]
-    table = events.table(found[labels.EVENT], degrees)
-    asleep = (
-        None if hypnogram is None else staging.asleep(hypnogram, 1, max(1, math.ceil(recording.duration)))
-    )
+    seconds = max(1, math.ceil(recording.duration))
+    asleep = None if hypnogram is None else staging.asleep(hypnogram, 1, seconds)
     if asleep is not None:
         table = indices.during(table, asleep)
-    falls = found.get(labels.COUNTED_DESATURATION)
-    counted = (
-        None if falls is None else Intervals.of((p.start / MICROS, p.end / MICROS, p.name) for p in falls)
-    )
-    figures = indices.indices(kb, night, table, counted, asleep)
-    notes = (*night.notes, *_missing(night, figures), *_brief(figures), *_time_lost(night, hypnogram, asleep))
+    falls, periodic = (_spans(found[name]) if name in found else None for name in wanted[1:])
+    taken, notes = dict(night.channels), list(night.notes)
+    parts = staging.rem_and_non_rem(hypnogram, seconds)
+    for channel in lying:
+        if positions := position.positions(channel, seconds):
+            taken["position"], parts = channel.name, {**parts, **positions}
+            break
+        notes.append(f"Channel '{channel.name}' is not used: it does not rest at a few positions.")
+    counts = indices.indices(kb, night, table, falls, asleep, parts)
+    figures = saturation.figures(night.oxygen, asleep, None if counts[0].count is None else table)
+    notes += [*_missing(night, counts), *_brief(counts), *_time_lost(night, hypnogram, asleep)]
+    if arousals is not None and labels.AROUSAL not in kb.inputs:
+        notes.append(f"The arousals are not used, for the rules do not name '{labels.AROUSAL}'.")
+    if periodic is not None:
+        told = "airflow" in taken and all(role in taken for role in labels.BELTS)
+        minutes = float(series.covered(periodic, 1, seconds).sum() / 60) if told else None
+        figures += (Figure(f"time in {labels.CHEYNE_STOKES}", minutes, "min"),)
+        notes += _cheyne_stokes(indices.during(table, series.covered(periodic, 1, seconds)), counts[0])
     return NightScore(
         recording.name,
         recording.duration,
         table,
-        figures,
-        night.channels,
+        counts,
+        taken,
         streams,
-        notes,
+        tuple(notes),
         hypnogram,
-        recording.started,
+        moment(recording),
         found,
+        figures,
     )
 
 
@@ -126,6 +156,21 @@ def streams_for(kb: KnowledgeBase, recording: Recording) -> Intervals:
     night = detect(recording)
     _require_sensors(recording, night)
     return _with_successions(kb, recording, night.streams).in_recording(recording.name)
+
+
+def _spans(parses: Sequence[matching.Parse]) -> Intervals:
+    return Intervals.of((parse.start / MICROS, parse.end / MICROS, parse.name) for parse in parses)
+
+
+def _cheyne_stokes(inside: Intervals, main: Index) -> Iterator[str]:
+    """Whether the events `inside` such breathing are as many as the manual asks for."""
+    if len(inside) and main.hours:
+        rate = len(inside) / main.hours
+        enough = rate >= _CHEYNE_STOKES_INDEX and main.hours >= _CHEYNE_STOKES_HOURS
+        yield (
+            f"{rate:.1f} events an hour lie in {labels.CHEYNE_STOKES}, which {'meets' if enough else 'falls short of'} "
+            f"the manual's {_CHEYNE_STOKES_INDEX} an hour over {_CHEYNE_STOKES_HOURS} hours."
+        )
 
 
 def _with_successions(kb: KnowledgeBase, recording: Recording, streams: Intervals) -> Intervals:
@@ -177,7 +222,11 @@ def _missing(night: Detected, figures: tuple[Index, ...]) -> Iterator[str]:
         yield f"No {lacking}: one belt can show an obstructive apnea, but central and mixed ones stay 'apnea'."
     if "saturation" not in night.channels:
         needed = figures[0].count is None
-        cost = "these rules cannot find hypopneas" if needed else "only marked reductions count as hypopneas"
+        cost = (
+            "these rules give no index of hypopneas"
+            if needed
+            else "only marked reductions count as hypopneas"
+        )
         yield f"No oxygen saturation: there is no desaturation index, and {cost}."
 
 
@@ -203,10 +252,7 @@ def _time_lost(night: Detected, hypnogram: Intervals | None, asleep: Mask | None
     for role, name in night.channels.items():
         lost = ~night.valid[role] if asleep is None else ~night.valid[role] & asleep
         if lost.sum() >= 60:
-            cost = (
-                ""
-                if role in labels.BELTS and "airflow" in night.channels
-                else ", which the indices that need it leave out"
-            )
+            spare = role in (*labels.BELTS, "thermal") and "airflow" in night.channels
+            cost = "" if spare else ", which the indices that need it leave out"
             minutes = f"{lost.sum() / 60:.0f} min{'' if asleep is None else ' of sleep'}"
             yield f"Channel '{name}' shows nothing for {minutes}{cost}."

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tcon.io import atomic
+from tcon.io.outputs import OutputFolder
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Channel, Recording
@@ -105,11 +105,11 @@ def save(night: SimulatedNight, path: str | os.PathLike[str]) -> list[Path]:
         for channel in night.recording.channels
     ]
     paths = files(path)
-    with atomic.replacing(paths[0]) as stream:
-        stream.write(edfio.Edf(signals, patient=edfio.Patient(code="simulated")).to_bytes())
-    for target, table in zip(paths[1:], (night.events, night.hypnogram), strict=True):
-        with atomic.replacing(target) as stream:
-            write_intervals(table, stream)
+    with OutputFolder(paths[0].parent, [path.name for path in paths], force=True) as folder:
+        folder.write(paths[0].name, edfio.Edf(signals, patient=edfio.Patient(code="simulated")).to_bytes())
+        for target, table in zip(paths[1:], (night.events, night.hypnogram), strict=True):
+            with folder.open(target.name) as stream:
+                write_intervals(table, stream)
     return paths
 
 

@@ -5,6 +5,7 @@ import shutil
 import edfio
 import pytest
 
+import tcon
 from tcon.io.reading import read_intervals
 from tcon.sleep.simulate import save, simulate
 
@@ -35,13 +36,17 @@ def test_a_night_gives_events_annotations_and_indices(cli, folder, tmp_path):
     )
     assert (tmp_path / "indices.csv").read_text() == done.out
     assert "airflow 'Flow'" in done.err and "ill.hypnogram.csv" in done.err and "not a diagnosis" in done.err
+    figures = {row["figure"]: row["value"] for row in rows((tmp_path / "figures.csv").read_text())}
+    assert (
+        figures["hypoxic burden"] == rows((tmp_path / "summary.csv").read_text())[0]["hypoxic burden"] != ""
+    )
     scores = rows(cli("evaluate", tmp_path / "events.csv", folder / "ill.truth.csv").out)[0]
     assert float(scores["f1"]) > 0.9 and float(scores["specificity"]) > 0.9
 
 
 def test_flags_override_the_channels_and_the_hypnogram(cli, folder, tmp_path):
     done = cli("sleep", "score", folder / "ill.edf", "-o", tmp_path, "--spo2", "none", "--hypnogram", "none")
-    assert [(row["value"], row["per hour of"]) for row in rows(done.out)][-1] == ("", "valid recording")
+    assert [(row["value"], row["per hour of"]) for row in rows(done.out)][3] == ("", "valid recording")
     assert "No oxygen saturation" in done.err
 
 
@@ -55,6 +60,24 @@ def test_a_folder_is_scored_though_one_file_is_damaged(cli, folder, tmp_path):
     assert read_intervals(tmp_path / "out" / "events.csv").recording.present() == ("ill",)
     assert len(read_intervals(tmp_path / "out" / "nights" / "well" / "events.csv")) == 0
     assert len(read_intervals(tmp_path / "out" / "nights" / "well" / "events.edf")) == 0
+
+
+def test_python_gives_a_cohort_the_same_indices(cli, folder, tmp_path):
+    written = rows(cli("sleep", "score", *sorted(folder.iterdir()), "-o", tmp_path).out)
+    cohort = tcon.sleep_score([folder / "ill.edf", folder / "well.edf"])
+    assert cohort.indices["count"].fillna(-1).tolist() == [float(row["count"] or -1) for row in written]
+    assert cohort.summary["recording"].tolist() == ["ill", "well"] and set(cohort.events["recording"]) == {
+        "ill"
+    }
+    with pytest.raises(tcon.InputError, match="a report for each night"):
+        cohort.plot()
+
+
+def test_edited_results_are_kept_unless_forced(cli, folder, tmp_path):
+    words = ("sleep", "score", folder / "well.edf", "-o", tmp_path)
+    (tmp_path / "events.csv").write_text("mine\n")
+    assert cli(*words).status == 2 and (tmp_path / "events.csv").read_text() == "mine\n"
+    assert cli(*words, "--force").status == 0
 
 
 def test_a_copy_of_the_rules_can_be_checked_matched_and_is_not_overwritten(cli, folder, tmp_path):

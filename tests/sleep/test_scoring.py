@@ -90,9 +90,9 @@ def test_a_belt_that_falls_off_makes_no_central_apnea():
 def test_an_index_that_cannot_be_measured_is_absent_not_zero():
     flow, thorax, abdomen, oxygen = FOUR_KINDS.channels
     dead = night(flow, thorax, abdomen, spoiled(oxygen, 0, SECONDS, 0))
-    assert [index.value for index in score(dead, "aasm").indices] == [None, 12, None, None]
-    assert [index.value for index in score(dead).indices] == [16, 12, 4, None]
-    assert [index.value for index in score(night(oxygen)).indices] == [None, None, None, 16]
+    assert [index.value for index in score(dead, "aasm").indices[:4]] == [None, 12, None, None]
+    assert [index.value for index in score(dead).indices[:4]] == [16, 12, 4, None]
+    assert [index.value for index in score(night(oxygen)).indices[:4]] == [None, None, None, 16]
     with pytest.raises(InputError, match="'Flow' is not used.*--airflow"):
         score(night(spoiled(flow, 0, SECONDS, 0)))
 
@@ -198,6 +198,19 @@ def test_a_short_recording_is_refused_or_its_indices_are_qualified():
 def test_the_simulator_follows_its_seed():
     one, same, other = (simulate(seed, hours=0.1).recording["Flow"].values for seed in (1, 1, 2))
     assert np.array_equal(one, same) and not np.array_equal(one, other)
+
+
+@both_files
+def test_pauses_in_real_airflow_are_found_at_their_lengths(data, name):
+    for altered in ("short", "long"):
+        path = data / "field" / "sleep" / "altered" / f"{altered}.edf"
+        found, truth = (
+            score(nights.read_night(path)[0], name).events.labelled("apnea"),
+            read_intervals(path.with_suffix(".truth.csv")),
+        )
+        ours, theirs = evaluation.pairs(found, truth)
+        assert len(ours) >= 0.95 * len(truth)
+        assert np.median(np.abs((found.end - found.start)[ours] - (truth.end - truth.start)[theirs])) < 2e6
 
 
 def test_version_1_rules_and_streams_keep_their_meaning():

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterable
+from typing import Any
 
-from tcon.cli.inputs import add_reading_options
+from tcon.cli.inputs import add_reading_options, reading_options
 from tcon.sleep.channels import NONE, ROLES
 
 _ALIASES = {"saturation": ("--spo2",)}
@@ -26,6 +27,6 @@ def add_night_options(parser: argparse.ArgumentParser, roles: Iterable[str] = RO
     add_reading_options(parser)
 
 
-def chosen_channels(args: argparse.Namespace) -> dict[str, str]:
-    """The channel that was named for each role."""
-    return {role: name for role in ROLES if (name := getattr(args, role, None)) is not None}
+def night_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The channel that was named for each role, and the reading options."""
+    return {role: getattr(args, role) for role in ROLES if hasattr(args, role)} | reading_options(args)

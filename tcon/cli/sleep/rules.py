@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import os
 
-from tcon.cli.outputs import opened
-from tcon.model.errors import InputError
+from tcon.cli.flags import add_force
+from tcon.io.outputs import write_file
 from tcon.sleep.labels import DEFAULT_RULES, shipped
 
 
@@ -16,17 +15,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "name", nargs="?", default=DEFAULT_RULES, choices=shipped(), help=f"default: {DEFAULT_RULES}"
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="write to this file")
-    parser.add_argument("--force", action="store_true", help="replace FILE though it holds other rules")
+    add_force(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     """Write the rules."""
-    text = shipped()[args.name].read_bytes()
-    if args.output and os.path.isfile(args.output) and not args.force:
-        with open(args.output, "rb") as old:
-            if old.read(len(text) + 1) not in (text, b""):
-                raise InputError(
-                    "holds something else; choose another -o, or add --force to replace it", args.output
-                )
-    with opened(args.output) as stream:
-        stream.write(text)
+    write_file(args.output, shipped()[args.name].read_bytes(), force=args.force)

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
 
-from tcon.cli.console import say
-from tcon.model.errors import InputError
+from tcon.api.sleeping import simulate_to
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,15 +28,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Simulate and save."""
-    from tcon.sleep import simulate
-
-    path = Path(args.output)
-    if path.suffix.lower() != ".edf":
-        raise InputError("the name of a simulated night must end in .edf", path)
-    for file in simulate.files(path):
-        if file.exists() and not args.force:
-            raise InputError("exists already; choose another -o, or add --force to replace it", file)
-    night = simulate.simulate(args.seed, hours=args.hours, severity=args.severity, pulse=args.pulse)
-    say(
-        f"Wrote a simulated night with {len(night.events):,} events: {', '.join(map(str, simulate.save(night, path)))}"
+    simulate_to(
+        args.output, **{name: getattr(args, name) for name in ("seed", "hours", "severity", "pulse", "force")}
     )

@@ -82,11 +82,19 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
     def fit(
         self, X: Any, y: Any, *, groups: ArrayLike | None = None, durations: ArrayLike | None = None
     ) -> FuzzyDecisionTree:
-        """Grow and prune the tree on `X` of shape (n_samples, n_features), with classes `y`.
+        """Grow and prune the tree.
 
-        With `groups`, each example's recording, pruning also weighs the error of each recording's index,
-        if there are several. An index is the examples outside the first class, over the sum of their
-        `durations` (1 each by default).
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            The examples' attributes.
+        y : array-like of shape (n_samples,)
+            Their classes.
+        groups : array-like of shape (n_samples,), optional
+            Each example's recording. If there are several, pruning also weighs the error of each one's
+            index: its examples outside the first class, over the sum of their `durations`.
+        durations : array-like of shape (n_samples,), optional
+            The time that each example stands for; 1 by default.
         """
         self._check_parameters()
         with _named_causes(X):
@@ -116,14 +124,26 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         return self
 
     def predict_proba(self, X: Any) -> Floats:
-        """The probabilities of `classes_` by exemplar inference, of shape (n_samples, n_classes)."""
+        """The probabilities of `classes_` by exemplar inference, of shape (n_samples, n_classes).
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            The examples' attributes.
+        """
         check_is_fitted(self, "n_leaves_")
         with _named_causes(X):
             values = validate_data(self, X, reset=False, dtype=np.float64, ensure_all_finite="allow-nan")
         return infer(self._leaves, self._attributes.filled(values))
 
     def predict(self, X: Any) -> NDArray[Any]:
-        """The most probable class of each example."""
+        """The most probable class of each example.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            The examples' attributes.
+        """
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
 
@@ -132,6 +152,11 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
 
         They conclude `probability` for the second of two classes, else `probability of CLASS` for each.
         A temporal pattern `class CLASS` matches the intervals for which `predict` gives that class.
+
+        Parameters
+        ----------
+        subject : str, default="example"
+            The label of the intervals that the rules are about.
         """
         check_is_fitted(self, "n_leaves_")
         each = {index: f"probability of {name}" for index, name in enumerate(self.classes_)}
@@ -146,11 +171,22 @@ class FuzzyDecisionTree(ClassifierMixin, BaseEstimator):
         fuzzy = wording.statements(self._leaves, self._names(), self._attributes.usual, subject, outputs)
         return KnowledgeBase((*decisions, *fuzzy))
 
-    def save(self, path: str | os.PathLike[str], subject: str = "example") -> None:
-        """Write `to_rules(subject)` as rule text, or as Prolog or JSON if `path` ends in .pl or .json."""
-        from tcon.exports import rulefiles
+    def save(self, path: str | os.PathLike[str], subject: str = "example", *, force: bool = False) -> None:
+        """Write `to_rules(subject)`.
 
-        rulefiles.save(self.to_rules(subject), path)
+        Parameters
+        ----------
+        path : path
+            It gets Prolog or JSON if it ends in .pl or .json, and else rule text.
+        subject : str, default="example"
+            The label of the intervals that the rules are about.
+        force : bool, default=False
+            Replace a file that was edited, or that tcon did not write.
+        """
+        from tcon.exports import rulefiles
+        from tcon.io.outputs import write_file
+
+        write_file(path, rulefiles.written(self.to_rules(subject), rulefiles.form_of(path)), force=force)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -59,9 +59,9 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
     count, finite = seconds * RATE, np.isfinite(channel.values)
     if channel.rate < SLOWEST or not finite.any():
         nowhere = np.zeros(count, dtype=bool)
-        flat = np.zeros(seconds * WAVE_RATE)
+        line = np.zeros(seconds * WAVE_RATE)
         return Breathing(
-            flat, breaths.split(flat, 4.0), np.zeros(count), np.zeros(count), 4.0, nowhere, ~nowhere, nowhere
+            line, breaths.split(line, 4.0), np.zeros(count), np.zeros(count), 4.0, nowhere, ~nowhere, nowhere
         )
     raw = series.reconstructed(np.asarray(channel.values, dtype=np.float64), finite)
     wave = series.resampled(raw, channel.rate, WAVE_RATE, seconds * WAVE_RATE)

@@ -22,6 +22,8 @@ RIPPLE = 0.35
 """The heartbeat, and a ventilator's test pulses, shake the wave by less than this share of a breath."""
 
 _STEP = WAVE_RATE // RATE
+_ZERO_RIPPLE = 0.1
+"""The zero line sways a little with the breaths, and so can take this share off them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +68,16 @@ def amplitudes(wave: Series, smooth: Series, breaths: Breaths, period: float) ->
     """
     moments = np.arange(_STEP // 2, len(wave), _STEP)
     excursion = breaths.excursions[np.searchsorted(breaths.starts, moments, side="right") - 1]
-    level, window = (smooth - _zero_line(smooth, period)).astype(np.float32), max(5.0, 1.25 * period)
+    level, window = smooth - _zero_line(smooth, period), max(5.0, 1.25 * period)
     still = _least_range(level, window)
     excursion = np.where(still < STILL * excursion, still, excursion)
     # Smoothing wipes out panting too, which must not pass for a pause.
-    fast = _least_range((series.moving_mean(wave, 3) - smooth).astype(np.float32), window)
+    fast = _least_range(series.moving_mean(wave, 3) - smooth, window)
     panting = fast - RIPPLE * np.percentile(excursion[::RATE], 60)
     # The breaths at the ends of those seconds count only as far as they reach in.
     reach = series.ahead_max(level, LASTING * WAVE_RATE) + series.ahead_max(-level, LASTING * WAVE_RATE)
-    held = np.minimum(series.ahead_max(excursion, LASTING * RATE), reach[::_STEP])
+    held = series.ahead_max(excursion, LASTING * RATE)
+    held = np.where(reach[::_STEP] < (1 - _ZERO_RIPPLE) * held, reach[::_STEP], held)
     return np.maximum(excursion, panting), np.maximum(held, series.ahead_max(panting, LASTING * RATE))
 
 
@@ -115,7 +118,8 @@ def _zero_line(smooth: Series, period: float) -> Series:
 
 
 def _range(values: Series, width: float) -> Series:
-    return series.moving_max(values, width) - series.moving_min(values, width)
+    single = values.astype(np.float32)  # twice as fast
+    return (series.moving_max(single, width) + series.moving_max(-single, width)).astype(np.float64)
 
 
 def _least_range(values: Series, seconds: float) -> Series:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -38,6 +39,12 @@ class Oximetry:
     values: Series
     lost: Mask
     valid: Mask
+
+    @cached_property
+    def level(self) -> Series:
+        """The median of three seconds, from which sizes are read: it removes spikes, and flattens no dip."""
+        padded = np.pad(self.values, 1, "edge")
+        return np.clip(self.values, np.minimum(padded[:-2], padded[2:]), np.maximum(padded[:-2], padded[2:]))
 
     @property
     def usable(self) -> bool:
@@ -80,9 +87,7 @@ def swings(oximetry: Oximetry) -> Intervals:
     smooth = series.moving_mean(oximetry.values, 5)
     padded = np.pad(smooth, 2, mode="edge")
     slope = padded[4:] - padded[:-4]
-    # The mean flattens a short dip, so sizes are read from a median, which only removes spikes.
-    level = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(oximetry.values, 1, "edge"), 3), axis=1)
-    levels, found = level.tolist(), []
+    levels, found = oximetry.level.tolist(), []
     for first, last in pairwise(_turns(smooth)):
         sign = 1 if smooth[last] > smooth[first] else -1
         for start, end in _moves(sign * slope[first : last + 1] > 0.3):

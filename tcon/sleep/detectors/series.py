@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any, TypeVar, cast
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -12,6 +14,7 @@ from tcon.model.rules import MICROS
 Series = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]
+Ordered = TypeVar("Ordered", bound=NDArray[Any])
 
 
 def runs(mask: Mask) -> tuple[Places, Places]:
@@ -93,15 +96,15 @@ def moving_mean(values: Series, width: float) -> Series:
     return means
 
 
-def moving_max(values: Series, width: float) -> Series:
+def moving_max(values: Ordered, width: float) -> Ordered:
     """The centred maximum of about `width` samples."""
     half = int(width) // 2
-    return _window_max(np.pad(values, half, mode="edge"), 2 * half + 1)
+    return _window_max(values, half, half)
 
 
-def ahead_max(values: Series, width: int) -> Series:
+def ahead_max(values: Ordered, width: int) -> Ordered:
     """The maximum of the `width` samples from each on."""
-    return _window_max(np.pad(values, (0, width - 1), mode="edge"), width)
+    return _window_max(values, 0, width - 1)
 
 
 def moving_quantile(values: Series, width: int, share: float) -> Series:
@@ -151,10 +154,10 @@ def share(mask: Mask, starts: Places, ends: Places) -> Series:
     return (sums.take(ends, mode="clip") - sums.take(starts, mode="clip")) / np.maximum(ends - starts, 1)
 
 
-def _window_max(values: Series, width: int) -> Series:
-    """The maximum of each whole window, by doubling its width."""
-    reach = 1
-    while reach < width:
-        step = min(reach, width - reach)
-        values, reach = np.maximum(values[:-step], values[step:]), reach + step
-    return values
+def _window_max(values: Ordered, before: int, after: int) -> Ordered:
+    """The maximum from so many samples before each to so many after it, by doubling the window."""
+    result, reach = np.pad(values, (before, after), mode="edge"), 1
+    while reach <= before + after:
+        step = min(reach, before + after + 1 - reach)
+        result, reach = np.maximum(result[:-step], result[step:]), reach + step
+    return cast(Ordered, result)

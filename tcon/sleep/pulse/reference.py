@@ -1,11 +1,9 @@
-"""A night's scored respiratory events: finding them, and telling them from other annotations."""
+"""A night's scored respiratory events: telling them from other annotations."""
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 from tcon.io.context import counted, listed, matching, patterns
 from tcon.model.errors import InputError, did_you_mean, warn
@@ -23,19 +21,6 @@ _OTHER = re.compile(
 )
 
 
-def beside(night: str | os.PathLike[str]) -> Path | None:
-    """The scoring in a night's folder, named like `NIGHT.truth.csv`, `NIGHT.events.csv` or `NIGHT-nsrr.xml`."""
-    path = Path(night)
-    if not path.is_file():
-        return None
-    others = sorted(path.parent.iterdir())
-    for kind in ("truth", "events", "nsrr"):
-        usual = re.compile(rf"{re.escape(path.stem)}[-_. ]{kind}\.\w+", re.IGNORECASE)
-        if found := next((other for other in others if usual.fullmatch(other.name)), None):
-            return found
-    return None
-
-
 def inside(recording: Recording) -> Intervals | None:
     """The recording's own annotations, if any of them is a respiratory event."""
     notes = recording.annotations
@@ -45,14 +30,10 @@ def inside(recording: Recording) -> Intervals | None:
 def events(
     table: Intervals, recording: Recording, labels: str | Sequence[str] | None, source: str
 ) -> Intervals:
-    """The rows of `table` that are respiratory events of `recording`.
+    """The rows of `table`, which is in the seconds of `recording`, that are respiratory events.
 
     They are those with one of `labels`, in which `*` matches any text, or else those with a usual name.
     """
-    if table.recording is not None and len(names := table.recording.present()) > 1:
-        if recording.name not in names:
-            raise InputError(f"has no events of '{recording.name}', only of {listed(names)}", source)
-        table = table[table.recording.isin(recording.name)]
     present = table.label.present()
     table = table.labelled(*(_usual(present, source) if labels is None else _chosen(present, labels, source)))
     within = (table.end > 0) & (table.start < recording.duration * MICROS)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tcon.engine import matching
 from tcon.language.checks import names
+from tcon.model.calendar import moment
 from tcon.model.errors import InputError, RuleError, warn
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.intervals import Intervals
@@ -16,6 +17,9 @@ from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
 from tcon.model.rules import LEVELS, references
 from tcon.sleep import channels as finding
+from tcon.sleep import saturation
+from tcon.sleep.detectors import oximetry
+from tcon.sleep.hypnogram import asleep
 from tcon.sleep.pulse.attributes import MEANINGS
 from tcon.sleep.pulse.candidates import candidates
 from tcon.sleep.pulse.labels import CANDIDATE, EVENT, KINDS, MOVEMENT, OXYGEN_FALL, PROBABILITY, SENSORS
@@ -46,7 +50,12 @@ def score(
     for problem in names.absent(kb, VOCABULARY):
         warn(str(RuleError(problem.message, kb.file, problem.place.line if problem.place else None)))
     scored = score_night(survey(recording, hypnogram, channels, roles_read(kb)), kb)
-    return replace(scored, duration=recording.duration, started=recording.started)
+    oxygen = None
+    if name := scored.channels.get("saturation"):
+        oxygen = oximetry.clean(recording[name], recording.duration)
+    sleep = None if hypnogram is None else asleep(hypnogram, 1, round(scored.duration))
+    figures = saturation.figures(oxygen, sleep, scored.events)
+    return replace(scored, duration=recording.duration, started=moment(recording), figures=figures)
 
 
 def roles_read(kb: KnowledgeBase) -> set[str]:

@@ -15,7 +15,7 @@ from tcon.model.recording import Channel, Recording
 from tcon.sleep import channels as finding
 from tcon.sleep.detectors import oximetry, series
 from tcon.sleep.detectors.series import Mask, Series
-from tcon.sleep.hypnogram import REM, asleep
+from tcon.sleep.hypnogram import REM, asleep, rem_and_non_rem
 from tcon.sleep.pulse import changes, wave
 from tcon.sleep.pulse.labels import OXYGEN_FALL, OXYGEN_RISE, ROLES
 from tcon.sleep.pulse.movements import movements
@@ -59,9 +59,8 @@ class Night:
     @property
     def rem(self) -> Series:
         """For each second, 1 in REM sleep and else 0; NaN if the stages do not tell."""
-        if self.hypnogram is None or not {"N1", "N2", "N3", REM} & set(self.hypnogram.label.present()):
-            return np.full(self.seconds, np.nan)
-        return series.covered(self.hypnogram.labelled(REM), 1, self.seconds).astype(np.float64)
+        rem = rem_and_non_rem(self.hypnogram, self.seconds)[REM]
+        return np.full(self.seconds, np.nan) if rem is None else rem.astype(np.float64)
 
     @property
     def signs(self) -> Intervals:

@@ -1,22 +1,25 @@
-"""Learning pulse rules from scored nights: a fuzzy decision tree for each set of sensors."""
+"""Learning pulse rules from scored nights: for each set of sensors a fuzzy decision tree, or a plain count."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tcon.io.context import counted
+from tcon.language.parser import parse
 from tcon.mining.trees import wording
 from tcon.model.errors import InputError, warn
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase, Statement
+from tcon.model.progress import note
 from tcon.model.recording import Recording
 from tcon.model.rules import MICROS, Comment, Comparison, Condition, Pattern, Reference
 from tcon.sleep import channels as finding
-from tcon.sleep.detectors.series import Series
+from tcon.sleep.detectors.series import Mask, Series
 from tcon.sleep.pulse import locating
 from tcon.sleep.pulse.attributes import FLAGS, MEANINGS, STRENGTH
 from tcon.sleep.pulse.candidates import Candidates, candidates
@@ -24,13 +27,25 @@ from tcon.sleep.pulse.labels import EVENT, KINDS, MOVEMENT, PROBABILITY, SENSORS
 from tcon.sleep.pulse.signs import Night, survey
 from tcon.sleep.result import CAUTION, LEAST_HOURS
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tcon.mining.trees.estimator import FuzzyDecisionTree
+
+FOLDS = 5
+SIGNIFICANCE = 0.05
+"""A tree replaces the count if Wilcoxon's signed-rank test, one-sided, gives its lead a lower p than this."""
+LEAST_NIGHTS = 5
+"""With fewer, the test cannot reach that, though the tree win on every night."""
+
+_BY_OXYGEN, _FALL, _DEEP = "oxygen candidate", "oxygen fall percent", 3
 _PREFACE = (
-    " Respiratory events from the finger and the wrist, learned by fuzzy decision trees.",
+    " Respiratory events from the finger and the wrist, learned from scored nights.",
     f" {CAUTION}",
     "",
     " A candidate is a moment at which an event may have ended. Each leaf of a tree is a rule:",
     " its weight is the number of candidates that it was learned from, and it concludes the share",
-    " of them that were scored events. A night is scored by the first tree whose sensors it has.",
+    " of them that were scored events. A night is scored by the first part whose sensors it has.",
 )
 
 
@@ -41,6 +56,16 @@ class Examples:
     candidates: Candidates
     positive: Series
     scored: int
+
+    @property
+    def hours(self) -> float:
+        """The hours that count."""
+        return float(self.candidates.durations.sum()) / 3600
+
+    @property
+    def desaturated(self) -> Mask:
+        """Which candidates a count of desaturations takes."""
+        return self.candidates.attributes[_FALL] >= _DEEP
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +101,14 @@ class ScoredNight:
         return self._examples[kind]
 
 
-def train(nights: Sequence[ScoredNight], wanted: Iterable[str] = KINDS) -> KnowledgeBase:
-    """Rules for `scoring.score`: a tree for pulse wave and oximeter together, and one for each alone.
+def train(
+    nights: Sequence[ScoredNight], wanted: Iterable[str] = KINDS, *, always_tree: bool = False
+) -> KnowledgeBase:
+    """Rules for `scoring.score`: for pulse wave and oximeter together, and for each alone.
 
-    Each is learned from the nights that have its sensors; the first, only if half of them do.
-    `wanted` limits the trees to some kinds of candidate.
+    Each is learned from the nights that have its sensors; the first, only if half of them do. With an
+    oximeter, the rule is a count of desaturations unless a tree beats that on nights left out, or
+    `always_tree` is set. `wanted` limits the rules to some kinds of candidate.
     """
     if not nights:
         raise InputError("there is no night to learn from")
@@ -95,12 +123,29 @@ def train(nights: Sequence[ScoredNight], wanted: Iterable[str] = KINDS) -> Knowl
     alternatives: list[Reference] = []
     sections: list[Statement] = []
     for kind in (kind for kind in kinds if kind not in faults):
-        suffix = f" ({kind.split()[0]} alone)" if sections else ""
-        statements, least = _tree(kind, lessons[kind])
-        likely = Condition(PROBABILITY + suffix, Comparison(">=", least))
-        alternatives.append(Reference(kind, conditions=(likely,)))
-        sections += [_heading(kind, lessons[kind]), *wording.renamed(statements, suffix)]
+        suffix, own = f" ({kind.split()[0]} alone)" if sections else "", lessons[kind]
+        won, why = (True, "") if always_tree or "saturation" not in KINDS[kind] else _trial(own)
+        if why:
+            note(
+                f"For the {_sensors(kind)}, {'a tree' if won else 'a count of desaturations'} is taken: {why}."
+            )
+        if won:
+            tree = _Tree.of(kind, own)
+            statements = list(_explained(tree.learner.to_rules(kind)))
+            reported = Condition(PROBABILITY + suffix, Comparison(">=", tree.least))
+        elif kind == _BY_OXYGEN or _BY_OXYGEN not in kinds:
+            statements, reported = _count(kind, own), Condition(_FALL, Comparison(">=", _DEEP))
+        else:
+            continue  # the rule for the oximeter alone serves these nights too
+        alternatives.append(Reference(kind, conditions=(reported,)))
+        sections += [_heading(kind, own, won, why), *wording.renamed(statements, suffix)]
     return KnowledgeBase((Comment(_PREFACE), Pattern(EVENT, tuple(alternatives)), *sections))
+
+
+def folds(rates: Sequence[float]) -> list[list[int]]:
+    """The nights to leave out in turn, so that mild and severe ones are spread evenly."""
+    order = np.argsort(rates, kind="stable")
+    return [order[fold::FOLDS].tolist() for fold in range(min(FOLDS, len(rates)))]
 
 
 def threshold(probabilities: Series, wanted: int) -> float:
@@ -114,39 +159,97 @@ def threshold(probabilities: Series, wanted: int) -> float:
     return next(middle for middle in middles if low < middle < high)
 
 
-def _tree(kind: str, lessons: Sequence[Examples]) -> tuple[list[FuzzyVariable | FuzzyRule], float]:
-    """The tree's statements, and the probability from which a candidate is reported."""
-    import pandas
+@dataclass(frozen=True, eq=False)
+class _Tree:
+    """A fitted `learner`, and the probability from which a candidate is reported."""
 
-    from tcon.mining.trees.estimator import FuzzyDecisionTree
+    learner: FuzzyDecisionTree
+    least: float
 
-    whole = pandas.concat([pandas.DataFrame(lesson.candidates.attributes) for lesson in lessons])
-    table, strength = whole.drop(columns=STRENGTH), whole[[STRENGTH]]
-    positive = np.concatenate([lesson.positive for lesson in lessons])
-    hierarchy = {name: FLAGS.get(name, ()) for name in table}
-    durations = [lesson.candidates.durations for lesson in lessons]
-    # Soft sets grade the candidates of one leaf, so that a threshold need not take all of them or none.
-    tree = FuzzyDecisionTree(hierarchy=hierarchy, sharpness=4, min_samples_leaf=3 if len(table) < 100 else 5)
-    tree.fit(
-        table,
-        positive,
-        groups=np.repeat(np.arange(len(lessons)), list(map(len, durations))),
-        durations=np.concatenate(durations),
-    )
-    advice = "add nights with more quiet sleep, or score with --rules pulse-rule-base"
-    if tree.n_leaves_ == 1 and _stronger(strength[STRENGTH].to_numpy(), positive):
-        # Too few examples to choose among the attributes can still place one cut on an attribute given beforehand.
-        table = strength
-        tree = FuzzyDecisionTree(max_depth=1, min_samples_leaf=2, sharpness=4, tolerance=None)
-        tree.fit(table, positive)
-        if tree.n_leaves_ > 1:
-            warn(f"the tree for the {_sensors(kind)} learned only how strong the signs must be; {advice}")
-    if tree.n_leaves_ == 1:
-        warn(
-            f"nothing in the {_sensors(kind)} tells events from the other candidates, so all are reported; {advice}"
+    @staticmethod
+    def of(kind: str | None, lessons: Sequence[Examples]) -> _Tree:
+        """Learn from the lessons. With their `kind`, warn if they teach little."""
+        from tcon.mining.trees.estimator import FuzzyDecisionTree
+
+        whole = _table(lessons)
+        table, strength = whole.drop(columns=STRENGTH), whole[[STRENGTH]]
+        positive = np.concatenate([lesson.positive for lesson in lessons])
+        hierarchy = {name: FLAGS.get(name, ()) for name in table}
+        durations = [lesson.candidates.durations for lesson in lessons]
+        groups = np.repeat(np.arange(len(lessons)), list(map(len, durations)))
+        # Soft sets grade the candidates of one leaf, so that a threshold need not take all of them or none.
+        tree = FuzzyDecisionTree(
+            hierarchy=hierarchy, sharpness=4, min_samples_leaf=3 if len(table) < 100 else 5
         )
-    least = threshold(tree.predict_proba(table)[:, 1], sum(lesson.scored for lesson in lessons))
-    return list(_explained(tree.to_rules(kind))), least
+        tree.fit(table, positive, groups=groups, durations=np.concatenate(durations))
+        bare = tree.n_leaves_ == 1
+        if bare and _stronger(strength[STRENGTH].to_numpy(), positive):
+            # Too few examples to choose among the attributes can still place one cut on a given attribute.
+            table = strength
+            tree = FuzzyDecisionTree(max_depth=1, min_samples_leaf=2, sharpness=4, tolerance=None)
+            tree.fit(table, positive)
+        if bare and kind:
+            fault = (
+                f"the tree for the {_sensors(kind)} learned only how strong the signs must be"
+                if tree.n_leaves_ > 1
+                else f"nothing in the {_sensors(kind)} tells events from the other candidates, so all are reported"
+            )
+            warn(f"{fault}; add nights with more quiet sleep, or score with --rules pulse-rule-base")
+        return _Tree(
+            tree, threshold(tree.predict_proba(table)[:, 1], sum(lesson.scored for lesson in lessons))
+        )
+
+    def count(self, lesson: Examples) -> int:
+        """How many events it reports in a night."""
+        table = _table([lesson]).reindex(columns=self.learner.feature_names_in_)
+        return int((self.learner.predict_proba(table)[:, 1] >= self.least).sum())
+
+
+def _table(lessons: Sequence[Examples]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.concat([pd.DataFrame(lesson.candidates.attributes) for lesson in lessons])
+
+
+def _trial(lessons: Sequence[Examples]) -> tuple[bool, str]:
+    """Whether a tree's index beats the count of desaturations on nights left out, beyond chance; and why.
+
+    A lower mean error is not enough: among a few nights it is often luck, and fails on the next.
+    """
+    if len(lessons) < LEAST_NIGHTS:
+        return False, f"to show that a tree does better takes {LEAST_NIGHTS} nights, not {len(lessons)}"
+    from scipy.stats import wilcoxon
+
+    errors = []
+    for held in folds([lesson.scored / lesson.hours for lesson in lessons]):
+        others = [lesson for number, lesson in enumerate(lessons) if number not in held]
+        if _one_class(others):
+            return False, "the scored events lie in too few of the nights to try a tree"
+        tree = _Tree.of(None, others)
+        for lesson in (lessons[number] for number in held):
+            counts = np.array([tree.count(lesson), lesson.desaturated.sum()])
+            errors.append(np.abs(counts - lesson.scored) / lesson.hours)
+    ours, theirs = np.transpose(errors)
+    chance = wilcoxon(ours, theirs, alternative="less").pvalue if (ours != theirs).any() else 1.0
+    why = (
+        f"on nights left out, a tree's index erred by {ours.mean():.1f} and the count by {theirs.mean():.1f}"
+    )
+    return bool(chance < SIGNIFICANCE and ours.mean() < theirs.mean()), f"{why} (p = {chance:.2g})"
+
+
+def _count(kind: str, lessons: Sequence[Examples]) -> list[FuzzyVariable | FuzzyRule]:
+    """The probabilities that go with a count: the shares of scored events with a desaturation, and without."""
+    positive = np.concatenate([lesson.positive for lesson in lessons])
+    deep = np.concatenate([lesson.desaturated for lesson in lessons])
+    shares = [round(float(positive[own].sum() / max(own.sum(), 1)), 3) for own in (deep, ~deep)]
+    text = f"""
+        A fuzzy variable is a '{_FALL}' of '{kind}' measuring '{_FALL}', or else 0
+        where 'deep' rises from {_DEEP} to {_DEEP}.
+        A fuzzy variable is a '{PROBABILITY}' of '{kind}'.
+        A fuzzy rule is a 'desaturation' if '{_FALL}' is 'deep' then '{PROBABILITY}' = {shares[0]}.
+        A fuzzy rule is a 'no desaturation' if '{_FALL}' is not 'deep' then '{PROBABILITY}' = {shares[1]}.
+    """
+    return list(_explained(parse(text)))
 
 
 def _stronger(strength: Series, positive: Series) -> bool:
@@ -171,8 +274,11 @@ def _sensors(kind: str) -> str:
     return " and ".join(finding.ROLES[role] for role in KINDS[kind])
 
 
-def _heading(kind: str, lessons: Sequence[Examples]) -> Comment:
-    hours = sum(lesson.candidates.durations.sum() for lesson in lessons) / 3600
+def _heading(kind: str, lessons: Sequence[Examples], is_tree: bool, why: str) -> Comment:
+    hours = sum(lesson.hours for lesson in lessons)
     events = counted(sum(lesson.scored for lesson in lessons), "scored event")
-    nights = counted(len(lessons), "night")
-    return Comment((f" The tree for the {_sensors(kind)}, from {nights}: {events} in {hours:.1f} hours.",))
+    what, nights = "tree" if is_tree else "count of desaturations", counted(len(lessons), "night")
+    reason = [f" {why[0].upper()}{why[1:]}."] if why else []
+    return Comment(
+        (f" The {what} for the {_sensors(kind)}, from {nights}: {events} in {hours:.1f} hours.", *reason)
+    )

@@ -16,10 +16,9 @@ from tcon.model.resources import GRAMMARS
 from tcon.sleep.pulse import scoring
 from tcon.sleep.pulse.labels import KINDS
 from tcon.sleep.pulse.measures import Agreement, agreement
-from tcon.sleep.pulse.training import ScoredNight, train
+from tcon.sleep.pulse.training import ScoredNight, folds, train
 
 BASELINES = ("pulse-basic", "pulse-rule-base")
-FOLDS = 5
 
 
 def tested(kb: KnowledgeBase, nights: Sequence[ScoredNight]) -> dict[str, Agreement]:
@@ -28,16 +27,15 @@ def tested(kb: KnowledgeBase, nights: Sequence[ScoredNight]) -> dict[str, Agreem
 
 
 def cross_validated(nights: Sequence[ScoredNight]) -> dict[str, Agreement]:
-    """The same, each night being scored by rules learned from others. A night is left out if they cannot be."""
-    order = np.argsort([len(one.events) / one.night.hours for one in nights], kind="stable")
+    """The same, each night being scored by trees learned from others. A night is left out if they cannot be."""
     best = {next(kind for kind, roles in KINDS.items() if one.night.has(roles)) for one in nights}
     trials = []
-    for fold in track(range(min(FOLDS, len(nights))), "Cross-validating"):
-        held = order[fold::FOLDS].tolist()
+    for held in track(folds([len(one.events) / one.night.hours for one in nights]), "Cross-validating"):
         with suppress(InputError), warnings.catch_warnings(action="ignore", category=TconWarning):
             kb = train(
                 [night for number, night in enumerate(nights) if number not in held],
                 best if len(best) == 1 else KINDS,
+                always_tree=True,
             )
             suited = (
                 n for n in held if scoring.roles_read(kb) & nights[n].night.sensors.keys() - {"movement"}

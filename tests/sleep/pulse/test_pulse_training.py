@@ -12,6 +12,7 @@ from tcon import evaluation
 from tcon.engine import matching
 from tcon.exports import rulefiles
 from tcon.io.reading import read_intervals, read_recording
+from tcon.language.printer import render
 from tcon.model.errors import InputError, TconWarning
 from tcon.model.fuzzy import FuzzyRule
 from tcon.model.intervals import Intervals
@@ -22,6 +23,7 @@ from tcon.sleep.pulse import scoring, validation
 from tcon.sleep.pulse.labels import KINDS
 from tcon.sleep.pulse.training import ScoredNight, train
 from tests.conftest import ROOT
+from tests.sleep.signals import saturation
 
 FROZEN = ROOT / "tests" / "formats" / "v1" / "trained-pulse.tcon"
 
@@ -47,7 +49,7 @@ def scored(nights):
 
 @pytest.fixture(scope="module")
 def kb(scored):
-    return train(scored[:3])
+    return train(scored[:3], always_tree=True)
 
 
 @pytest.fixture(scope="module")
@@ -92,6 +94,26 @@ def test_rules_need_the_sensor_that_they_were_learned_from(scored, nights):
         scoring.score(nights[3].recording, by_oxygen, None, {"saturation": "none"})
 
 
+def oximetry_night(seed, scored_from):
+    """Half an hour with falls of 2.2 and of 4 points, of which those from `scored_from` points are events."""
+    rng = np.random.default_rng(seed)
+    falls = [(start, rng.choice([2.2, 4])) for start in range(60, 1700, 110)]
+    events = Intervals.of((start - 25, start - 5, "hypopnea") for start, size in falls if size >= scored_from)
+    return ScoredNight.of(Recording("night", (saturation(falls, 1800),)), events)
+
+
+@pytest.mark.parametrize(("count", "scored_from", "is_tree"), [(6, 2, True), (4, 2, False), (6, 3, False)])
+def test_a_tree_must_beat_the_count_of_desaturations_on_enough_nights_left_out(count, scored_from, is_tree):
+    kb, new = (
+        train([oximetry_night(seed, scored_from) for seed in range(count)]),
+        oximetry_night(9, scored_from),
+    )
+    assert ("'leaf 1'" in render(kb)) == is_tree
+    score = scoring.score_night(new.night, kb)
+    assert score.index() == (2 * len(new.events) if is_tree else score.index(scoring.DESATURATIONS))
+    assert (score.events.attributes["probability"] > 0.5).all()
+
+
 def test_a_night_without_sleep_has_no_index(kb, nights):
     score = scoring.score(nights[3].recording, kb, Intervals.of([(0, 3600, "Wake")]))
     assert len(score.events) == 0 and score.index() is None
@@ -131,6 +153,7 @@ def test_the_rule_base_needs_two_signs_and_some_change_in_oxygen():
 def test_train_then_score(cli, folder, tmp_path):
     rules = tmp_path / "pulse.tcon"
     done = cli("sleep", "train", folder, "--pulse", "none", "-o", rules)
+    assert "a count of desaturations is taken" in done.err
     assert done.status == 0 and "not a diagnosis" in done.err and "warning" not in done.err
     tree = rows(done.out)[0]
     assert (tree["method"], tree["nights"]) == ("tree", "3") and float(tree["correlation"]) > 0.95
