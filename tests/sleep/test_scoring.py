@@ -227,7 +227,7 @@ def test_version_1_rules_and_streams_keep_their_meaning():
     assert len(matching.match(kb, streams).labelled(labels.EVENT)) == 4
 
 
-@pytest.mark.parametrize(("names", "floor"), [(["dreams3"], 0.9), (["AP01", "AP02", "AP03", "AP05"], 0.55)])
+@pytest.mark.parametrize(("names", "floor"), [(["dreams3"], 0.9), (["AP01", "AP02", "AP03", "AP05"], 0.58)])
 def test_real_nights(data, names, floor):
     scores = []
     for name in names:
