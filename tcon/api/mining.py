@@ -141,6 +141,11 @@ class MinedRules(Rules, Reported):
         return to_frame(self._matches.head())
 
     @property
+    def account(self) -> str:
+        """Why these rules: what was chosen, what came second, and the setting that would take it."""
+        return "\n".join(self._mined.account)
+
+    @property
     def settings(self) -> dict[str, Any]:
         """Every choice that was made, shaped like settings.toml. Change any, and pass it to `mine` as `config`."""
         return tomllib.loads(dump_settings(self._mined.settings))

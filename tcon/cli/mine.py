@@ -8,7 +8,7 @@ from pathlib import Path
 from tcon.api import presets
 from tcon.api.mining import RULES, mine
 from tcon.api.reporting import REPORT
-from tcon.cli.console import say
+from tcon.cli.console import printable, say
 from tcon.cli.flags import add_calendar, add_cohort_options, add_folder
 from tcon.cli.inputs import add_reading_options, reading_options
 from tcon.cli.outputs import emit_rows
@@ -39,6 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Mine, write the folder, and list the temporal patterns."""
     mined = mine(args.files, **{name: getattr(args, name) for name in _PASSED}, **reading_options(args))
+    for sentence in mined.account.splitlines():
+        say(printable(sentence))
     _summarise(mined._kb, Path(args.output))
     if mined.settings.get("preset") == "sleep":
         say(CAUTION)

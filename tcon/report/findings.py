@@ -16,7 +16,7 @@ from tcon.model.calendar import moment
 from tcon.model.intervals import Intervals, Times
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
-from tcon.model.rules import LEVELS, MICROS, TACETS, Comparison, Event, Primitive
+from tcon.model.rules import LEVELS, MICROS, TACETS, Comparison, Event, Primitive, references
 from tcon.report.plots.style import GREY, Floats, colour
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ class Findings:
                 continue
             if isinstance(rule, Primitive) and [c.test for c in rule.conditions] == [Comparison("=", 0)]:
                 colours[name] = GREY
-            elif self._plain_events and isinstance(rule, Event):
+            elif self._plain_events and isinstance(rule, Event) and len(references(rule)) == 1:
                 colours[name] = colours.get(rule.parts[0][0].name, GREY)
             else:
                 colours[name] = colour(next(turns))

@@ -59,8 +59,6 @@ def findings_of(mined: Mined, calendar: bool = False) -> Findings:
         for name, rules in aspects_of(kb).items()
         if recordings and subjects(rules)
     ]
-    steps = [name for rule in kb.all(Sequence) for name in mentions(rule) if name in kb.inputs]
-    states = list(dict.fromkeys([*(rule.name for rule in kb.all(Event)), *steps]))
     return Findings(
         title=f"Patterns in {some(names, 2) if any(names) else 'a table of intervals'}",
         summary=list(_summary(mined, recordings, names)),
@@ -68,14 +66,24 @@ def findings_of(mined: Mined, calendar: bool = False) -> Findings:
         intervals=intervals,
         takes=takes,
         featured=_featured(kb),
-        states=states or [rule.name for rule in kb.all(Primitive)],
+        states=_states(kb),
         rules_file="rules.tcon",
         caution=CAUTION if mined.settings.preset == "sleep" else "",
         notes=list(_notes(mined, takes, len(names), cut)),
         aspects=aspects,
         clustering=mined.settings.patterns,
+        account=mined.account,
         calendar=calendar,
     )
+
+
+def _states(kb: KnowledgeBase) -> list[str]:
+    """What the automaton orders: events and the labels in sequences, but no event that only unites others."""
+    alone = {mentions(rule)[0] for rule in kb.all(Event) if len(mentions(rule)) == 1}
+    unions = [r for r in kb.all(Event) if len(r.parts) == 1 < len(r.parts[0]) and alone >= set(mentions(r))]
+    steps = [name for rule in kb.all(Sequence) for name in mentions(rule) if name in kb.inputs]
+    states = dict.fromkeys([*(rule.name for rule in kb.all(Event) if rule not in unions), *steps])
+    return list(states) or [rule.name for rule in kb.all(Primitive)]
 
 
 def _featured(kb: KnowledgeBase) -> list[str]:

@@ -11,7 +11,7 @@ from tcon.language.literals import quote
 from tcon.model.rules import MICROS
 from tcon.report.findings import Findings
 from tcon.report.markup import Content, tag
-from tcon.report.plots import automaton
+from tcon.report.plots import automaton, states
 from tcon.report.plots.dendrogram import dendrogram
 from tcon.report.plots.style import Plot
 from tcon.report.plots.typical import Typical
@@ -24,6 +24,15 @@ _TIMELINE_HELP = (
     "Drag across the plot to zoom in, and double-click to see everything. Choose a rule to mark its "
     "matches, and click a bar to unfold it to its conditions."
 )
+_RANGES_HELP = (
+    "Each histogram shows a feature's values, coloured by the primitive pattern that takes the sample (grey: "
+    "none). The bars below it are the ranges that the rules set. Good limits lie where the colours change. "
+)
+_MAP_HELP = (
+    "A U-matrix lays alike samples side by side: pale valleys are clusters, dark ridges part them, and "
+    "opposite edges meet."
+)
+_SPREAD_HELP = "Grey: the middle 80% of the occurrences, brought to the same length and mean. "
 
 
 class Sections:
@@ -93,11 +102,12 @@ class Sections:
                 f"{lasting((parse.end - parse.start) / MICROS)} from {start}{where}. "
             )
             place = {"data_take": findings.takes.index(take), "data_row": take.parses[name].index(parse)}
+            unfold = tag("button", "Unfold in the timeline", data_show=name, **place)
             listed = [tag("li", questionnaire.named(findings, step.name)) for step in steps]
             yield tag(
                 "figure.card" + ".half" * halved,
                 tag("h3", questionnaire.named(findings, name)),
-                tag("p.hint", said, tag("button", "Unfold in the timeline", data_show=name, **place)),
+                tag("p.hint", said, _SPREAD_HELP if typical.spreads else None, unfold),
                 tag("ol.steps", listed) if len(steps) > 1 else None,
                 self.figure(typical.plot(440 if halved else 1000), f"a typical {name}"),
             )
@@ -140,16 +150,10 @@ class Sections:
         aspects = [aspect for aspect in self.findings.aspects if aspect.graded]
         if not aspects:
             return
-        from tcon.report.plots import maps, states
+        from tcon.report.plots import maps  # late, for a night's page needs no miner
 
-        yield tag(
-            "p.hint",
-            "Each histogram shows a feature's values, coloured by the primitive pattern that takes the sample "
-            "(grey: none). The bars below it are the ranges that the rules set. Good limits lie where the "
-            "colours change. A U-matrix lays alike samples side by side: pale valleys are clusters, dark ridges "
-            "part them, and opposite edges meet.",
-        )
-        colours, mapped = self.findings.colours, [a for a in aspects if maps.can_map(a)][:_MOST_MAPS]
+        colours, mapped = self.findings.colours, list(filter(maps.is_worth_mapping, aspects))[:_MOST_MAPS]
+        yield tag("p.hint", _RANGES_HELP, _MAP_HELP if mapped else None)
         for aspect in aspects:
             names = [tag("li", questionnaire.named(self.findings, rule.name)) for rule in aspect.rules]
             key = tag("ul.legend", names)

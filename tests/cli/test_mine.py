@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import simulated
+from tcon.cli import main
 
 FILES = ["matches.csv", "report.html", "rules.pl", "rules.tcon", "settings.toml"]
 
@@ -30,10 +31,16 @@ def press(tmp_path):
     return save_press(tmp_path / "press.csv")
 
 
+@pytest.fixture(scope="module")
+def mined_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mined")
+    assert main(["mine", str(save_press(folder / "press.csv")), "-o", str(folder / "out")]) == 0
+    return folder / "out"
+
+
 @pytest.fixture
-def out(cli, press, tmp_path):
-    assert cli("mine", press, "-o", tmp_path / "out").status == 0
-    return tmp_path / "out"
+def out(mined_once, tmp_path):
+    return shutil.copytree(mined_once, tmp_path / "out")
 
 
 def patterns_in(folder):
@@ -49,7 +56,7 @@ def edit(path, old, new):
 def test_it_writes_its_files_and_finds_every_stroke(out):
     assert {path.name for path in out.glob("[!.]*")} - {"tcon_runtime.pl"} == set(FILES)
     assert patterns_in(out)["name"].tolist() == ["Pattern1"] * 25
-    assert "labelled 'high force'" in (out / "rules.tcon").read_text(encoding="utf-8")
+    assert "labelled 'force on'" in (out / "rules.tcon").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("rules", ["rules.tcon", "rules.pl"])
@@ -63,11 +70,13 @@ def test_the_rules_find_the_strokes_of_another_recording(cli, out, tmp_path):
 
 
 def test_the_same_input_or_its_settings_give_the_same_files(cli, out, press, tmp_path):
-    cli("mine", press, "-o", tmp_path / "again")
+    assert "What recurs: " in cli("mine", press, "-o", tmp_path / "again").err
+    assert "What recurs: " in (out / "report.html").read_text(encoding="utf-8")
     cli("mine", press, "-o", tmp_path / "settled", "--config", out / "settings.toml")
     for name in FILES:
         assert (tmp_path / "again" / name).read_bytes() == (out / name).read_bytes()
-        assert (tmp_path / "settled" / name).read_bytes() == (out / name).read_bytes()
+        if name != "report.html":  # it says what came second, and with settings nothing did
+            assert (tmp_path / "settled" / name).read_bytes() == (out / name).read_bytes()
 
 
 def test_the_prolog_file_loads_alone_and_in_silence_wherever_it_is_moved(out, tmp_path):
@@ -120,7 +129,7 @@ def test_deleting_an_event_mines_the_sequences_without_it(cli, out, press, tmp_p
     assert len(kept) == len(blocks) - 1
     (tmp_path / "own.tcon").write_text("\n\n".join(kept), encoding="utf-8")
     done = cli("mine", press, "--from", tmp_path / "own.tcon", "-o", tmp_path / "next")
-    assert done.out.splitlines()[1].endswith(",clamp on > high force")
+    assert done.out.splitlines()[1].endswith(",clamp on > force on")
 
 
 def test_several_files_share_one_knowledge_base_and_a_bad_one_is_reported(cli, tmp_path):

@@ -10,6 +10,7 @@ import tcon
 from tcon.model.recording import Channel
 from tcon.report import mined, page, signals
 from tcon.report.plots import automaton
+from tcon.report.plots.typical import Typical
 
 
 def test_the_typical_occurrence_is_a_match_of_about_the_median_length(press):
@@ -132,3 +133,12 @@ def test_more_samples_than_a_page_holds_are_thinned_to_stay_under_ten_megabytes(
     noise = [Channel(f"noise {n}", rng.random(1_500_000, np.float32), 4000.0) for n in range(6)]
     take = replace(findings.takes[0], signals=noise)
     assert 7_000_000 < len(page.whole(page.draft(replace(findings, takes=[take])))) < 10_000_000
+
+
+@pytest.mark.filterwarnings("ignore:left out as white noise")
+def test_the_spread_of_occurrences_is_narrow_where_they_agree_and_wide_where_they_do_not():
+    cycle, noise = np.sin(np.arange(4000) * 2 * np.pi / 50), np.random.default_rng(0).normal(size=(2, 4000))
+    found = tcon.mine({"wave": cycle + 0.02 * noise[0], "noise": noise[1]}, rate=50)
+    spreads = Typical.of(found._findings, "Pattern1").spreads
+    assert np.mean(spreads["wave"].high - spreads["wave"].low) < 0.25
+    assert np.mean(spreads["noise"].high - spreads["noise"].low) == pytest.approx(2 * 1.2816, rel=0.1)

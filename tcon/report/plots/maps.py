@@ -8,7 +8,7 @@ import numpy as np
 
 from tcon.features.successions import classify
 from tcon.mining.maps import som
-from tcon.report.plots.states import Sampled
+from tcon.report.plots.states import Sampled, telling
 from tcon.report.plots.style import Floats, Indices, Plot, axis, faded, note, plain, plot
 from tcon.report.words import percent
 
@@ -25,6 +25,11 @@ def _was_mined(aspect: Sampled) -> bool:
 def can_map(aspect: Sampled) -> bool:
     """Whether there is a map, or else enough features and rows to train one."""
     return _was_mined(aspect) or (len(aspect.graded) > 1 and len(aspect.owners) >= _FEWEST_ROWS)
+
+
+def is_worth_mapping(aspect: Sampled) -> bool:
+    """Whether a map would show more than the histogram of one feature does."""
+    return _was_mined(aspect) or (can_map(aspect) and len(telling(aspect.rules)) > 1)
 
 
 def caption(aspect: Sampled) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,20 @@ from tcon.model.recording import Channel
 from tcon.model.rules import MICROS
 from tcon.report import signals as thinning
 from tcon.report.findings import Findings, Lane, Take
-from tcon.report.plots.style import GREY, INK, RULE, Plot, axis, faded, note, numbers, plain, plot, squeezed
+from tcon.report.plots.style import (
+    GREY,
+    INK,
+    RULE,
+    Floats,
+    Plot,
+    axis,
+    faded,
+    note,
+    numbers,
+    plain,
+    plot,
+    squeezed,
+)
 from tcon.report.words import zone_words
 
 _SIGNAL, _LANE, _GAP = 52, 20, 6
@@ -20,6 +34,15 @@ _COLUMNS = 900
 _LETTER = 6.2
 _RIGHT, _TOP, _BOTTOM = 70, 24, 40
 _LONGEST_TITLE = 28
+_FEATURE = "#6a51a3"
+
+
+class Spread(NamedTuple):
+    """A range of values at each of some times."""
+
+    times: Floats
+    low: Floats
+    high: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +51,7 @@ class Stack:
 
     Each of `bands` is a start, an end and a name, to be shaded over the signals; so are all intervals
     of the name `marked`. A signal keeps the extremes of `detail` columns, and labels are cut to fit
-    a plot of `width` pixels.
+    a plot of `width` pixels. `spreads` are shaded behind the signals of their names.
     """
 
     findings: Findings
@@ -39,6 +62,7 @@ class Stack:
     lanes: Sequence[Lane]
     strong: Collection[str] = ()
     bands: Sequence[tuple[float, float, str]] = ()
+    spreads: Mapping[str, Spread] = field(default_factory=dict)
     marked: str | None = None
     detail: int = _COLUMNS
     width: int = _COLUMNS
@@ -47,8 +71,8 @@ class Stack:
         """The figure."""
         traces, notes, ticks, top = [], [], [], 0.0
         for channel in self.signals:
-            trace, scale = self._signal(channel, top)
-            traces.append(trace)
+            drawn, scale = self._signal(channel, top)
+            traces += drawn
             notes.append(scale)
             ticks.append((top + _SIGNAL / 2, channel.name))
             top += _SIGNAL
@@ -103,14 +127,19 @@ class Stack:
             "xaxis2": {**dates, "tickmode": "auto", "automargin": True},
         }
 
-    def _signal(self, channel: Channel, top: float) -> tuple[Plot, Plot]:
+    def _signal(self, channel: Channel, top: float) -> tuple[list[Plot], Plot]:
         first = max(0, int(self.start * channel.rate) - 1)
         values = channel.values[first : max(0, int(self.end * channel.rate) + 2)]
         size = -(-len(values) // self.detail)
         values = thinning.thinned(values, size)
         times = (first + thinning.places(len(values), size)) / channel.rate
         low, high = thinning.usual_range(values, 0 if channel.categories else 0.01)
-        heights = np.clip((values - low) / (high - low), 0, 1) if high > low else values * 0 + 0.5
+
+        def placed(values: Floats) -> list[float]:
+            heights = np.clip((values - low) / (high - low), 0, 1) if high > low else values * 0 + 0.5
+            return numbers(top + _SIGNAL - 5 - heights.astype(np.float64) * (_SIGNAL - 10))
+
+        computed = not any(channel is own for own in (*self.take.signals, *self.take.curves))
         stepped = channel.categories or len(np.unique(values)) <= 3
         said = [
             plain(channel.categories[int(v)], 12) if channel.categories else f"{float(f'{v:.3g}'):g}"
@@ -118,11 +147,15 @@ class Stack:
         ]
         trace = {
             "x": times.round(6).tolist(),
-            "y": numbers(top + _SIGNAL - 5 - heights.astype(np.float64) * (_SIGNAL - 10)),
+            "y": placed(values),
             "customdata": numbers(values),
             "hovertemplate": "%{customdata} at %{x} sec<extra></extra>",
             "mode": "lines",
-            "line": {"color": INK, "width": 1, "shape": "hv" if stepped else "linear"},
+            "line": {
+                "color": _FEATURE if computed else INK,
+                "width": 1,
+                "shape": "hv" if stepped else "linear",
+            },
         }
         text = f"{said[0]}<br>{plain(channel.unit, 10)}<br>{said[1]}" if high > low else said[0]
         place = {
@@ -132,7 +165,12 @@ class Stack:
             "xshift": 4,
             "font": {"size": 10, "color": "#667"},
         }
-        return trace, note(text, 1, top + _SIGNAL / 2, **place)
+        shades = []
+        if (spread := self.spreads.get(channel.name)) and not computed:
+            x, y = np.r_[spread.times, spread.times[::-1]], np.r_[spread.low, spread.high[::-1]]
+            look = {"fill": "toself", "fillcolor": faded(INK, 0.18), "mode": "none", "hoverinfo": "skip"}
+            shades.append({"x": x.round(6).tolist(), "y": placed(y), **look})
+        return [*shades, trace], note(text, 1, top + _SIGNAL / 2, **place)
 
     def _bands(self, depth: float) -> tuple[list[Plot], list[Plot]]:
         shapes, headings = [], []

@@ -65,6 +65,15 @@ class Sampled:
         return [n for n, c in self.columns.items() if not c.categories and len(np.unique(c.values)) > 3]
 
 
+def telling(rules: Sequence[Primitive]) -> list[str]:
+    """The features by which an aspect's rules differ; not one that all test alike, as a guard."""
+    shared = (
+        [c for c in rules[0].conditions if all(c in rule.conditions for rule in rules)] if rules[1:] else []
+    )
+    own = (condition for rule in rules for condition in rule.conditions if condition not in shared)
+    return list(dict.fromkeys(name for condition in own for name in condition.subjects))
+
+
 def ranges(aspect: Sampled, feature: str, colours: Mapping[str, str]) -> Plot:
     """A feature's histogram, split by the rule that takes each sample, over a bar for each rule's range."""
     channel = aspect.columns[feature]
