@@ -7,10 +7,11 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from tcon.io.options import OPTIONS, flag
+from tcon.io.options import OPTIONS, flag, for_rules
 
 if TYPE_CHECKING:
     from tcon.model.intervals import Intervals
+    from tcon.model.knowledge import KnowledgeBase
     from tcon.model.recording import Recording
 
 _PARSED: dict[str, dict[str, Any]] = {
@@ -44,9 +45,10 @@ def read_source(path: str | os.PathLike[str], args: argparse.Namespace) -> Recor
 
 
 def read_sources(
-    paths: Sequence[str | os.PathLike[str]], args: argparse.Namespace
+    paths: Sequence[str | os.PathLike[str]], args: argparse.Namespace, kb: KnowledgeBase | None = None
 ) -> list[Recording | Intervals]:
-    """Read several files, each under a name of its own."""
-    from tcon.io.reading import named, names_of
+    """Read several files, perhaps for some rules, each under a name of its own."""
+    from tcon.io.reading import named, names_of, read
 
-    return [named(read_source(path, args), name) for path, name in zip(paths, names_of(paths), strict=True)]
+    options = reading_options(args) if kb is None else for_rules(kb, reading_options(args))
+    return [named(read(path, **options), name) for path, name in zip(paths, names_of(paths), strict=True)]

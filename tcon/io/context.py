@@ -22,11 +22,15 @@ _WARNINGS = 12
 
 @dataclass(frozen=True)
 class Context(ReadOptions):
-    """The reading of one file, or of the part of it that messages call `about`. A `quiet` one only tries."""
+    """The reading of one file, or of the part of it that messages call `about`. A `quiet` one only tries.
+
+    `sampled` are the channels that the rules at hand test.
+    """
 
     file: str
     name: str
     notes: list[str] = field(default_factory=list)
+    sampled: tuple[str, ...] = ()
     about: str = ""
     quiet: bool = False
     warnings: list[str] = field(default_factory=list)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from tcon.model.errors import did_you_mean
+from tcon.model.knowledge import KnowledgeBase
+from tcon.model.rules import Feature, Primitive
 
 TIME_UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 SIGNALS, INTERVALS = "signals", "intervals"
@@ -15,6 +17,8 @@ NONE, NEXT = "none", "next"
 
 ROLES = ("start", "end", "duration", "label", "channel", "recording")
 """What a column of an interval table may be. Each has an option `ROLE_column`."""
+
+_SAMPLED = "sampled"
 
 
 def _option(
@@ -66,13 +70,20 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
+def for_rules(kb: KnowledgeBase, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options for data that rules will read. A table with a channel that they test is not taken for a log."""
+    tested = (
+        name for rule in kb.all(Primitive) for condition in rule.conditions for name in condition.subjects
+    )
+    return {**options, _SAMPLED: (*tested, *(feature.source for feature in kb.all(Feature)))}
+
+
 def checked(options: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords that are set, with a column's or table's number as text. An unknown one is a TypeError."""
     for option in options:
-        if option not in OPTIONS:
+        if option not in (*OPTIONS, _SAMPLED):
             raise TypeError(f"there is no option '{option}'{did_you_mean(option, OPTIONS)}")
+    textual = {name for name, option in OPTIONS.items() if option.metadata["word"] in ("COLUMN", "NAME")}
     return {
-        option: str(value) if OPTIONS[option].metadata["word"] in ("COLUMN", "NAME") else value
-        for option, value in options.items()
-        if value is not None
+        name: str(value) if name in textual else value for name, value in options.items() if value is not None
     }

@@ -32,7 +32,7 @@ def roles_in_header(names: Sequence[str], context: Context) -> Roles:
     """The roles that the options and the names alone give, as they must while a table is still being written."""
     given = {role: position_of(name, names) for role in ROLES if (name := getattr(context, f"{role}_column"))}
     roles, wanted = interval_roles(names), _is_wanted(context)
-    if not roles and (wanted or not (context.rate or context.time)):
+    if not roles and (wanted or not _is_sampled(names, context)):
         times = [at for at, name in enumerate(names) if is_time(name) and not means(name, "start date")]
         events = ranked(names, "event", *["doing"] * bool(wanted or case_of(names, {})))
         # Beside signals, a column "label" says what goes on in each sample.
@@ -55,7 +55,7 @@ def roles_of(table: Table, guess: bool = True) -> Roles:
     if wanted and "start" not in given and context.time not in (None, NONE):
         given["start"] = table.given("time")
     roles = named_roles(names) if "start" in given else _in_header(table)
-    if not roles and "start" not in given and not wanted and (context.rate or context.time or not guess):
+    if not roles and not wanted and (_is_sampled(names, context) or not guess):
         return {}
     sample = table.part(np.arange(min(len(table), _SAMPLE)))
     sample = sample.part(np.flatnonzero(sample.filled()))
@@ -98,6 +98,12 @@ def _is_wanted(context: Context) -> bool:
     """Whether the options say that the rows are intervals. A long table of signals has channels too."""
     named = (getattr(context, f"{role}_column") for role in ROLES if role != "channel")
     return context.kind == INTERVALS or any(named)
+
+
+def _is_sampled(names: Sequence[str], context: Context) -> bool:
+    """Whether the options or the rules treat the rows as samples, so that only a header can say otherwise."""
+    columns = (name or f"column {number}" for number, name in enumerate(names, 1))
+    return bool(context.rate or context.time or {*context.sampled}.intersection(columns))
 
 
 def _in_header(table: Table) -> Roles:

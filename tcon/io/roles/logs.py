@@ -45,50 +45,52 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
     times = _times(sample, given, wanted)
     if not times and not (table.stated_rate or (wanted and context.rate)):
         return _refused(table, wanted, "--start-column, or --rate for a row an epoch")
-    roles = with_case(
-        replace(table, context=sample.context),
-        overridden(dict(zip(["start"], times, strict=False)), given),
-        given,
-    )
-    if not given.keys() & {"end", "duration"} and times:
-        lengths = [
-            at for at in every if mentions(names[at], "duration") and "length" not in names[at].casefold()
-        ]
-        roles |= {
-            role: at for role, at in zip(["duration"], lengths, strict=False) if at not in roles.values()
-        }
+    roles = _known(replace(table, context=sample.context), times, given)
     rest = [at for at in every if at not in (*times, *roles.values()) and not empty(sample.columns[at]).all()]
     if (label := roles.get("label", _label(sample, roles, rest, wanted))) is None:
         return _refused(table, wanted, "--label-column")
     roles = with_ends(table, roles | {"label": label}, log=True)
-    things = [at for at in rest if at not in roles.values() and means(names[at], "sensor")]
-    if means(names[label], "state"):  # whose state it is stands before it, under whatever name
-        things += [at for at in rest if at < label and at not in roles.values() and _names_things(sample, at)]
-    if things and "channel" not in given and not means(names[label], "event", "doing"):
-        roles["channel"] = things[0]
-    if (
-        not wanted
-        and "channel" in roles
-        and any(map(cells.is_value, as_text(table.columns[label]).values[:10_000]))
-    ):
+    if "channel" not in given and (thing := _thing(sample, roles, rest)) is not None:
+        roles["channel"] = thing
+    labels = as_text(table.columns[label]).values[:10_000] if "channel" in roles and not wanted else ()
+    if any(map(cells.is_value, labels)):
         return {}  # a long table, in which some sensors give numbers
     seen = _evidence(sample, roles)
     if not (wanted or "marks" in roles or _is_log(sample, roles, rest, seen)):
         return {}
-    named = (
-        "label" in given or means(names[label], *_LABELS) or mentions(names[label], "stage") or len(rest) == 1
-    )
-    (context.note if named else context.warn)(
-        f"was read as a log of {table.title(label)}; else give --label-column, or --kind signals"
-    )
+    named = "label" in given or means(seen.name, *_LABELS) or mentions(seen.name, "stage") or len(rest) == 1
+    said = f"was read as a log of {table.title(label)}"
+    (context.note if named else context.warn)(f"{said}; else give --label-column")
     if roles.keys() & {"marks", "end", "duration"} or context.end_column:
         return roles
     lasting = _lasts(seen, alone=all(at in roles.values() for at in rest))
     how, other = ("lasts until the next", NONE) if lasting else ("is an instant", NEXT)
     sure = mentions(seen.name, "stage") if lasting else seen.happens and not seen.even
-    if lasting or not sure:
-        (context.note if sure else context.warn)(f"each row of the log {how}; else give --end-column {other}")
+    advice = f"else give --end-column {other}, or --kind signals"
+    (context.note if sure else context.warn)(f"each row of the log {how}; {advice}")
     return roles | ({"next": label} if lasting else {})
+
+
+def _known(table: Table, times: list[int], given: Given) -> Roles:
+    """The roles that do not hang on the label."""
+    lengths = [at for at, name in enumerate(table.names) if mentions(name, "duration") and at not in times]
+    lengths = [at for at in lengths if times and "length" not in table.names[at].casefold()]
+    found = {role: among[0] for role, among in (("start", times), ("duration", lengths)) if among}
+    return with_case(table, overridden(found, given), given)
+
+
+def _thing(table: Table, roles: Roles, rest: list[int]) -> int | None:
+    """The column that says whose state a label is: by its name, or as names that come and go before it."""
+    names, label = table.names, roles["label"]
+    if means(names[label], "event", "doing"):
+        return None
+    free = [at for at in rest if at not in roles.values()]
+    before = [at for at in free if at < label and means(names[label], "state") and holds_words(table, at)]
+    before = [
+        at for at in before if not means(names[at], "subject", *_LABELS) and _changes(table, at) > _CHANGES
+    ]
+    few = (at for at in before if len(as_text(table.columns[at]).values) <= len(table) / 2)
+    return next((at for at in free if means(names[at], "sensor")), next(few, None))
 
 
 def _times(table: Table, given: Given, wanted: bool) -> list[int]:
@@ -166,15 +168,6 @@ def _lasts(seen: _Evidence, alone: bool) -> bool:
 def _changes(table: Table, position: int) -> float:
     """The share of rows in which a column differs from the row above."""
     return float(np.count_nonzero(np.diff(codes_of(table.columns[position])))) / max(len(table) - 1, 1)
-
-
-def _names_things(table: Table, position: int) -> bool:
-    """Whether a column has a few names that come and go, as a state would not."""
-    codes = codes_of(table.columns[position])
-    few = holds_words(table, position) and 1 < len(np.unique(codes)) <= len(codes) / 2
-    return (
-        few and not means(table.names[position], "subject", *_LABELS) and _changes(table, position) > _CHANGES
-    )
 
 
 def _rises(table: Table, position: int) -> bool:

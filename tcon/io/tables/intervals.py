@@ -137,7 +137,7 @@ def _bounds(table: Table, roles: dict[str, int]) -> tuple[Seconds, Floats, datet
         end = start + _durations(table, roles["duration"], first, seconds)
         context.note("each end is the start plus the duration")
     elif not roles.keys() & {"marks", "next"}:
-        context.note("there is no end or duration: each row is an instant; else give --end-column")
+        context.note("there is no end or duration: each row is an instant")
     if (open_ended := np.isnan(end)).any() and len(rows := np.flatnonzero(open_ended & ~np.isnan(start))):
         context.warn(
             f"{counted(len(rows), 'row')} without an end taken as instants, first in {table.place(rows[0])}"

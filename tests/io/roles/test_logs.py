@@ -3,7 +3,9 @@ import io
 import pandas as pd
 import pytest
 
+import tcon
 from tcon.io.frames import from_data
+from tcon.io.options import for_rules
 from tcon.io.tables.rows import follow
 from tcon.model.recording import Recording
 
@@ -56,6 +58,13 @@ def test_the_user_says_whether_rows_last(opened):
     assert opened(["time,state", *lines[1:]], end_column="none").rows() == INSTANTS
     states = opened(lines, kind="signals")["event"]
     assert (states.rate, states.values.tolist()) == (1, [0] * 3 + [1] * 67 + [0])
+
+
+def test_rules_that_test_a_column_make_it_a_channel(opened):
+    kb = tcon.parse("A primitive pattern is a 'ajar' if 'door' is 'open'.")._kb
+    lines = ["time,door", "0,shut", "10,open", "13,shut", "40,open"]
+    assert opened(lines).rows()[1] == (10, 13, "open")
+    assert opened(lines, **for_rules(kb, {}))["door"].categories == ("open", "shut")
 
 
 def test_epochs_are_joined_and_missing_ones_stay_empty(opened):
