@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tcon.features import spectral
+from tcon.features import shape, spectral
 from tcon.features.dynamics.operation import joint_modes
 from tcon.features.windows import Floats, Windows, slices, stretches
 from tcon.model.errors import InputError
@@ -196,6 +196,7 @@ FUNCTIONS: dict[str, Callable[..., Floats]] = {
     "dominant_frequency": lambda x, rate, low, high, time: spectral.dominant_frequency(
         x, rate, _half(rate, time), low, high
     ),
+    "likeness": shape.likeness,
     "trend": _trend,
     "relative": lambda x, rate, percent, time: _ratio(x, _percentile(x, rate, percent, time)),
     "relative_past": lambda x, rate, percent, time: _ratio(x, _past(x, rate, percent, time)),

@@ -38,6 +38,7 @@ PHRASES: dict[str, str] = {
     "band_power": "its power from {hertz} to {hertz} over {time}",
     "frequency": "its mean frequency over {time}",
     "dominant_frequency": "its dominant frequency from {hertz} to {hertz} over {time}",
+    "likeness": "its likeness to the wave {numbers} lasting {time}",
     "trend": "its trend over {time}",
     "relative": "relative to its percentile {number} over {time}",
     "relative_past": "relative to its percentile {number} over the past {time}",

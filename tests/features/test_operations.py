@@ -22,7 +22,7 @@ def run(values, kind, *arguments, rate=10.0, other=None):
 
 def example(kind):
     numbers, hertz = iter([1.0, 2.0, 3.0, 4.0]), iter([1.0, 3.0])
-    fixed = {"time": sec(2), "name": "other", "names": ("other",)}
+    fixed = {"time": sec(2), "name": "other", "names": ("other",), "numbers": (0.0, 2.0, 1.0)}
     return [fixed.get(slot) or next(hertz if slot == "hertz" else numbers) for slot in slots(kind)]
 
 
