@@ -143,7 +143,7 @@ class _Draw(random.Random):
             makers.append(self.choice([self.event, self.sequence, self.pattern]))
             self.shuffle(makers)
         for make in makers:
-            name = f"{make.__name__}{len(self.rules)}"
+            name = f"{make.__name__}{len(self.keys_of)}"
             pairs = [("who", "other")] * (4 if "role" in self.allowed else 1)
             self.keys = self.choice([("who",), ("who",), ("y",), *pairs]) if self.maybe(0.7, "keys") else ()
             self.sees_all = make == self.event
