@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from typing import BinaryIO
 
 from tcon.cli.console import printable
 from tcon.cohort.spool import Spool
-from tcon.io.atomic import replacing
 from tcon.io.escaping import is_number
 from tcon.io.outputs import OutputFile
 from tcon.io.writing import cell_text, columns_of, csv_line, seconds_text
 from tcon.model.intervals import Intervals, Text
 
-Destination = str | os.PathLike[str] | None
-
 _SHOWN = 10_000
 """Rows shown on a terminal."""
 
 
-def emit(tables: Spool | Intervals, output: OutputFile | Destination = None) -> None:
-    """Write intervals or matches to `output`, by default standard output."""
-    tables = tables if isinstance(tables, Spool) else Spool([tables])
-    if on_terminal(output.path if isinstance(output, OutputFile) else output):
+def emit(tables: Spool, output: OutputFile) -> None:
+    """Write intervals or matches."""
+    if output.path is None and on_terminal():
         return _show(tables.head(_SHOWN), len(tables))
-    with output.open() if isinstance(output, OutputFile) else opened(output) as stream:
+    with output.open() as stream:
         tables.write(stream)
 
 
@@ -48,41 +43,17 @@ def _show(intervals: Intervals, count: int) -> None:
         print(f"... and {count - _SHOWN:,} more rows; pipe the output or give -o FILE for all")
 
 
-def emit_rows(header: Sequence[str], rows: Iterable[Sequence[object]], path: Destination = None) -> None:
-    """Write any table of text and numbers to `path`, or to standard output."""
-    if on_terminal(path):
-        print(aligned(header, rows))
-        return
-    with opened(path) as stream:
-        stream.write(csv_line(header))
-        stream.writelines(map(csv_line, rows))
+def emit_rows(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write any table of text and numbers to standard output."""
+    if on_terminal():
+        return print(aligned(header, rows))
+    with OutputFile(None).open() as stream:
+        stream.writelines(map(csv_line, [header, *rows]))
 
 
-class Sink(Spool):
-    """Several tables emitted as one, at the end of a `with` block."""
-
-    def __init__(self, path: Destination = None) -> None:
-        super().__init__()
-        self._path = path
-
-    def __enter__(self) -> Sink:
-        return self
-
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if kind is None:
-            emit(self, self._path)
-
-
-@contextmanager
-def opened(path: Destination) -> Iterator[BinaryIO]:
-    """A stream that replaces `path` when done, or standard output."""
-    if path is None or path == "-":
-        sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    else:
-        with replacing(path) as stream:
-            yield stream
+def opened(path: str | None) -> AbstractContextManager[BinaryIO]:
+    """A stream to standard output, or to a device."""
+    return OutputFile(path).open()
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -97,9 +68,9 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
-def on_terminal(path: Destination = None) -> bool:
-    """Whether a person will see what goes to `path`."""
-    return path is None and sys.stdout.isatty()
+def on_terminal() -> bool:
+    """Whether a person will see standard output."""
+    return sys.stdout.isatty()
 
 
 def _short(cell: object) -> str:

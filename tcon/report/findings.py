@@ -21,13 +21,13 @@ from tcon.report.plots.style import GREY, Floats, colour
 
 if TYPE_CHECKING:
     from tcon.mining.settings import PatternSettings
-    from tcon.report.plots.states import Sampled
+    from tcon.report.plots.states import AspectSample
 
 _LONG_AGO = 1e7 * MICROS
 
 
 @dataclass(frozen=True, eq=False)
-class Take:
+class Excerpt:
     """One recording as the timeline shows it, from `start` to `end` in microseconds.
 
     `parses` are the intervals of each name by start, and `signals` are in order of interest. `features`
@@ -74,49 +74,63 @@ class Lane:
 class Findings:
     """Rules and their intervals, with the words that open the page.
 
-    `intervals` are all that were found, and `takes` as many as a page can hold. `featured` names get
-    a typical occurrence, and `states` are those of the automaton. `fixed` rules cannot be renamed.
-    `given` are the lanes of intervals that stand for no rule. `rules_file` is what `tcon review` takes.
-    `account` says why the rules are as they are. With `calendar`, time axes show dates at first.
-    `examples`, from the first take, are shown whole as the typical occurrences, with `margin` seconds around.
+    Attributes
+    ----------
+    summary, caution, notes, table, account
+        The opening: what was found, a warning, what was left out, figures under a header row, and why.
+    intervals, excerpts
+        All that were found, and as many of them as a page can hold.
+    featured, examples, margin
+        The names that get a typical occurrence; for some, which one of the first excerpt, to be shown whole;
+        and the least seconds to show on either side.
+    states
+        The names that the automaton orders.
+    rules_file
+        What `tcon review` is to be given.
+    aspects, clustering
+        What the plots of states, and the dendrogram, are made from.
+    extra_lanes, set_colours
+        The lanes of intervals that stand for no rule, and the colours that are not left to the page.
+    calendar
+        Whether time axes show dates at first.
     """
 
     title: str
     summary: Sequence[str]
     kb: KnowledgeBase
     intervals: Intervals
-    takes: Sequence[Take]
+    excerpts: Sequence[Excerpt]
     featured: Sequence[str]
     states: Sequence[str]
     rules_file: str
     caution: str = ""
     notes: Sequence[str] = ()
     table: Sequence[Sequence[str]] = ()
-    aspects: Sequence[Sampled] = ()
+    aspects: Sequence[AspectSample] = ()
     clustering: PatternSettings | None = None
-    fixed: frozenset[str] = frozenset()
-    given: Sequence[Lane] = ()
-    painted: Mapping[str, str] = field(default_factory=dict)
+    unrenamable: frozenset[str] = frozenset()
+    extra_lanes: Sequence[Lane] = ()
+    set_colours: Mapping[str, str] = field(default_factory=dict)
     account: Sequence[str] = ()
     calendar: bool = False
     examples: Mapping[str, Parse] = field(default_factory=dict)
     margin: float = 0.0
 
-    def shows_dates(self, take: Take) -> bool:
+    def shows_dates(self, excerpt: Excerpt) -> bool:
         """Whether they were asked for, or else times count from so long ago that seconds tell nothing."""
-        return take.date(take.start) is not None and (self.calendar or take.start > _LONG_AGO)
+        return excerpt.date(excerpt.start) is not None and (self.calendar or excerpt.start > _LONG_AGO)
 
     @cached_property
     def names(self) -> list[str]:
         """Every name that has a rule or an interval."""
-        seen = (name for take in self.takes for name in take.spans)
+        seen = (name for excerpt in self.excerpts for name in excerpt.spans)
         return list(dict.fromkeys([*self.kb.rules, *seen, *self.kb.inputs]))
 
     @cached_property
     def lanes(self) -> list[Lane]:
         """From the successions up to the patterns: a lane for each aspect, and for each name above."""
-        own = {name for lane in self.given for name in lane.names}
-        seen = {name for take in self.takes for name in take.spans} - own - {TACETS}
+        own = {name for lane in self.extra_lanes for name in lane.names}
+        seen = {name for excerpt in self.excerpts for name in excerpt.spans} - own - {TACETS}
         names = [name for name in self.names if name in seen]
         aspects: dict[str | None, list[str]] = {}
         for name in names:
@@ -127,12 +141,12 @@ class Findings:
                 lanes.append(Lane(aspect, LEVELS[0], tuple(members)))
             else:
                 lanes += [Lane(name, self.level(name), (name,)) for name in members]
-        return sorted([*lanes, *self.given], key=lambda lane: LEVELS.index(lane.level))
+        return sorted([*lanes, *self.extra_lanes], key=lambda lane: LEVELS.index(lane.level))
 
     @cached_property
     def colours(self) -> dict[str, str]:
         """Names near each other differ in colour; an event of one state has that state's."""
-        colours, turns = {TACETS: GREY, **self.painted}, count()
+        colours, turns = {TACETS: GREY, **self.set_colours}, count()
         for name in [*(name for lane in self.lanes for name in lane.names), *self.names]:
             rule = self.kb.rules.get(name)
             if name in colours:
@@ -149,7 +163,7 @@ class Findings:
         """A rule's level; any other name is that of successions, unless its lane says otherwise."""
         if name in self.kb.rules:
             return self.kb.rules[name].level
-        return next((lane.level for lane in self.given if name in lane.names), LEVELS[0])
+        return next((lane.level for lane in self.extra_lanes if name in lane.names), LEVELS[0])
 
     def words(self, name: str) -> str:
         """A rule's label, or else the name."""
@@ -160,9 +174,9 @@ class Findings:
         rows = self._rows.get(name, np.empty(0, dtype=np.intp))
         return (self.intervals.end[rows] - self.intervals.start[rows]) / MICROS
 
-    def occurrences(self, name: str) -> Iterator[tuple[Take, Parse]]:
+    def occurrences(self, name: str) -> Iterator[tuple[Excerpt, Parse]]:
         """The intervals of a name that the timeline shows."""
-        return ((take, parse) for take in self.takes for parse in take.parses.get(name, ()))
+        return ((excerpt, parse) for excerpt in self.excerpts for parse in excerpt.parses.get(name, ()))
 
     @cached_property
     def _rows(self) -> dict[str, np.ndarray]:
@@ -177,8 +191,8 @@ class Findings:
         return rule.aspect if isinstance(rule, Primitive) else next(self.occurrences(name))[1].channel
 
     def _exclusive(self, names: list[str]) -> bool:
-        for take in self.takes:
-            if spans := [take.spans[name] for name in names if name in take.spans]:
+        for excerpt in self.excerpts:
+            if spans := [excerpt.spans[name] for name in names if name in excerpt.spans]:
                 start, end = (np.sort(np.concatenate(side)) for side in zip(*spans, strict=True))
                 if (start[1:] < end[:-1]).any():
                     return False

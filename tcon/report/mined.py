@@ -33,8 +33,8 @@ from tcon.model.rules import (
     Sequence,
     mentions,
 )
-from tcon.report.findings import Findings, Take
-from tcon.report.plots.states import Sampled
+from tcon.report.findings import Excerpt, Findings
+from tcon.report.plots.states import AspectSample
 from tcon.report.words import lasting, percent, series, some
 from tcon.sleep.result import CAUTION
 
@@ -52,10 +52,10 @@ def findings_of(mined: Mined, calendar: bool = False) -> Findings:
     names = [r.name for r in recordings] or [name for name, _ in mined.successions.by_recording()]
     ends, cut = _extent(kb, intervals, recordings, names)
     with _uncollected():
-        takes = list(_of_recordings(mined, recordings, ends) if recordings else _of_tables(mined, ends))
+        excerpts = list(_of_recordings(mined, recordings, ends) if recordings else _of_tables(mined, ends))
     found = {aspect.settings.name: aspect for aspect in mined.aspects}
     aspects = [
-        Sampled.of(name, rules, [take.features for take in takes], found.get(name))
+        AspectSample.of(name, rules, [excerpt.features for excerpt in excerpts], found.get(name))
         for name, rules in aspects_of(kb).items()
         if recordings and subjects(rules)
     ]
@@ -64,12 +64,12 @@ def findings_of(mined: Mined, calendar: bool = False) -> Findings:
         summary=list(_summary(mined, recordings, names)),
         kb=kb,
         intervals=intervals,
-        takes=takes,
+        excerpts=excerpts,
         featured=_featured(kb),
         states=_states(kb),
         rules_file="rules.tcon",
         caution=CAUTION if mined.settings.preset == "sleep" else "",
-        notes=list(_notes(mined, takes, len(names), cut)),
+        notes=list(_notes(mined, excerpts, len(names), cut)),
         aspects=aspects,
         clustering=mined.settings.patterns,
         account=mined.account,
@@ -134,7 +134,9 @@ def _extent(
     return ends, False
 
 
-def _of_recordings(mined: Mined, recordings: list[Recording], ends: dict[str, int | None]) -> Iterator[Take]:
+def _of_recordings(
+    mined: Mined, recordings: list[Recording], ends: dict[str, int | None]
+) -> Iterator[Excerpt]:
     kb, tables = mined.kb, dict(mined.successions.by_recording())
     tested = subjects(kb.all(Primitive))
     uses = Counter(name for rule in kb.all(Primitive) for name in channels_needed(kb, subjects([rule])))
@@ -144,7 +146,7 @@ def _of_recordings(mined: Mined, recordings: list[Recording], ends: dict[str, in
         rows = rows if end is None else rows[rows.start < end]
         stream = Successions(**{field.name: getattr(rows, field.name) for field in fields(Intervals)})
         channels = sorted(recording.channels, key=lambda channel: channel.name not in uses)[:_MOST_SIGNALS]
-        yield Take(
+        yield Excerpt(
             recording.name,
             0,
             round(recording.duration * MICROS) if end is None else end,
@@ -165,7 +167,7 @@ def _valid(kb: KnowledgeBase, channel: Channel) -> Channel:
     return channel
 
 
-def _of_tables(mined: Mined, ends: dict[str, int | None]) -> Iterator[Take]:
+def _of_tables(mined: Mined, ends: dict[str, int | None]) -> Iterator[Excerpt]:
     kb, rows = mined.kb, mined.successions
     if not len(rows):
         return
@@ -183,7 +185,7 @@ def _of_tables(mined: Mined, ends: dict[str, int | None]) -> Iterator[Take]:
     tables = [source.in_recording("") for source in mined.sources if isinstance(source, Intervals)]
     origins = {name: table for table in tables if table.recording for name in table.recording.values}
     for name, own in rows.by_recording():
-        yield Take(name, int(own.start.min()), int(own.end.max()), found[name], source=origins.get(name))
+        yield Excerpt(name, int(own.start.min()), int(own.end.max()), found[name], source=origins.get(name))
 
 
 def _summary(mined: Mined, recordings: list[Recording], names: list[str]) -> Iterator[str]:
@@ -233,14 +235,14 @@ def _seen(rule: Rule, table: Intervals) -> str:
     )
 
 
-def _notes(mined: Mined, takes: list[Take], count: int, cut: bool) -> Iterator[str]:
+def _notes(mined: Mined, excerpts: list[Excerpt], count: int, cut: bool) -> Iterator[str]:
     rest = "Counts and histograms are of all the data."
     if cut:
-        shown = lasting((takes[0].end - takes[0].start) / MICROS)
-        which = f" of {quote(takes[0].name)}" if count > 1 else ""
+        shown = lasting((excerpts[0].end - excerpts[0].start) / MICROS)
+        which = f" of {quote(excerpts[0].name)}" if count > 1 else ""
         yield f"The timeline holds the first {shown}{which}; more would make the page too large. {rest}"
-    elif len(takes) < count:
-        yield f"The timeline holds the first {len(takes):,} of the {count:,} recordings. {rest}"
+    elif len(excerpts) < count:
+        yield f"The timeline holds the first {len(excerpts):,} of the {count:,} recordings. {rest}"
     if isinstance(mined.sources[0], Intervals) and len(mined.successions.label.present()) > _MOST_LABELS:
         yield f"The timeline holds the labels that the rules use, and the {_MOST_LABELS} most frequent."
     if any(

@@ -18,7 +18,7 @@ from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
 from tcon.model.rules import MICROS, Primitive
 from tcon.report import page
-from tcon.report.findings import Findings, Lane, Take
+from tcon.report.findings import Excerpt, Findings, Lane
 from tcon.report.plots.style import colour
 from tcon.report.words import lasting, series
 from tcon.sleep import indices, labels
@@ -57,7 +57,7 @@ def findings_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> F
     parses |= scored
     kinds = sorted(scored, key=lambda name: -len(scored[name]))
     features = compute(kb, recording, subjects(kb.all(Primitive)))
-    take = Take(
+    excerpt = Excerpt(
         night.name,
         0,
         round(night.duration * MICROS),
@@ -66,7 +66,7 @@ def findings_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> F
         features,
         source=recording,
     )
-    tables = [Intervals(*spans, Text.filled(name, len(spans[0]))) for name, spans in take.spans.items()]
+    tables = [Intervals(*spans, Text.filled(name, len(spans[0]))) for name, spans in excerpt.spans.items()]
     reported = {labels.EVENT, labels.COUNTED_DESATURATION, *(each.name for each in indices.reported(kb))}
     flow = clean(recording[night.channels["airflow"]]) if scored and "airflow" in night.channels else None
     return Findings(
@@ -74,7 +74,7 @@ def findings_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> F
         summary=list(_summary(night)),
         kb=kb,
         intervals=Intervals.concat(tables),
-        takes=[take],
+        excerpts=[excerpt],
         featured=kinds,
         states=kinds,
         rules_file="RULES",
@@ -83,9 +83,9 @@ def findings_of(night: NightScore, recording: Recording, kb: KnowledgeBase) -> F
         table=[("measure", "value", "count", "in"), *_index_rows(night), *_figure_rows(night)],
         examples={name: _clearest(own, night, flow) for name, own in scored.items()},
         margin=_MARGIN,
-        fixed=frozenset(reported),
-        given=[Lane("scored events", "pattern", tuple(kinds))] if kinds else [],
-        painted={name: colour(_EVENT_COLOURS[n % len(_EVENT_COLOURS)]) for n, name in enumerate(kinds)},
+        unrenamable=frozenset(reported),
+        extra_lanes=[Lane("scored events", "pattern", tuple(kinds))] if kinds else [],
+        set_colours={name: colour(_EVENT_COLOURS[n % len(_EVENT_COLOURS)]) for n, name in enumerate(kinds)},
     )
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import json
-import os
 import threading
 import zlib
 from functools import cache
@@ -12,7 +11,6 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from tcon.io.atomic import replacing
 from tcon.report import payload, signals
 from tcon.report.findings import Findings
 from tcon.report.markup import tag
@@ -45,7 +43,7 @@ def draft(findings: Findings, most_samples: int = LARGEST) -> bytes:
     script = tag("script", Markup(f'"use strict";\n{code}'))
     text = f'<!DOCTYPE html>\n<html lang="en">{head}\n<body>{body}\n{script}\n'.encode(errors="replace")
     room = max((LARGEST - _LIBRARY - len(text) - len(data)) * 3 // 4, _LEAST_ROOM)
-    described, samples = payload.packed_signals(findings.takes, min(room, most_samples))
+    described, samples = payload.packed_signals(findings.excerpts, min(room, most_samples))
     about = _packed("signals", _json({"block": signals.BLOCK, "signals": described}))
     return text + data + about + _packed("samples", samples, zlib.Z_RLE)
 
@@ -53,12 +51,6 @@ def draft(findings: Findings, most_samples: int = LARGEST) -> bytes:
 def whole(page: bytes) -> bytes:
     """Complete a `draft`."""
     return page + library() + b"</body></html>\n"
-
-
-def write(path: str | os.PathLike[str], page: bytes) -> None:
-    """Complete a `draft`, and save it."""
-    with replacing(path) as stream:
-        stream.write(whole(page))
 
 
 def prepare_soon() -> None:

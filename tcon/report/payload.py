@@ -16,7 +16,7 @@ from tcon.model.calendar import EPOCH
 from tcon.model.recording import Channel
 from tcon.model.rules import MICROS, Condition, Primitive
 from tcon.report import signals
-from tcon.report.findings import Findings, Take
+from tcon.report.findings import Excerpt, Findings
 from tcon.report.forms import Form, fuzzy_forms, rule_form
 from tcon.report.plots.style import numbers
 from tcon.report.words import zone_words
@@ -48,23 +48,23 @@ def timeline(findings: Findings) -> Form:
             for name in names
         ],
         "lanes": [{**asdict(lane), "used": not used.isdisjoint(lane.names)} for lane in findings.lanes],
-        "takes": [
+        "excerpts": [
             {
-                "name": take.name,
-                "start": take.start,
-                "end": take.end,
-                "clocks": list(_clocks(take)),
-                "tracks": list(_tracks(findings, take)),
+                "name": excerpt.name,
+                "start": excerpt.start,
+                "end": excerpt.end,
+                "clocks": list(_clocks(excerpt)),
+                "tracks": list(_tracks(findings, excerpt)),
             }
-            for take in findings.takes
+            for excerpt in findings.excerpts
         ],
-        "dates": any(map(findings.shows_dates, findings.takes)),
+        "dates": any(map(findings.shows_dates, findings.excerpts)),
     }
 
 
-def packed_signals(takes: Sequence[Take], room: int) -> tuple[list[Form], bytes]:
+def packed_signals(excerpts: Sequence[Excerpt], room: int) -> tuple[list[Form], bytes]:
     """A description of each signal and feature, and their samples end to end in about `room` bytes at most."""
-    shown = [(number, *each) for number, take in enumerate(takes) for each in _shown(take)]
+    shown = [(number, *each) for number, excerpt in enumerate(excerpts) for each in _shown(excerpt)]
     lengths, weights = [len(channel.values) for _, channel, *_ in shown], [weight for *_, weight in shown]
     sizes = signals.sizes(lengths, weights, int(room / (1 + 16 / signals.BLOCK)))
     described, pieces = [], []
@@ -72,22 +72,22 @@ def packed_signals(takes: Sequence[Take], room: int) -> tuple[list[Form], bytes]
         kept = signals.thinned(channel.values, size)
         pieces.append(signals.quantised(kept))
         about = {key: getattr(channel, key) for key in ("name", "unit", "rate", "categories")}
-        described.append({**about, "take": number, "kind": kind, "size": size, "count": len(kept)})
+        described.append({**about, "excerpt": number, "kind": kind, "size": size, "count": len(kept)})
     return described, b"".join(pieces)
 
 
-def _clocks(take: Take) -> Iterator[Form]:
+def _clocks(excerpt: Excerpt) -> Iterator[Form]:
     """Each second from which the clock has another offset, and the seconds since 1970 that it then adds to times."""
 
     def clock(second: int) -> Form:
-        date = take.date(second * MICROS)
+        date = excerpt.date(second * MICROS)
         assert date is not None
         shown = (date.replace(tzinfo=None) - EPOCH).total_seconds()
         return {"adds": round(shown - second, 3), "zone": zone_words(date)}
 
-    if take.date(take.start) is None:
+    if excerpt.date(excerpt.start) is None:
         return
-    first, last = take.start // MICROS, take.end // MICROS + 1
+    first, last = excerpt.start // MICROS, excerpt.end // MICROS + 1
     yield {"from": first, **clock(first)}
     for early, late in pairwise([*range(first, last, _STEADY_SECONDS), last]):
         if (later := clock(late))["zone"] != clock(early)["zone"]:
@@ -95,23 +95,23 @@ def _clocks(take: Take) -> Iterator[Form]:
             yield {"from": early + change, **later}
 
 
-def _shown(take: Take) -> Iterator[tuple[Channel, str, float]]:
-    """Each series up to the end of the take, its kind, and its claim to detail."""
-    raw = {channel.name: channel.values for channel in take.signals}
-    features = [c for c in take.features.values() if raw.get(c.name) is not c.values][:_MOST_FEATURES]
-    for kind, channels in (("signal", take.signals), ("curve", take.curves), ("feature", features)):
+def _shown(excerpt: Excerpt) -> Iterator[tuple[Channel, str, float]]:
+    """Each series up to the end of the excerpt, its kind, and its claim to detail."""
+    raw = {channel.name: channel.values for channel in excerpt.signals}
+    features = [c for c in excerpt.features.values() if raw.get(c.name) is not c.values][:_MOST_FEATURES]
+    for kind, channels in (("signal", excerpt.signals), ("curve", excerpt.curves), ("feature", features)):
         for number, channel in enumerate(channels):
-            cut = replace(channel, values=channel.values[: int(take.end / MICROS * channel.rate) + 1])
+            cut = replace(channel, values=channel.values[: int(excerpt.end / MICROS * channel.rate) + 1])
             if len(cut.values):
                 yield cut, kind, _LESSER if kind == "feature" or number >= _LEADING else 1.0
 
 
-def _tracks(findings: Findings, take: Take) -> Iterator[Form]:
+def _tracks(findings: Findings, excerpt: Excerpt) -> Iterator[Form]:
     """Intervals are numbered through all tracks. Starts and parts are given as differences, which repeat."""
-    order = [parse for name in take.spans for parse in take.parses[name]]
+    order = [parse for name in excerpt.spans for parse in excerpt.parses[name]]
     ids = {parse: number for number, parse in enumerate(order)}
-    for name, (start, end) in take.spans.items():
-        parses, rule = take.parses[name], findings.kb.rules.get(name)
+    for name, (start, end) in excerpt.spans.items():
+        parses, rule = excerpt.parses[name], findings.kb.rules.get(name)
         parts = [part for parse in parses for part in parse.parts]
         track = {
             "name": name,
@@ -122,8 +122,8 @@ def _tracks(findings: Findings, take: Take) -> Iterator[Form]:
             "parts": _by_slot(parts, ids),
             "attributes": list(_attributes(parses)),
         }
-        if isinstance(rule, Primitive) and take.features:
-            track["seen"] = [_seen(rule, condition, take) for condition in rule.conditions]
+        if isinstance(rule, Primitive) and excerpt.features:
+            track["seen"] = [_seen(rule, condition, excerpt) for condition in rule.conditions]
         yield track
 
 
@@ -146,9 +146,9 @@ def _attributes(parses: Sequence[Parse]) -> Iterator[tuple[str, list[Any]]]:
             yield key, numbers(np.array(cells, dtype=np.float64), 6)
 
 
-def _seen(rule: Primitive, condition: Condition, take: Take) -> Form:
+def _seen(rule: Primitive, condition: Condition, excerpt: Excerpt) -> Form:
     """In each succession: the lowest and the highest value, and the percent of samples that meet the condition."""
-    start, end = take.spans[rule.name]
+    start, end = excerpt.spans[rule.name]
 
     def reduced(function: np.ufunc, values: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
         first = np.minimum(((start + 0.5) * rate / MICROS).astype(np.intp), len(values) - 1)
@@ -156,8 +156,8 @@ def _seen(rule: Primitive, condition: Condition, take: Take) -> Form:
         edges = np.column_stack([first, stop]).ravel()
         return function.reduceat(np.append(values, 0), edges)[::2], stop - first
 
-    channel = take.features[condition.subject]
-    labels, rate = classify([replace(rule, conditions=(condition,))], take.features)
+    channel = excerpt.features[condition.subject]
+    labels, rate = classify([replace(rule, conditions=(condition,))], excerpt.features)
     meeting, count = reduced(np.add, labels == 0, rate)
     low, high = (reduced(function, channel.values, channel.rate)[0] for function in (np.fmin, np.fmax))
     return {

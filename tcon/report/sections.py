@@ -70,11 +70,10 @@ class Sections:
         if findings.caution:
             yield tag("p.caution", findings.caution)
         yield tag("div", [tag("p", sentence) for sentence in findings.summary], id="summary")
-        if dates := [
-            take.date(end) for take in findings.takes[:1] for end in (take.start, take.end) if take.date(0)
-        ]:
-            which = "The first recording" if findings.takes[1:] else "The timeline"
-            yield tag("p.hint", f"{which} runs from {' to '.join(dated(date) for date in dates if date)}.")
+        for first in findings.excerpts[:1]:
+            if (start := first.date(first.start)) and (end := first.date(first.end)):
+                which = "The first recording" if findings.excerpts[1:] else "The timeline"
+                yield tag("p.hint", f"{which} runs from {dated(start)} to {dated(end)}.")
         if findings.table:
             header, *rows = findings.table
             cells = [tag("tr", [tag("td", cell) for cell in row]) for row in rows]
@@ -89,19 +88,22 @@ class Sections:
 
     def _typical(self) -> Iterator[Content]:
         findings = self.findings
-        halved = len(findings.featured) > 2
+        halved = len(findings.featured) > 2 and not findings.margin
         for name in findings.featured:
             if (typical := Typical.of(findings, name)) is None:
                 continue
-            parse, take, steps = typical.parse, typical.take, typical.steps
-            where = f" in {quote(take.name)}" if len(findings.takes) > 1 else ""
+            parse, excerpt, steps = typical.parse, typical.excerpt, typical.steps
+            where = f" in {quote(excerpt.name)}" if len(findings.excerpts) > 1 else ""
             count = len(findings.lengths(name))
-            start = moment(parse.start / MICROS, take.date(parse.start))
+            start = moment(parse.start / MICROS, excerpt.date(parse.start))
             said = (
                 f"{f'One of {count:,} occurrences' if count > 1 else 'The only occurrence'}: "
                 f"{lasting((parse.end - parse.start) / MICROS)} from {start}{where}. "
             )
-            place = {"data_take": findings.takes.index(take), "data_row": take.parses[name].index(parse)}
+            place = {
+                "data_excerpt": findings.excerpts.index(excerpt),
+                "data_row": excerpt.parses[name].index(parse),
+            }
             unfold = tag("button", "Unfold in the timeline", data_show=name, **place)
             listed = [tag("li", questionnaire.named(findings, step.name)) for step in steps]
             yield tag(
@@ -113,7 +115,7 @@ class Sections:
             )
 
     def _timeline(self) -> Iterator[Content]:
-        if not self.findings.takes:
+        if not self.findings.excerpts:
             return
 
         def button(key: str, text: str, about: str) -> Markup:
@@ -125,8 +127,8 @@ class Sections:
             tag(
                 "label",
                 "Recording ",
-                tag("select", id="take"),
-                hidden=None if self.findings.takes[1:] else "",
+                tag("select", id="excerpt"),
+                hidden=None if self.findings.excerpts[1:] else "",
             ),
             tag("label", "Rule ", tag("select", id="rule")),
             tag("span", button("previous", "◀", "previous match"), button("next", "▶", "next match")),
@@ -147,7 +149,7 @@ class Sections:
         yield tag("div.linked", chart, tag("aside", id="unfolded"))
 
     def _states(self) -> Iterator[Content]:
-        aspects = [aspect for aspect in self.findings.aspects if aspect.graded]
+        aspects = [aspect for aspect in self.findings.aspects if aspect.continuous]
         if not aspects:
             return
         from tcon.report.plots import maps  # late, for a night's page needs no miner
@@ -160,9 +162,9 @@ class Sections:
             if aspect in mapped:
                 drawn = self.figure(maps.u_matrix(aspect, colours), f"U-matrix of {aspect.name}")
                 key = tag("figure.map", drawn, tag("figcaption", key, tag("p.hint", maps.caption(aspect))))
-            features = aspect.graded[: max(_MOST_RANGES // len(aspects), 1)]
+            features = aspect.continuous[: max(_MOST_RANGES // len(aspects), 1)]
             plots = [self.figure(states.ranges(aspect, f, colours), f"ranges of {f}") for f in features]
-            more = len(aspect.graded) - len(features)
+            more = len(aspect.continuous) - len(features)
             rest = tag("p.hint", f"{counted(more, 'more feature')} not drawn.") if more else None
             title = tag("h3", f"Aspect {quote(aspect.name)}")
             wide = len(features) > 1 or aspect in mapped

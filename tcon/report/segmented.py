@@ -16,7 +16,7 @@ from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel
 from tcon.model.rules import MICROS
-from tcon.report.findings import Findings, Lane, Take
+from tcon.report.findings import Excerpt, Findings, Lane
 from tcon.report.plots.style import colour
 from tcon.report.words import lasting, percent, series
 
@@ -58,16 +58,16 @@ def findings_of(found: Segmentation) -> Findings:
         summary=list(_summary(found)),
         kb=kb,
         intervals=found.segments,
-        takes=[Take(recording.name, 0, length, parses, signals, curves=shares, source=recording)],
+        excerpts=[Excerpt(recording.name, 0, length, parses, signals, curves=shares, source=recording)],
         featured=[name for name in present if name in modes]
         + sorted(drifts, key=lambda d: -len(parses[d]))[:1],
         states=present,
         rules_file="modes.tcon",
-        given=[
+        extra_lanes=[
             Lane("modes and drifts", "succession", tuple(present)),
             Lane("switches only", "succession", tuple(name for name in abrupt.values() if name in parses)),
         ],
-        painted=tones | {abrupt[mode]: tones[mode] for mode in modes},
+        set_colours=tones | {abrupt[mode]: tones[mode] for mode in modes},
     )
 
 

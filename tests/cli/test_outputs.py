@@ -2,19 +2,21 @@ import pytest
 
 from tcon.cli.outputs import aligned, emit
 from tcon.cohort.spool import Spool
+from tcon.io.outputs import OutputFile
 from tcon.model.intervals import Intervals
 
 
 def test_a_terminal_gets_an_aligned_table(capsys, monkeypatch):
     monkeypatch.setattr("sys.stdout.isatty", lambda: True)
-    emit(Intervals.of([(0, 1.5, "a"), (10, 200, "long one")]))
+    emit(Spool([Intervals.of([(0, 1.5, "a"), (10, 200, "long one")])]), OutputFile(None))
     assert capsys.readouterr().out == "start  end  label\n    0  1.5  a\n   10  200  long one\n"
 
 
 def test_a_terminal_gets_the_beginning_of_many_tables_and_a_count_of_the_rest(capsys, monkeypatch):
     monkeypatch.setattr("sys.stdout.isatty", lambda: True)
     monkeypatch.setattr("tcon.cli.outputs._SHOWN", 3)
-    emit(Spool(Intervals.of([(start, 9, "a"), (start + 1, 9, "b")]) for start in (0, 2, 4)))
+    tables = (Intervals.of([(start, 9, "a"), (start + 1, 9, "b")]) for start in (0, 2, 4))
+    emit(Spool(tables), OutputFile(None))
     *table, rest = capsys.readouterr().out.splitlines()
     assert [line.split()[0] for line in table] == ["start", "0", "1", "2"]
     assert rest.startswith("... and 3 more rows")

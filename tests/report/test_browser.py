@@ -167,7 +167,7 @@ def test_stepping_through_matches_leads_on_into_the_next_recording(browser, tmp_
     seen = []
     for button in ("#previous", "#next"):
         browser.click(button)
-        seen.append((browser.value("document.getElementById('take').value"), browser.text("#count")))
+        seen.append((browser.value("document.getElementById('excerpt').value"), browser.text("#count")))
     assert seen == [("1", "match 10 of 10"), ("0", "match 1 of 20")]
     assert_sound(browser, tmp_path / "report.html")
 

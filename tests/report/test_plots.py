@@ -99,7 +99,7 @@ def test_the_page_says_so_where_the_timeline_cannot_hold_all(press, monkeypatch)
     monkeypatch.setattr(mined, "MOST_NUMBERS", 1000)
     findings = mined.findings_of(press._mined)
     assert "The timeline holds the first" in findings.notes[0]
-    assert 0 < len(findings.takes[0].parses["Pattern1"]) < len(findings.lengths("Pattern1")) == 40
+    assert 0 < len(findings.excerpts[0].parses["Pattern1"]) < len(findings.lengths("Pattern1")) == 40
 
 
 def unpacked(packed, count):
@@ -131,8 +131,8 @@ def test_thinning_keeps_the_extremes_in_order_and_fits_the_room():
 def test_more_samples_than_a_page_holds_are_thinned_to_stay_under_ten_megabytes(press):
     rng, findings = np.random.default_rng(0), press._findings
     noise = [Channel(f"noise {n}", rng.random(1_500_000, np.float32), 4000.0) for n in range(6)]
-    take = replace(findings.takes[0], signals=noise)
-    assert 7_000_000 < len(page.whole(page.draft(replace(findings, takes=[take])))) < 10_000_000
+    excerpt = replace(findings.excerpts[0], signals=noise)
+    assert 7_000_000 < len(page.whole(page.draft(replace(findings, excerpts=[excerpt])))) < 10_000_000
 
 
 @pytest.mark.filterwarnings("ignore:left out as white noise")

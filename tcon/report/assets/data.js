@@ -79,15 +79,15 @@ class Signal {
     if (Number.isNaN(value)) return "no value";
     return this.categories.length
       ? this.categories[Math.round(value)]
-      : figure(Math.abs(value) < 1e-100 ? 0 : value);
+      : rounded(Math.abs(value) < 1e-100 ? 0 : value);
   }
 }
 
 /** The intervals of one name in one recording, by start, in microseconds. One interval is `{track, row}`. */
 class Track {
-  constructor(packed, about, take, firstId) {
+  constructor(packed, about, excerpt, firstId) {
     const attributes = new Map(packed.attributes);
-    Object.assign(this, { about, take, firstId, attributes, seen: packed.seen, slots: packed.slots });
+    Object.assign(this, { about, excerpt, firstId, attributes, seen: packed.seen, slots: packed.slots });
     this.count = packed.starts.length;
     [this.start, this.end, this.reach, this.firstPart] = [[], [], [], [0]];
     for (let row = 0; row < this.count; row++) {
@@ -111,14 +111,14 @@ class Track {
   }
 
   span(row) {
-    return `at ${this.take.when(this.start[row])} for ${lengthWords(this.end[row] - this.start[row])}`;
+    return `at ${this.excerpt.when(this.start[row])} for ${lengthWords(this.end[row] - this.start[row])}`;
   }
 
   /** The intervals that a match is made of, each with the `slot` that it fills. */
   partsOf(row) {
     const first = this.firstPart[row];
     const ids = this.parts.slice(first, this.firstPart[row + 1]);
-    return ids.map((id, at) => ({ ...this.take.interval(id), slot: this.slots[first + at] }));
+    return ids.map((id, at) => ({ ...this.excerpt.interval(id), slot: this.slots[first + at] }));
   }
 
   /** An interval's own value, or that of its first part that has one; else null. */
@@ -130,7 +130,7 @@ class Track {
 }
 
 /** One recording; `start` and `end` are seconds. It has `clocks` if its file has dates. */
-class Take {
+class Excerpt {
   constructor(packed, names) {
     Object.assign(this, { name: packed.name, start: packed.start / MICROS, signals: [], tracks: new Map() });
     this.end = Math.max(packed.end, packed.start + 1) / MICROS;
@@ -177,12 +177,12 @@ async function loadData() {
     unpacked("samples").then((content) => content.arrayBuffer()),
   ]);
   const names = new Map(data.names.map((about) => [about.name, about]));
-  const takes = data.takes.map((take) => new Take(take, names));
+  const excerpts = data.excerpts.map((excerpt) => new Excerpt(excerpt, names));
   let offset = 0;
   for (const about of described.signals) {
     const signal = new Signal(about, described.block, samples, offset);
-    takes[about.take].signals.push(signal);
+    excerpts[about.excerpt].signals.push(signal);
     offset += signal.bytes;
   }
-  return { names, takes, lanes: data.lanes, plots: data.plots, dates: data.dates };
+  return { names, excerpts, lanes: data.lanes, plots: data.plots, dates: data.dates };
 }

@@ -44,7 +44,7 @@ function fuzzyLines(interval) {
     const text = `${quoted(variable.name)} ${value === null ? "has" : "="} ${valueWords(value)}${sets && `: ${sets}`}`;
     const rules = fired(variable, interval).map((rule) => {
       const gives = typeof rule.gives === "string" ? `is ${quoted(rule.gives)}` : `= ${rule.gives}`;
-      const said = `rule ${quoted(rule.name)} fires at ${figure(rule.strength, 3)}: ${quoted(variable.name)} ${gives}`;
+      const said = `rule ${quoted(rule.name)} fires at ${rounded(rule.strength, 3)}: ${quoted(variable.name)} ${gives}`;
       const premises = rule.premises.map(([name, set, negated], at) =>
         element(
           "p",

@@ -22,7 +22,7 @@ function usualRange(values, share) {
   return [Math.max(known[0], low - reach), Math.min(known.at(-1), high + reach)];
 }
 
-/** `view` has the take, its start and end, the signals, lanes and limits to draw, and the chosen rule and match. */
+/** `view` has the excerpt, its start and end, the signals, lanes and limits to draw, and the chosen rule and match. */
 class Stack {
   constructor(view, width) {
     Object.assign(this, view, { traces: [], notes: [], shapes: [], rows: [], depth: 0 });
@@ -51,7 +51,7 @@ class Stack {
     if (top) this.addLine(top, { color: "#e8ebee" }, 1.05);
     const scale = high > low ? [signal.words(high), signal.unit, signal.words(low)] : [signal.words(low)];
     this.notes.push({
-      text: scale.map((text) => plain(text, 12)).join("<br>"),
+      text: scale.map((text) => escaped(text, 12)).join("<br>"),
       x: 1,
       y: top + ROW.signal / 2,
       xref: "paper",
@@ -71,7 +71,7 @@ class Stack {
   addLane(lane, opensLevel) {
     if (opensLevel) this.addLine((this.depth += ROW.gap) - ROW.gap / 2, { color: "#b9c0c8" });
     const top = this.depth;
-    for (const track of lane.names.map((name) => this.take.tracks.get(name)).filter(Boolean)) {
+    for (const track of lane.names.map((name) => this.excerpt.tracks.get(name)).filter(Boolean)) {
       const { colour, words: whole } = track.about;
       const words = whole.startsWith(`${lane.title} `) ? whole.slice(lane.title.length + 1) : whole;
       const { spans, crowded } = this.spansOf(track);
@@ -86,7 +86,7 @@ class Stack {
         if (room < Math.min(words.length, 9)) continue;
         this.labels.x.push((start + end) / 2);
         this.labels.y.push(top + ROW.lane / 2);
-        this.labels.text.push(plain(words, room));
+        this.labels.text.push(escaped(words, room));
       }
     }
     const title = lane.names.includes(this.rule) ? `<b>${squeezed(lane.title, 24)}</b>` : squeezed(lane.title, 28);
@@ -119,7 +119,7 @@ class Stack {
 
   /** Shade the chosen rule's matches behind everything else. */
   markMatches() {
-    const track = this.take.tracks.get(this.rule);
+    const track = this.excerpt.tracks.get(this.rule);
     if (!track) return;
     const { spans, crowded } = this.spansOf(track);
     const line = { color: faded(track.about.colour, 0.45), width: crowded ? 0 : 1 };
@@ -144,8 +144,8 @@ class Stack {
   }
 
   timeAxis() {
-    const nticks = Math.round(this.columns / (this.take.end > 1e7 ? 140 : 80));
-    if (!this.take.clocked) return { title: { text: "time (sec)", standoff: 6 }, exponentformat: "none", nticks };
+    const nticks = Math.round(this.columns / (this.excerpt.end > 1e7 ? 140 : 80));
+    if (!this.excerpt.clocked) return { title: { text: "time (sec)", standoff: 6 }, exponentformat: "none", nticks };
     const least = 95 * this.pixel;
     const power = 10 ** Math.floor(Math.log10(least));
     const round = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);
@@ -160,8 +160,8 @@ class Stack {
   /** Dates are a second axis over that of seconds, by the clock as it is set at the start. */
   timeAxes() {
     const seconds = { range: [this.start, this.end], zeroline: false, gridcolor: "#e8ebee" };
-    if (!this.take.dated) return { xaxis: { ...seconds, ...this.timeAxis() } };
-    const [first, last] = seconds.range.map((time) => this.take.date(time, this.start));
+    if (!this.excerpt.dated) return { xaxis: { ...seconds, ...this.timeAxis() } };
+    const [first, last] = seconds.range.map((time) => this.excerpt.date(time, this.start));
     const dates = { type: "date", range: [first.text, last.text], overlaying: "x", tickmode: "auto", showgrid: false };
     return { xaxis: { ...seconds, visible: false }, xaxis2: { ...dates, title: { text: first.zone } } };
   }
@@ -191,7 +191,7 @@ class Stack {
       annotations: this.notes,
     };
     return {
-      data: [...this.traces, this.labels, ...(this.take.dated ? [{ x: [], y: [], xaxis: "x2" }] : [])],
+      data: [...this.traces, this.labels, ...(this.excerpt.dated ? [{ x: [], y: [], xaxis: "x2" }] : [])],
       layout,
       config: { displayModeBar: false, doubleClick: false, showTips: false },
     };

@@ -20,8 +20,8 @@ async function start() {
   if (byId("questionnaire")) new Questionnaire([...data.names.keys()]);
   const timeline = byId("chart") && new Timeline(data);
   for (const button of document.querySelectorAll("[data-show]")) {
-    const { show, take, row } = button.dataset;
-    button.onclick = () => timeline.show(show, take, row === undefined ? row : Number(row));
+    const { show, excerpt, row } = button.dataset;
+    button.onclick = () => timeline.show(show, excerpt, row === undefined ? row : Number(row));
   }
   document.body.dataset.state = "usable";
   await drawPlots(data.plots);

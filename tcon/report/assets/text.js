@@ -1,4 +1,4 @@
-// Elements and wording. A user's text reaches the page only through `element` and `plain`.
+// Elements and wording. A user's text reaches the page only through `element` and `escaped`.
 
 const MICROS = 1e6;
 const byId = (id) => document.getElementById(id);
@@ -13,34 +13,34 @@ function element(kind, ...children) {
 }
 
 /** Text for a plot, where Plotly would read tags and entities. */
-function plain(text, longest = 200) {
+function escaped(text, longest = 200) {
   const letters = [...text];
   const short = letters.length > longest ? `${letters.slice(0, longest - 1).join("")}…` : text;
   return short.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
-/** As `plain`, but cut in the middle, for long names tend to differ in their ends. */
+/** As `escaped`, but cut in the middle, for long names tend to differ in their ends. */
 function squeezed(name, longest) {
   const [letters, half] = [[...name], longest / 2];
-  return plain(
+  return escaped(
     letters.length > longest ? [...letters.slice(0, half - 2), "…", ...letters.slice(-half)].join("") : name,
   );
 }
 
 const quoted = (name) => `'${name}'`;
-const figure = (value, digits = 4) => String(Number(value.toPrecision(Math.abs(value) < 1e4 ? digits : 9)));
+const rounded = (value, digits = 4) => String(Number(value.toPrecision(Math.abs(value) < 1e4 ? digits : 9)));
 const seconds = (micros) => String(Number((micros / MICROS).toFixed(Math.abs(micros) < 1e4 ? 6 : 3)));
 
 /** A length of time: in seconds or, from ten minutes on, in a larger unit. */
 function lengthWords(micros) {
   const units = [["days", 86400, 3], ["hours", 3600, 1.5], ["min", 60, 10]];
   const [unit, size] = units.find(([, each, least]) => micros >= least * each * MICROS) ?? [];
-  return unit ? `${figure(micros / MICROS / size)} ${unit}` : `${seconds(micros)} sec`;
+  return unit ? `${rounded(micros / MICROS / size)} ${unit}` : `${seconds(micros)} sec`;
 }
 
 function valueWords(value) {
   if (value === null || value === undefined) return "no value";
-  return typeof value === "string" ? quoted(value) : figure(value);
+  return typeof value === "string" ? quoted(value) : rounded(value);
 }
 
 /** Seconds as h:mm:ss, with as many decimals as a `step` between ticks needs. */

@@ -11,20 +11,20 @@ class Timeline {
     const unused = data.lanes.filter((lane) => !lane.used);
     const room = Math.max(FIRST_LANES - data.lanes.length + unused.length, 0);
     unused.slice(room).forEach((lane) => this.hidden.add(lane));
-    for (const take of data.takes) {
-      take.signals.forEach(
+    for (const excerpt of data.excerpts) {
+      excerpt.signals.forEach(
         (signal, at) =>
           (signal.feature || (at >= FIRST_SIGNALS && signal.kind !== "curve")) && this.hidden.add(signal.key),
       );
     }
     byId("dates").checked = data.dates;
     this.fillMenus();
-    this.open(data.takes[0]);
+    this.open(data.excerpts[0]);
     this.listen();
   }
 
   fillMenus() {
-    byId("take").append(...this.data.takes.map((take, at) => new Option(take.name, at)));
+    byId("excerpt").append(...this.data.excerpts.map((excerpt, at) => new Option(excerpt.name, at)));
     byId("rule").append(new Option("none", ""));
     for (const [level, label] of Object.entries(LEVELS)) {
       const names = [...this.data.names.values()].filter((about) => about.level === level);
@@ -45,7 +45,7 @@ class Timeline {
       return element("label", input, ` ${text}`);
     };
     const signals = (feature) =>
-      this.take.signals.filter((s) => s.feature === feature).map((s) => box(s.key, s.name));
+      this.excerpt.signals.filter((s) => s.feature === feature).map((s) => box(s.key, s.name));
     const lanes = (level) =>
       this.data.lanes.filter((lane) => lane.level === level).map((lane) => box(lane, lane.title));
     const levels = Object.entries(LEVELS)
@@ -59,7 +59,7 @@ class Timeline {
 
   listen() {
     const chart = this.chart;
-    byId("take").onchange = (event) => this.open(this.data.takes[event.target.value]);
+    byId("excerpt").onchange = (event) => this.open(this.data.excerpts[event.target.value]);
     byId("rule").onchange = (event) => this.choose(event.target.value || null);
     byId("dates").onchange = () => this.choose(this.rule, this.match?.row);
     byId("previous").onclick = () => this.step(-1);
@@ -69,7 +69,7 @@ class Timeline {
     byId("zoom-all").onclick = () => this.look(-Infinity, Infinity);
     byId("position").oninput = (event) => {
       const length = this.end - this.start;
-      const start = this.take.start + event.target.value * (this.take.end - this.take.start - length);
+      const start = this.excerpt.start + event.target.value * (this.excerpt.end - this.excerpt.start - length);
       this.look(start, start + length);
     };
     chart.on("plotly_relayout", (change) => {
@@ -93,17 +93,17 @@ class Timeline {
     addEventListener("resize", () => this.draw());
   }
 
-  open(take) {
-    Object.assign(this, { take, start: take.start, end: take.end });
-    byId("take").value = this.data.takes.indexOf(take);
-    byId("dates").parentElement.hidden = !take.clocks.length;
+  open(excerpt) {
+    Object.assign(this, { excerpt, start: excerpt.start, end: excerpt.end });
+    byId("excerpt").value = this.data.excerpts.indexOf(excerpt);
+    byId("dates").parentElement.hidden = !excerpt.clocks.length;
     this.fillRows();
     this.choose(this.rule);
   }
 
   /** Mark a rule's matches and, given its `row`, unfold one of them. */
   choose(rule, row) {
-    const track = this.take.tracks.get(rule);
+    const track = this.excerpt.tracks.get(rule);
     this.rule = rule;
     this.match = track && row !== undefined ? { track, row } : null;
     this.data.lanes.forEach((lane) => lane.names.includes(rule) && this.hidden.delete(lane) && this.fillRows());
@@ -111,7 +111,7 @@ class Timeline {
     const count = track?.count ?? 0;
     const counted = this.match ? `match ${row + 1} of ${count}` : `${count} ${count === 1 ? "match" : "matches"}`;
     byId("count").textContent = rule === null ? "" : counted;
-    byId("previous").disabled = byId("next").disabled = !this.data.takes.some((take) => take.tracks.has(rule));
+    byId("previous").disabled = byId("next").disabled = !this.data.excerpts.some((excerpt) => excerpt.tracks.has(rule));
     this.unfold();
     this.draw();
   }
@@ -135,7 +135,7 @@ class Timeline {
 
   /** Show what a condition tests, with its limits. A feature hides a channel of the same name. */
   drawFeature({ subject, limits }) {
-    const signal = this.take.signals.findLast((each) => each.name === subject);
+    const signal = this.excerpt.signals.findLast((each) => each.name === subject);
     if (!signal) return;
     this.hidden.delete(signal.key);
     this.limits.set(signal.key, limits);
@@ -144,9 +144,10 @@ class Timeline {
   }
 
   /** Go to a rule, in a recording that has it, or to one of its matches. */
-  show(rule, take, row) {
-    const found = this.data.takes[take] ?? [this.take, ...this.data.takes].find((each) => each.tracks.has(rule));
-    if (found && found !== this.take) this.open(found);
+  show(rule, excerpt, row) {
+    const { excerpts } = this.data;
+    const found = excerpts[excerpt] ?? [this.excerpt, ...excerpts].find((each) => each.tracks.has(rule));
+    if (found && found !== this.excerpt) this.open(found);
     this.choose(rule, row);
     if (this.match) this.frame(this.match);
     byId("timeline").scrollIntoView();
@@ -154,14 +155,14 @@ class Timeline {
 
   /** Go to the next or the previous match; past a recording's last one, on into the next that has any. */
   step(direction) {
-    const track = this.take.tracks.get(this.rule);
+    const track = this.excerpt.tracks.get(this.rule);
     const inView = firstWhere(track?.count ?? 0, (at) => track.start[at] >= this.start * MICROS);
     let row = this.match ? this.match.row + direction : inView - (direction < 0);
     if (row < 0 || row >= (track?.count ?? 0)) {
-      const [takes, here] = [this.data.takes, this.data.takes.indexOf(this.take)];
-      const onward = takes.map((_, at) => takes.at((here + direction * (at + 1)) % takes.length));
-      this.open(onward.find((take) => take.tracks.has(this.rule)));
-      row = direction > 0 ? 0 : this.take.tracks.get(this.rule).count - 1;
+      const [excerpts, here] = [this.data.excerpts, this.data.excerpts.indexOf(this.excerpt)];
+      const onward = excerpts.map((_, at) => excerpts.at((here + direction * (at + 1)) % excerpts.length));
+      this.open(onward.find((excerpt) => excerpt.tracks.has(this.rule)));
+      row = direction > 0 ? 0 : this.excerpt.tracks.get(this.rule).count - 1;
     }
     this.choose(this.rule, row);
     this.frame(this.match);
@@ -170,14 +171,14 @@ class Timeline {
   /** Bring an interval into view, with some time around it. */
   frame({ track, row }) {
     const [start, end] = [track.start[row] / MICROS, track.end[row] / MICROS];
-    const around = end - start || Math.min(this.end - this.start, (this.take.end - this.take.start) / 50) / 2;
+    const around = end - start || Math.min(this.end - this.start, (this.excerpt.end - this.excerpt.start) / 50) / 2;
     this.look(start - around, end + around);
   }
 
   look(start, end) {
-    const take = this.take;
-    const length = Math.min(Math.max(end - start, SHORTEST_VIEW), take.end - take.start);
-    this.start = Math.min(Math.max(start, take.start), take.end - length);
+    const excerpt = this.excerpt;
+    const length = Math.min(Math.max(end - start, SHORTEST_VIEW), excerpt.end - excerpt.start);
+    this.start = Math.min(Math.max(start, excerpt.start), excerpt.end - length);
     this.end = this.start + length;
     this.draw();
   }
@@ -192,16 +193,16 @@ class Timeline {
   }
 
   draw() {
-    const { take, start, end, limits, rule, match } = this;
-    const signals = take.signals.filter((signal) => !this.hidden.has(signal.key));
-    const filled = (lane) => lane.names.some((name) => name === rule || take.tracks.has(name));
+    const { excerpt, start, end, limits, rule, match } = this;
+    const signals = excerpt.signals.filter((signal) => !this.hidden.has(signal.key));
+    const filled = (lane) => lane.names.some((name) => name === rule || excerpt.tracks.has(name));
     const lanes = this.data.lanes.filter((lane) => !this.hidden.has(lane) && filled(lane));
-    this.stack = new Stack({ take, start, end, signals, lanes, limits, rule, match }, this.chart.clientWidth);
+    this.stack = new Stack({ excerpt, start, end, signals, lanes, limits, rule, match }, this.chart.clientWidth);
     Plotly.react(this.chart, this.stack.figure);
-    const slack = take.end - take.start - (end - start);
+    const slack = excerpt.end - excerpt.start - (end - start);
     Object.assign(byId("position"), {
       disabled: slack < 1e-6,
-      value: slack > 0 ? (start - take.start) / slack : 0,
+      value: slack > 0 ? (start - excerpt.start) / slack : 0,
     });
   }
 
@@ -211,7 +212,7 @@ class Timeline {
     const [x, y] = [event.clientX - box.left - MARGIN.l, event.clientY - box.top - MARGIN.t];
     const time = this.start + x * this.stack.pixel;
     const row = this.stack.rows.find((each) => each.top <= y && y < each.bottom);
-    const tracks = (row?.lane?.names ?? []).map((name) => this.take.tracks.get(name)).filter(Boolean);
+    const tracks = (row?.lane?.names ?? []).map((name) => this.excerpt.tracks.get(name)).filter(Boolean);
     const within = (slack) =>
       tracks.flatMap((track) => track.rowsIn(time - slack, time + slack).map((at) => ({ track, row: at })));
     const inside = x >= 0 && x <= this.stack.columns;
@@ -229,7 +230,7 @@ class Timeline {
     const value = signal
       ? `${signal.name}: ${signal.words(signal.values[signal.placeOf(time)])} ${signal.unit} at `
       : "";
-    return `${value}${this.take.when(time * MICROS)}`;
+    return `${value}${this.excerpt.when(time * MICROS)}`;
   }
 
   clicked(event) {

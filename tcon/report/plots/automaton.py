@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tcon.report.findings import Findings
-from tcon.report.plots.style import GREY, INK, Floats, Plot, axis, faded, note, plain, plot, wrapped
+from tcon.report.plots.style import GREY, INK, Floats, Plot, axis, escaped, faded, note, plot, wrapped
 
 LEAST_SHOWN = 0.1
 PAUSE = "a long pause"
@@ -55,7 +55,7 @@ def automaton(findings: Findings) -> Plot | None:
         said = f"{names[one]}, then {names[other]}: {counts[one, other]:,.0f} times"
         traces += _arrow(path, chances[one, other], INK if tones[one] == GREY else tones[one])
         middle = path[len(path) // (2 if one == other else 4)]
-        look = {"bgcolor": "rgba(255,255,255,0.85)", "hovertext": plain(said), "font": {"size": 11}}
+        look = {"bgcolor": "rgba(255,255,255,0.85)", "hovertext": escaped(said), "font": {"size": 11}}
         notes.append(note(f"{chances[one, other]:.0%}", *_point(middle), **look))
     for state, place in places.items():
         name, (x, y) = names[state], _point(place)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tcon.model.rules import Pattern, Sequence
 from tcon.report.findings import Findings
-from tcon.report.plots.style import GREY, INK, Plot, axis, note, numbers, plain, plot
+from tcon.report.plots.style import GREY, INK, Plot, axis, escaped, note, numbers, plot
 
 _MOST_SEQUENCES = 40
 _ROW = 26
@@ -39,11 +39,11 @@ def dendrogram(findings: Findings) -> Plot | None:
         "y": list(range(len(leaves))),
         "mode": "markers",
         "marker": {"size": 13, "color": [findings.colours.get(owners.get(s.name, ""), GREY) for s in leaves]},
-        "hovertext": [plain(" > ".join(step.alternatives[0].name for step in s.steps)) for s in leaves],
+        "hovertext": [escaped(" > ".join(step.alternatives[0].name for step in s.steps)) for s in leaves],
         "hoverinfo": "text",
     }
     limit = {"x0": settings.distance, "x1": settings.distance, "y0": 0, "y1": 1, "yref": "paper"}
-    ticks = {"tickvals": dots["y"], "ticktext": [plain(title, 40) for title in titles]}
+    ticks = {"tickvals": dots["y"], "ticktext": [escaped(title, 40) for title in titles]}
     return plot(
         [{**branches, "hoverinfo": "x"}, dots],
         _ROW * len(leaves) + 90,

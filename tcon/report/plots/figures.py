@@ -15,7 +15,7 @@ from tcon.report.plots.automaton import automaton
 from tcon.report.plots.dendrogram import dendrogram
 from tcon.report.plots.durations import histogram
 from tcon.report.plots.stack import Stack
-from tcon.report.plots.style import Plot, plain
+from tcon.report.plots.style import Plot, escaped
 from tcon.report.plots.typical import Typical
 
 KINDS = ("timeline", "typical", "u-matrix", "ranges", "automaton", "dendrogram", "durations")
@@ -67,20 +67,24 @@ def figure(
 def _timeline(
     findings: Findings, name: str | None, recording: str | None, start: float | None, end: float | None
 ) -> Plot | None:
-    if not findings.takes:
+    if not findings.excerpts:
         return None
-    takes = {take.name: take for take in findings.takes}
-    take = findings.takes[0] if recording is None else takes[_require("recording", recording, list(takes))]
-    first, last = take.start / MICROS, max(take.end, take.start + 1) / MICROS
+    excerpts = {excerpt.name: excerpt for excerpt in findings.excerpts}
+    excerpt = (
+        findings.excerpts[0]
+        if recording is None
+        else excerpts[_require("recording", recording, list(excerpts))]
+    )
+    first, last = excerpt.start / MICROS, max(excerpt.end, excerpt.start + 1) / MICROS
     start, end = first if start is None else max(start, first), last if end is None else min(end, last)
     if not start < end:
         raise InputError(f"start and end must enclose some of the time from {first:g} to {last:g} sec")
     stack = Stack(
         findings,
-        take,
+        excerpt,
         start,
         end,
-        [*take.signals[:_SIGNALS], *take.curves],
+        [*excerpt.signals[:_SIGNALS], *excerpt.curves],
         findings.lanes,
         marked=name,
         detail=_COLUMNS,
@@ -95,7 +99,7 @@ def _of_aspect(findings: Findings, kind: str, name: str | None) -> Any:
         _require("aspect", name, [aspect.name for aspect in findings.aspects])
     aspects = [aspect for aspect in findings.aspects if name in (None, aspect.name)]
     if kind == "ranges":
-        features = [(aspect, feature) for aspect in aspects for feature in aspect.graded][:_PANELS]
+        features = [(aspect, feature) for aspect in aspects for feature in aspect.continuous][:_PANELS]
         panels = {
             f"{a.name}: {f}" if len(aspects) > 1 else f: states.ranges(a, f, findings.colours)
             for a, f in features
@@ -112,7 +116,7 @@ def _grid(panels: dict[str, Plot], lack: str) -> Any:
     if not panels:
         raise InputError(lack)
     across, down = min(len(panels), _ACROSS), math.ceil(len(panels) / _ACROSS)
-    titles = [plain(title, 40) for title in panels]
+    titles = [escaped(title, 40) for title in panels]
     grid = make_subplots(
         down, across, subplot_titles=titles, vertical_spacing=0.4 / down, horizontal_spacing=0.1
     )

@@ -8,8 +8,8 @@ import numpy as np
 
 from tcon.features.successions import classify
 from tcon.mining.maps import som
-from tcon.report.plots.states import Sampled, telling
-from tcon.report.plots.style import Floats, Indices, Plot, axis, faded, note, plain, plot
+from tcon.report.plots.states import AspectSample, telling
+from tcon.report.plots.style import Floats, Indices, Plot, axis, escaped, faded, note, plot
 from tcon.report.words import percent
 
 _SHAPE, _ROWS, _EPOCHS = (24, 40), 2000, 10
@@ -17,22 +17,22 @@ _FEWEST_ROWS = 50
 _LANDSCAPE = [[0, "#ffffff"], [0.35, "#d9d4c7"], [0.7, "#857a68"], [1, "#2b2620"]]
 
 
-def _was_mined(aspect: Sampled) -> bool:
+def _was_mined(aspect: AspectSample) -> bool:
     """Whether the aspect's rules describe the clusters of a map."""
     return aspect.found is not None and aspect.found.map is not None
 
 
-def can_map(aspect: Sampled) -> bool:
+def can_map(aspect: AspectSample) -> bool:
     """Whether there is a map, or else enough features and rows to train one."""
-    return _was_mined(aspect) or (len(aspect.graded) > 1 and len(aspect.owners) >= _FEWEST_ROWS)
+    return _was_mined(aspect) or (len(aspect.continuous) > 1 and len(aspect.owners) >= _FEWEST_ROWS)
 
 
-def is_worth_mapping(aspect: Sampled) -> bool:
+def is_worth_mapping(aspect: AspectSample) -> bool:
     """Whether a map would show more than the histogram of one feature does."""
     return _was_mined(aspect) or (can_map(aspect) and len(telling(aspect.rules)) > 1)
 
 
-def caption(aspect: Sampled) -> str:
+def caption(aspect: AspectSample) -> str:
     """What the map has to do with the rules."""
     if aspect.found is None or aspect.found.map is None:
         return "The rules did not come from this U-matrix; it shows where their samples lie."
@@ -42,7 +42,7 @@ def caption(aspect: Sampled) -> str:
     return f"{said}, and agree with it on {percent(aspect.found.agreement or 0)} of the samples."
 
 
-def u_matrix(aspect: Sampled, colours: Mapping[str, str]) -> Plot:
+def u_matrix(aspect: AspectSample, colours: Mapping[str, str]) -> Plot:
     """The map that mining used; or else a small one, on which each rule's samples make its region."""
     heights, regions = _mined(aspect) if _was_mined(aspect) else _trained(aspect)
     scaled = np.clip(heights / (np.quantile(heights, 0.99) or 1.0), 0, 1)
@@ -56,7 +56,7 @@ def u_matrix(aspect: Sampled, colours: Mapping[str, str]) -> Plot:
             row, column = _heart(own)
             look = {"bgcolor": "white", "bordercolor": colours[rule.name], "borderwidth": 2}
             notes.append(
-                note(plain(rule.name, 24), column, row, hovertext=plain(rule.label or rule.name), **look)
+                note(escaped(rule.name, 24), column, row, hovertext=escaped(rule.label or rule.name), **look)
             )
     rows, columns = regions.shape
     return plot(
@@ -69,7 +69,7 @@ def u_matrix(aspect: Sampled, colours: Mapping[str, str]) -> Plot:
     )
 
 
-def _mined(aspect: Sampled) -> tuple[Floats, Indices]:
+def _mined(aspect: AspectSample) -> tuple[Floats, Indices]:
     """Each cluster goes to the rule that takes most of its samples."""
     assert aspect.found is not None and aspect.found.map is not None
     clustered = aspect.found.map
@@ -81,10 +81,10 @@ def _mined(aspect: Sampled) -> tuple[Floats, Indices]:
     return clustered.u, rules[clustered.regions]
 
 
-def _trained(aspect: Sampled) -> tuple[Floats, Indices]:
+def _trained(aspect: AspectSample) -> tuple[Floats, Indices]:
     """Each neuron goes to the rule that takes the sample nearest to it."""
     step = len(aspect.owners) // _ROWS + 1
-    table = np.column_stack([aspect.columns[name].values[::step] for name in aspect.graded])
+    table = np.column_stack([aspect.columns[name].values[::step] for name in aspect.continuous])
     table = np.clip(table, *np.quantile(table, [0.005, 0.995], axis=0))
     table = (table - table.mean(axis=0)) / np.where(table.std(axis=0) > 0, table.std(axis=0), 1)
     trained = som.train(table, shape=_SHAPE, epochs=_EPOCHS)

@@ -12,7 +12,7 @@ import numpy as np
 from tcon.model.recording import Channel
 from tcon.model.rules import MICROS
 from tcon.report import signals as thinning
-from tcon.report.findings import Findings, Lane, Take
+from tcon.report.findings import Excerpt, Findings, Lane
 from tcon.report.plots.style import (
     GREY,
     INK,
@@ -20,10 +20,10 @@ from tcon.report.plots.style import (
     Floats,
     Plot,
     axis,
+    escaped,
     faded,
     note,
     numbers,
-    plain,
     plot,
     squeezed,
 )
@@ -55,7 +55,7 @@ class Stack:
     """
 
     findings: Findings
-    take: Take
+    excerpt: Excerpt
     start: float
     end: float
     signals: Sequence[Channel]
@@ -115,8 +115,8 @@ class Stack:
     def _time_axes(self) -> Plot:
         """Dates are a second axis over that of seconds, by the clock as it is set at the start."""
         seconds = axis("time (sec)", range=[self.start, self.end], exponentformat="none")
-        date = self.take.date(self.start * MICROS)
-        if date is None or not self.findings.shows_dates(self.take):
+        date = self.excerpt.date(self.start * MICROS)
+        if date is None or not self.findings.shows_dates(self.excerpt):
             return {"xaxis": seconds}
         ends = [date.replace(tzinfo=None) + timedelta(seconds=s) for s in (0, self.end - self.start)]
         dates = axis(
@@ -139,10 +139,10 @@ class Stack:
             heights = np.clip((values - low) / (high - low), 0, 1) if high > low else values * 0 + 0.5
             return numbers(top + _SIGNAL - 5 - heights.astype(np.float64) * (_SIGNAL - 10))
 
-        computed = not any(channel is own for own in (*self.take.signals, *self.take.curves))
+        computed = not any(channel is own for own in (*self.excerpt.signals, *self.excerpt.curves))
         stepped = channel.categories or len(np.unique(values)) <= 3
         said = [
-            plain(channel.categories[int(v)], 12) if channel.categories else f"{float(f'{v:.3g}'):g}"
+            escaped(channel.categories[int(v)], 12) if channel.categories else f"{float(f'{v:.3g}'):g}"
             for v in (high, low)
         ]
         trace = {
@@ -157,7 +157,7 @@ class Stack:
                 "shape": "hv" if stepped else "linear",
             },
         }
-        text = f"{said[0]}<br>{plain(channel.unit, 10)}<br>{said[1]}" if high > low else said[0]
+        text = f"{said[0]}<br>{escaped(channel.unit, 10)}<br>{said[1]}" if high > low else said[0]
         place = {
             "xref": "paper",
             "xanchor": "left",
@@ -184,9 +184,9 @@ class Stack:
         return shapes, headings
 
     def _bars(self, name: str, top: float, lane: str = "") -> Iterator[Plot]:
-        if name not in self.take.spans:
+        if name not in self.excerpt.spans:
             return
-        start, end = (side / MICROS for side in self.take.spans[name])
+        start, end = (side / MICROS for side in self.excerpt.spans[name])
         seen = (end >= self.start) & (start <= self.end)
         if not seen.any():
             return
@@ -216,10 +216,10 @@ class Stack:
             "insidetextanchor": "middle",
             "textangle": 0,
             "textfont": {"size": 11, "color": INK if strong else GREY},
-            "hovertext": plain(name if words == name else f"{name}: {words}"),
+            "hovertext": escaped(name if words == name else f"{name}: {words}"),
             "hoverinfo": "text",
         }
 
 
 def _fitted(words: str, room: float) -> str:
-    return plain(words, int(room) - 1) if room >= min(len(words) + 1, 10) else ""
+    return escaped(words, int(room) - 1) if room >= min(len(words) + 1, 10) else ""

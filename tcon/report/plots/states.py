@@ -13,7 +13,7 @@ from tcon.features.successions import classify, subjects
 from tcon.language.wording import condition_text
 from tcon.model.recording import Channel
 from tcon.model.rules import TACETS, Condition, Primitive, Range
-from tcon.report.plots.style import GREY, Floats, Indices, Plot, axis, faded, numbers, plain, plot
+from tcon.report.plots.style import GREY, Floats, Indices, Plot, axis, escaped, faded, numbers, plot
 
 if TYPE_CHECKING:
     from tcon.mining.states.primitives import FoundAspect
@@ -24,7 +24,7 @@ _PLOT, _BAR = 110, 14
 
 
 @dataclass(frozen=True, eq=False)
-class Sampled:
+class AspectSample:
     """An aspect's rules, and rows from all over its features. `found` is what mining kept of it."""
 
     name: str
@@ -38,7 +38,7 @@ class Sampled:
         rules: Sequence[Primitive],
         features: Sequence[Mapping[str, Channel]],
         found: FoundAspect | None = None,
-    ) -> Sampled:
+    ) -> AspectSample:
         """Draw the same random times from each feature, in each recording's `features`."""
         names, rng, tables = subjects(rules), np.random.default_rng(0), []
         for channels in features:
@@ -52,7 +52,7 @@ class Sampled:
         columns = {
             c.name: Channel(c.name, v, 1.0, c.unit, c.categories) for c, v in zip(like, table, strict=True)
         }
-        return Sampled(name, rules, columns, found)
+        return AspectSample(name, rules, columns, found)
 
     @cached_property
     def owners(self) -> Indices:
@@ -60,7 +60,7 @@ class Sampled:
         return np.maximum(classify(self.rules, self.columns)[0], -1).astype(np.intp)
 
     @cached_property
-    def graded(self) -> list[str]:
+    def continuous(self) -> list[str]:
         """The features that have a distribution to show: more than a switch's two or a few named values."""
         return [n for n, c in self.columns.items() if not c.categories and len(np.unique(c.values)) > 3]
 
@@ -74,7 +74,7 @@ def telling(rules: Sequence[Primitive]) -> list[str]:
     return list(dict.fromkeys(name for condition in own for name in condition.subjects))
 
 
-def ranges(aspect: Sampled, feature: str, colours: Mapping[str, str]) -> Plot:
+def ranges(aspect: AspectSample, feature: str, colours: Mapping[str, str]) -> Plot:
     """A feature's histogram, split by the rule that takes each sample, over a bar for each rule's range."""
     channel = aspect.columns[feature]
     tests = [(r, c) for r in aspect.rules for c in r.conditions if c.subject == feature and _limits(c)]
@@ -99,11 +99,11 @@ def ranges(aspect: Sampled, feature: str, colours: Mapping[str, str]) -> Plot:
                     "size": 10,
                     "line": {"color": colours[rule.name], "width": 2},
                 },
-                "hovertext": plain(f"{rule.name}: {condition_text(condition)}"),
+                "hovertext": escaped(f"{rule.name}: {condition_text(condition)}"),
                 "hoverinfo": "text",
             }
         )
-    titles = [plain(name, 20) for name in rows]
+    titles = [escaped(name, 20) for name in rows]
     ticks = {"tickvals": [-step * (n + 1) for n in range(len(rows))], "ticktext": titles}
     return plot(
         traces,
@@ -122,7 +122,9 @@ def ranges(aspect: Sampled, feature: str, colours: Mapping[str, str]) -> Plot:
     )
 
 
-def _layers(aspect: Sampled, values: Floats, edges: Floats, colours: Mapping[str, str]) -> Iterator[Plot]:
+def _layers(
+    aspect: AspectSample, values: Floats, edges: Floats, colours: Mapping[str, str]
+) -> Iterator[Plot]:
     """Stacked histograms, the tallest drawn first. One towering bin is cut off, or it would hide the rest."""
     owners, names = aspect.owners, [*(rule.name for rule in aspect.rules), TACETS]
     counts = np.array([np.histogram(values[owners == n], edges)[0] for n in (*range(len(names) - 1), -1)])
@@ -132,7 +134,7 @@ def _layers(aspect: Sampled, values: Floats, edges: Floats, colours: Mapping[str
         if own.any():
             outline = {"x": numbers(edges.repeat(2), 9), "y": [0, *height.round(3).repeat(2).tolist(), 0]}
             look = {"fill": "toself", "fillcolor": faded(colours.get(name, GREY), 1), "mode": "none"}
-            yield {**outline, **look, "text": plain(name), "hoverinfo": "text"}
+            yield {**outline, **look, "text": escaped(name), "hoverinfo": "text"}
 
 
 def _limits(condition: Condition) -> tuple[float, float] | None:

@@ -32,21 +32,21 @@ def faded(tone: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def plain(text: str, longest: int = 200) -> str:
+def escaped(text: str, longest: int = 200) -> str:
     """A user's text as Plotly must get it to show it as it is, for Plotly reads tags and TeX in labels."""
     text = text if len(text) <= longest else f"{text[: longest - 1]}…"
     return html.escape(text, quote=False).replace("$", "&#36;")
 
 
 def squeezed(name: str, longest: int) -> str:
-    """As `plain`, but cut in the middle, for long names tend to differ in their ends."""
+    """As `escaped`, but cut in the middle, for long names tend to differ in their ends."""
     half = longest // 2
-    return plain(name if len(name) <= longest else f"{name[: half - 2]}…{name[-half:]}")
+    return escaped(name if len(name) <= longest else f"{name[: half - 2]}…{name[-half:]}")
 
 
 def wrapped(text: str, width: int, lines: int) -> str:
-    """As `plain`, on a few short lines."""
-    return "<br>".join(map(plain, textwrap.wrap(text, width, max_lines=lines, placeholder=" …")))
+    """As `escaped`, on a few short lines."""
+    return "<br>".join(map(escaped, textwrap.wrap(text, width, max_lines=lines, placeholder=" …")))
 
 
 def numbers(values: ArrayLike, digits: int = 4) -> list[Any]:
@@ -61,7 +61,7 @@ def numbers(values: ArrayLike, digits: int = 4) -> list[Any]:
 
 def axis(title: str = "", /, **settings: Any) -> Plot:
     """A quiet axis."""
-    named = {"title": {"text": plain(title, 60), "standoff": 6}} if title else {}
+    named = {"title": {"text": escaped(title, 60), "standoff": 6}} if title else {}
     return {"zeroline": False, "gridcolor": RULE, "linecolor": GREY, **named, **settings}
 
 
@@ -83,5 +83,5 @@ def plot(traces: list[Plot], height: float, margin: tuple[int, int, int, int], *
 
 
 def note(text: str, x: float, y: float, /, **settings: Any) -> Plot:
-    """An annotation without an arrow; `text` is already `plain`."""
+    """An annotation without an arrow; `text` is already `escaped`."""
     return {"text": text, "x": x, "y": y, "showarrow": False, **settings}

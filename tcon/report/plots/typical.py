@@ -13,7 +13,7 @@ from tcon.features.compute import channels_needed
 from tcon.features.successions import aspects_of, subjects
 from tcon.model.recording import Channel
 from tcon.model.rules import MICROS, Feature, Primitive
-from tcon.report.findings import Findings, Take
+from tcon.report.findings import Excerpt, Findings
 from tcon.report.plots.stack import Spread, Stack
 from tcon.report.plots.states import telling
 from tcon.report.plots.style import Floats, Plot
@@ -30,14 +30,14 @@ class Typical:
     """An interval in its recording."""
 
     findings: Findings
-    take: Take
+    excerpt: Excerpt
     parse: Parse
 
     @staticmethod
     def of(findings: Findings, name: str) -> Typical | None:
         """Of those with the most usual steps, the one whose length and steps' times are nearest to the medians."""
         if name in findings.examples:
-            return Typical(findings, findings.takes[0], findings.examples[name])
+            return Typical(findings, findings.excerpts[0], findings.examples[name])
         found = list(findings.occurrences(name))
         if not found:
             return None
@@ -67,7 +67,10 @@ class Typical:
         for channel in (channel for channel in self._signals if not channel.categories):
             own = _course(channel, self.parse)
             others = [
-                _course(c, parse) for take, parse in found for c in take.signals if c.name == channel.name
+                _course(c, parse)
+                for excerpt, parse in found
+                for c in excerpt.signals
+                if c.name == channel.name
             ]
             whole = [course - course.mean() for course in others if np.isfinite(course).all()]
             if whole and np.isfinite(own).all():
@@ -79,16 +82,18 @@ class Typical:
         """The signals, features and lanes that it rests on, with some time on either side."""
         start = min(step.start for step in (self.parse, *self.steps))
         end = max(step.end for step in (self.parse, *self.steps))
-        around = _AROUND * ((end - start) or (self.take.end - self.take.start) / 50 or MICROS)
+        around = _AROUND * ((end - start) or (self.excerpt.end - self.excerpt.start) / 50 or MICROS)
         around = max(around, self.findings.margin * MICROS)
         lanes = [lane for lane in self.findings.lanes if self._names.intersection(lane.names)]
-        if self.findings.given:
-            lanes = [lane for lane in lanes if lane in self.findings.given or lane.level == "succession"]
+        if self.findings.extra_lanes:
+            lanes = [
+                lane for lane in lanes if lane in self.findings.extra_lanes or lane.level == "succession"
+            ]
         return Stack(
             self.findings,
-            self.take,
-            max(start - around, min(self.take.start, start)) / MICROS,
-            min(end + around, max(self.take.end, start + 1)) / MICROS,
+            self.excerpt,
+            max(start - around, min(self.excerpt.start, start)) / MICROS,
+            min(end + around, max(self.excerpt.end, start + 1)) / MICROS,
             self._signals + self._features,
             lanes,
             strong=self._names,
@@ -110,7 +115,7 @@ class Typical:
     @cached_property
     def _signals(self) -> list[Channel]:
         """Those that its primitive patterns test most; where there are only a few signals, all."""
-        kb, signals = self.findings.kb, self.take.signals
+        kb, signals = self.findings.kb, self.excerpt.signals
         rules = [rule for rule in kb.all(Primitive) if rule.name in self._names]
         tested = Counter(channel for rule in rules for channel in channels_needed(kb, subjects([rule])))
         if not tested or len(signals) <= _SIGNALS:
@@ -123,9 +128,9 @@ class Typical:
         """The first that its primitive patterns test, for the signals alone seldom show why they hold."""
         kb = self.findings.kb
         shown = {name for rules in aspects_of(kb).values() for name in telling(rules)}
-        shown &= {feature.name for feature in kb.all(Feature)} & self.take.features.keys()
+        shown &= {feature.name for feature in kb.all(Feature)} & self.excerpt.features.keys()
         tested = subjects([rule for rule in kb.all(Primitive) if rule.name in self._names])
-        return [self.take.features[name] for name in tested if name in shown][:_FEATURES]
+        return [self.excerpt.features[name] for name in tested if name in shown][:_FEATURES]
 
 
 def _times(parse: Parse) -> Floats:

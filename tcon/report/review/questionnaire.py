@@ -103,7 +103,7 @@ def _statement(findings: Findings, rule: Rule) -> Iterator[Content]:
 
 
 def _questions(findings: Findings, rule: Rule) -> Iterator[Content]:
-    if rule.name not in findings.fixed:
+    if rule.name not in findings.unrenamable:
         field = tag("input", name="name", placeholder=rule.name, maxlength=answers.LONGEST_NAME)
         yield tag("label.field", "Name", field)
     (key, question), *further = answers.QUESTIONS.items()
