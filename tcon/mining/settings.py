@@ -57,11 +57,17 @@ class SequenceSettings:
     min_steps: int = _setting(2, "the fewest events in one", low=2, high=24)
     max_steps: int = _setting(8, "the most events in one", low=2, high=24)
     margin: float = _setting(
-        0.2, "a further step is taken if it loses at most this share of matches", high=0.9
+        0.1, "a further step is taken if it loses at most this share of matches", high=0.9
     )
     chance: float = _setting(0.001, "about how often noise may pass for a sequence", low=1e-100, high=1)
     directed: bool = _setting(True, "drop what is as frequent backwards in time, unless its pace is steady")
     alternation: bool = _setting(False, "states of one aspect that merely take turns count as a sequence")
+    judged: bool = _setting(
+        True, "trie, automaton: false reports every frequent sequence, untested, as the papers do"
+    )
+    room: float = _setting(
+        2.5, "durations may be this many times as long or short as any seen", low=1, high=1000
+    )
 
 
 @dataclass(frozen=True)

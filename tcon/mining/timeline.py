@@ -106,6 +106,16 @@ class Spans:
         """Which of `times` lie in an interval, ends included."""
         return np.append(self.end, -np.inf)[np.searchsorted(self.start, times, "right") - 1] >= times
 
+    def meets(self, other: Spans) -> NDArray[np.bool_]:
+        """Which of `other` overlap or touch an interval."""
+        return np.searchsorted(self.end, other.start, "left") < np.searchsorted(
+            self.start, other.end, "right"
+        )
+
+    def widened(self, slack: float) -> Spans:
+        """Each interval with `slack` more at either end."""
+        return Spans(self.start - slack, self.end + slack)
+
     @cached_property
     def _held(self) -> tuple[Floats, Floats]:
         after = np.cumsum(self.length)
@@ -175,6 +185,10 @@ class Timeline:
                 states.setdefault(label, _state(label, aspect, spans))
         return Timeline(tuple(states[label] for label in sorted(states)), tacets, pieces)
 
+    def piece_of(self, times: Floats) -> Rows:
+        """The number of the piece in which each of `times` lies."""
+        return np.searchsorted(self.pieces.start, times, "right") - 1
+
     @cached_property
     def aspects(self) -> dict[str, list[Candidate]]:
         """The states that exclude each other, by aspect."""
@@ -196,7 +210,9 @@ class Timeline:
     @cached_property
     def tick(self) -> float:
         """The finest step of time seen: a sample, a frame."""
-        edges = np.unique(np.concatenate([(*s.spans.start[:2000], *s.spans.end[:2000]) for s in self.states]))
+        edges = np.unique(
+            np.concatenate([[], *(t for s in self.states for t in (s.spans.start, s.spans.end))])
+        )
         apart = np.diff(edges)
         # Edges may never lie in neighbouring samples, but some two distances between them differ by one.
         steps = np.concatenate([apart, np.diff(np.unique(apart))])

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import count
-from typing import Literal
 
 import numpy as np
 
+from tcon.mining.orders.search import FoundOrder
+from tcon.mining.rounding import duration, round_duration, round_window
 from tcon.mining.sequences.chains import Chain
 from tcon.mining.sequences.links import Window
-from tcon.mining.sequences.selection import Family
 from tcon.mining.timeline import Candidate, Floats, Timeline
 from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.rules import (
-    MICROS,
-    UNITS,
     Bounds,
     Duration,
     Event,
@@ -27,38 +25,50 @@ from tcon.model.rules import (
     Tolerance,
 )
 
+Found = Chain | FoundOrder
+"""A sequence: timed, or an order without bounds."""
+
 EVENT, SEQUENCE, PATTERN = "Event", "Sequence", "Pattern"
 """Generated names are one of these and a number."""
 
-_ROOM, _STEP_ROOM = 1.5, 2.0
-"""Duration bounds reach these factors beyond what was seen. A step varies more than its whole sequence."""
-
 _LABEL_WIDTH = 100
+"""An event's label names further parts only while it stays within so many characters."""
 
-_ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
-"""The round numbers of one decade."""
+_ACCIDENTS, _REACH = 0.05, 0.25
+"""A gap is widened until it would catch a stray this often, or reaches this share of the way to the next turn."""
 
 
 class Wording:
-    """Turns candidates and chains into statements above `base`, naming each once."""
+    """Turns candidates and chains into statements above `base`, naming each once.
 
-    def __init__(self, base: KnowledgeBase, timeline: Timeline, given: Iterable[Statement] = ()) -> None:
+    Durations get the factor `room` beyond what was seen. The names of the `given` rules are taken too.
+    """
+
+    def __init__(
+        self, base: KnowledgeBase, timeline: Timeline, room: float, given: Collection[Statement] = ()
+    ) -> None:
         self._base = base = KnowledgeBase((*base.statements, *given))
         self._taken = {*base.rules, *base.inputs, *(state.parts[0][0] for state in timeline.states)}
         self._events: dict[Candidate, Event] = {}
-        self._tolerance = base.tolerance.micros
+        self._tolerance, self._room, self._tick = base.tolerance.micros, room, timeline.tick
 
-    def statements(self, patterns: list[Family], events: Iterable[Candidate]) -> list[Statement]:
-        """The rules of `patterns`, their sequences and their events, and of these further `events`."""
-        chains = [chain for pattern in patterns for chain in pattern]
+    def statements(
+        self, groups: list[list[Found]], patterns: int, events: Iterable[Candidate]
+    ) -> list[Statement]:
+        """The sequences in `groups`, with their events; a temporal pattern for the first `patterns`; and `events`."""
+        found = [each for group in groups for each in group]
         stated: list[Statement] = []
         if not self._base.all(Tolerance) and not self._base.all(Sequence):
-            self._tolerance = _tolerance(chains)
+            windows = (window for each in found if isinstance(each, Chain) for window in self._windows(each))
+            touching = min((window.high for window in windows if window.low == -window.high), default=0)
+            self._tolerance = round_duration(touching, "down").micros
             stated += [Tolerance(duration(self._tolerance))] if self._tolerance else []
-        sequences = {chain: self._sequence(chain) for chain in chains}
+        sequences = {
+            each: self._timed(each) if isinstance(each, Chain) else self._ordered(each) for each in found
+        }
         for event in events:
             self._reference(event)
-        joined = [self.pattern([sequences[chain] for chain in pattern]) for pattern in patterns]
+        joined = [self.pattern([sequences[each] for each in group]) for group in groups[:patterns]]
         return [*stated, *self._events.values(), *sequences.values(), *joined]
 
     def pattern(self, sequences: list[Sequence]) -> Pattern:
@@ -99,58 +109,49 @@ class Wording:
         generated = name.rstrip("0123456789") != name and name.rstrip("0123456789").isupper()
         return (self._label(name) if generated else None) or name
 
-    def _sequence(self, chain: Chain) -> Sequence:
-        gaps = [None, *(self._gap(window) for window in _roomy_windows(chain))]
-        tick = chain.timeline.tick
+    def _timed(self, chain: Chain) -> Sequence:
+        gaps = [None, *(self._gap(window) for window in self._windows(chain))]
         steps = tuple(
-            Step((self._reference(event, _lasting(chain.step(step).length, _STEP_ROOM, tick)),), gap)
+            Step((self._reference(event, self._lasting(chain.step(step).length)),), gap)
             for step, (event, gap) in enumerate(zip(chain.events, gaps, strict=True))
         )
-        return Sequence(self._name(SEQUENCE), steps, _lasting(chain.spans.length, _ROOM, tick))
+        return Sequence(self._name(SEQUENCE), steps, self._lasting(chain.spans.length))
+
+    def _ordered(self, order: FoundOrder) -> Sequence:
+        steps: list[Step] = []
+        for kind, overlaps in zip(order.kinds, order.overlaps, strict=True):
+            reference = self._reference(
+                kind.event, Bounds(duration(kind.shortest)) if kind.shortest else None
+            )
+            gap = Bounds(high=Duration(0)) if overlaps else Bounds(low=Duration(0))
+            steps.append(Step((reference,), gap if steps else None))
+        return Sequence(self._name(SEQUENCE), tuple(steps))
 
     def _gap(self, window: Window) -> Bounds | None:
-        if window.low == -window.high and self._tolerance:
+        touching = window.low == -window.high and (self._tolerance or not window.high)
+        return None if touching else round_window(window.low, window.high)
+
+    def _lasting(self, lengths: Floats) -> Bounds | None:
+        """Durations vary by factors, so outliers are judged, and room is given, on a logarithmic scale."""
+        if not lengths.any():
             return None
-        # Both ends share a grain, or a narrow window far from 0 would be rounded out of all shape.
-        grain = _grain(window.high - window.low)
-        low, high = math.floor(window.low / grain) * grain, math.ceil(window.high / grain) * grain
-        return Bounds(duration(low), duration(high))
+        seen = Window.around(np.log(lengths + self._tick))
+        low, high = np.round(np.exp([seen.low, seen.high])) - self._tick
+        if self._room > 1 and low < high:
+            low = max(low - self._tick, 0)  # a few samples are as easily one fewer
+        return Bounds(round_duration(low / self._room, "down"), round_duration(high * self._room, "up"))
 
-
-def round_duration(micros: float, toward: Literal["down", "up"]) -> Duration:
-    """The nearest round time at or below ("down") or at or above ("up") `micros`, in a person's unit for it.
-
-    It differs from `micros` by a third at most.
-
-    >>> round_duration(10_000e6, "up")
-    Duration(micros=10800000000, unit='hours')
-    >>> round_duration(0.46e6, "down").seconds
-    0.4
-    """
-    size = round(abs(micros))
-    if not size:
-        return Duration(0)
-    unit = UNITS[_unit(size)]
-    decade = unit * 10.0 ** math.floor(math.log10(size / unit))
-    ladder = [round(math.copysign(step * decade, micros)) for step in _ROUND]
-    if toward == "up":
-        return duration(min(step for step in ladder if step >= round(micros)))
-    return duration(max(step for step in ladder if step <= round(micros)))
-
-
-def _unit(size: float) -> str:
-    """The largest unit of which `size` holds two or more; milliseconds only below a tenth of a second."""
-    fitting = (name for name in ("days", "hours", "min") if size >= 2 * UNITS[name])
-    return next(fitting, "ms" if 0 < size < MICROS / 10 else "sec")
-
-
-def duration(micros: float) -> Duration:
-    """A time in the unit that a person would use for it."""
-    whole = round(micros)
-    for unit in ("days", "hours", "min"):
-        if abs(whole) >= 2 * UNITS[unit] and whole % (UNITS[unit] // 2) == 0:
-            return Duration(whole, unit)
-    return Duration(whole, "ms" if _unit(abs(whole)) == "ms" else "sec")
+    def _windows(self, chain: Chain) -> Iterator[Window]:
+        """Give each gap room in proportion to the time from step to step, less where that would let chance in."""
+        for step, event in enumerate(chain.events[1:]):
+            gaps = chain.gaps(step)
+            seen = Window.around(gaps)
+            pace = float(np.median(chain.step(step + 1).middle - chain.step(step).middle))
+            strays = max(len(event.spans) - len(chain), 1) / chain.timeline.duration
+            wanted = (self._room - 1) * pace / 2
+            unseen = max((seen.high - seen.low) / math.sqrt(len(gaps)), self._tick) * (self._room > 1)
+            window = seen.widened(max(min(wanted, _ACCIDENTS / strays, _REACH * chain.period), unseen))
+            yield Window(max(window.low, 0), window.high) if seen.high > 0 <= seen.low else window
 
 
 def _listed(words: list[str]) -> str:
@@ -163,41 +164,3 @@ def _extreme(ends: list[Duration | None], index: int) -> Duration | None:
     """The first or last of `ends` by size; open if any is."""
     known = sorted((end for end in ends if end is not None), key=lambda end: end.micros)
     return known[index] if len(known) == len(ends) else None
-
-
-def _grain(micros: float) -> int:
-    """A round unit of time, of which `micros` holds about ten to a hundred."""
-    unit = next((UNITS[name] for name in ("days", "hours", "min") if micros >= 10 * UNITS[name]), MICROS)
-    return max(1, round(unit * 10 ** math.floor(math.log10(max(micros, 1) / unit / 5))))
-
-
-def _lasting(lengths: Floats, room: float, tick: float) -> Bounds | None:
-    seen = Window.around(lengths)
-    if seen.high <= 0:
-        return None
-    low, high = seen.low / room, seen.high * room
-    if seen.high > seen.low and low < 3 * tick:
-        low = 0  # so few samples are as easily fewer
-    return Bounds(
-        duration(math.floor(low / _grain(low)) * _grain(low)),
-        duration(math.ceil(high / _grain(high)) * _grain(high)),
-    )
-
-
-def _roomy_windows(chain: Chain) -> Iterator[Window]:
-    """Widen each window by part of the time from step to step, less where that would let chance in."""
-    for step in range(len(chain.windows)):
-        gaps = chain.gaps(step)
-        seen = Window.around(gaps)
-        pace = float(np.median(chain.step(step + 1).middle - chain.step(step).middle))
-        spare = max(len(chain.events[step + 1].spans) - len(chain), 1)
-        slack = min(0.25 * max(pace, seen.high - seen.low), 0.05 * chain.timeline.duration / spare)
-        window = seen.widened(max(slack, (seen.high - seen.low) / math.sqrt(len(gaps)), chain.timeline.tick))
-        yield Window(max(window.low, 0), window.high) if seen.low > 0 or seen.low == 0 < seen.high else window
-
-
-def _tolerance(chains: list[Chain]) -> int:
-    """The least room that any link between touching steps gets, or 0 if no steps touch."""
-    windows = (window for chain in chains for window in _roomy_windows(chain))
-    rooms = [window.high for window in windows if window.low == -window.high]
-    return round(float(f"{min(rooms):.1g}")) if rooms else 0

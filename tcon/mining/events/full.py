@@ -8,12 +8,13 @@ from functools import reduce
 
 import numpy as np
 
-from tcon.mining.events.partial import tidied, two_digits
+from tcon.mining.events.partial import tidied
 from tcon.mining.settings import EventSettings
 from tcon.mining.timeline import Candidate, Spans, Timeline
 from tcon.model.rules import MICROS, TACETS
 
-_MOST_EVENTS = 30
+_MOST_EVENTS, _MOST_COMBINATIONS = 30, 300
+"""So many events are kept, from so many of the combinations that hold longest."""
 
 Combination = tuple[str, ...]
 """One label, or the tacet, for each aspect."""
@@ -81,7 +82,7 @@ def _combinations(timeline: Timeline) -> dict[Combination, float]:
     labels = [[state.parts[0][0] for state in states] + [TACETS] for states in timeline.aspects.values()]
     return {
         tuple(names[code] for names, code in zip(labels, distinct[row], strict=True)): float(total[row])
-        for row in np.argsort(-total, kind="stable")[: 10 * _MOST_EVENTS]
+        for row in np.argsort(-total, kind="stable")[:_MOST_COMBINATIONS]
     }
 
 
@@ -89,7 +90,7 @@ def _event(parts: list[list[str]], timeline: Timeline, settings: EventSettings) 
     held = list(_part_spans(parts, timeline))
     event = Candidate(tuple(map(tuple, parts)), tuple(timeline.aspects), reduce(Spans.__and__, held))
     if settings.synchrony and len(event.spans):
-        limit = two_digits(settings.synchrony * MICROS)
+        limit = round(settings.synchrony * MICROS)
         around = [part[np.searchsorted(part.start, event.spans.start, "right") - 1] for part in held]
         starts, ends = np.array([part.start for part in around]), np.array([part.end for part in around])
         together = (np.ptp(starts, axis=0) <= limit) & (np.ptp(ends, axis=0) <= limit)

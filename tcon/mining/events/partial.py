@@ -6,13 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from tcon.mining.rounding import round_duration
 from tcon.mining.settings import EventSettings
 from tcon.mining.timeline import Candidate, Spans, Timeline, typical
 
-_MOST_STATES = 120
-_MOST_COMBINATIONS = 40
-_LEAST_CORRELATION = 0.25
-_LEAST_Z = 4.5
+_MOST_STATES, _MOST_COMBINATIONS = 120, 40
+"""So many states, and combinations of each size, go on to the search for sequences. More is slower."""
+
+_LEAST_CORRELATION, _LEAST_Z = 0.25, 4.5
+"""States combine if their correlation over time is this high, and so many standard errors above 0."""
+
 _SAME = 0.85
 """Two events that share this much of the time in which either holds are one."""
 
@@ -32,7 +35,7 @@ def partial_events(timeline: Timeline, settings: EventSettings) -> list[Candidat
         combined = level + combined
     kept: list[Candidate] = []
     for event in combined + states:
-        if event.name or not any(_same(event.spans, other.spans) for other in kept if not other.name):
+        if event.name or not any(alike(event.spans, other.spans) for other in kept if not other.name):
             kept.append(event)
     events = (event if event.name else tidied(event, timeline) for event in kept)
     return [event for event in events if len(event.spans) >= settings.min_count]
@@ -43,23 +46,22 @@ def tidied(event: Candidate, timeline: Timeline) -> Candidate:
     spans, interruption = event.spans, 0.0
     breaks = spans.start[1:] - spans.end[:-1]
     breaks = breaks[breaks <= timeline.reach]
-    if len(breaks) >= 8:
-        limit = two_digits(_SLIVER * min(typical(breaks), 2 * typical(spans.length)))
-        expected = 1 - np.exp(-limit / breaks.mean())
-        if np.mean(breaks <= limit) > max(2 * expected, 0.05):
+    if len(breaks):
+        limit = _sliver(min(typical(breaks), typical(spans.length)))
+        expected = len(breaks) * -np.expm1(-limit / max(breaks.mean(), 1))
+        if np.sum(breaks <= limit) > expected + _LEAST_Z * np.sqrt(expected):
             spans, interruption = spans.merged(limit), limit
-    shortest = two_digits(_SLIVER * typical(spans.length)) if len(event.parts) > 1 else 0.0
+    shortest = _sliver(typical(spans.length)) if len(event.parts) > 1 else 0
     if not np.any(spans.length < shortest):
-        shortest = 0.0
+        shortest = 0
     return replace(event, spans=spans[spans.length >= shortest], shortest=shortest, interruption=interruption)
 
 
-def two_digits(micros: float) -> float:
-    """Round a time to two significant digits and whole microseconds."""
-    return float(round(float(f"{micros:.2g}")))
+def _sliver(usual: float) -> int:
+    return round_duration(_SLIVER * usual, "up").micros
 
 
-def joined(event: Candidate, state: Candidate) -> Candidate:
+def _joined(event: Candidate, state: Candidate) -> Candidate:
     """The event in which `event` and `state` both hold."""
     return Candidate(event.parts + state.parts, event.aspects + state.aspects, event.spans & state.spans)
 
@@ -73,13 +75,14 @@ def _extend(
         for state in states:
             if state.aspects[0] not in event.aspects:
                 correlation = _correlation(event.spans, state.spans, timeline.duration)
-                looks = _looks(event.spans, state.spans, timeline.duration)
-                if correlation >= _LEAST_CORRELATION and correlation * np.sqrt(looks) >= _LEAST_Z:
+                if correlation < _LEAST_CORRELATION:
+                    continue
+                if correlation * np.sqrt(_looks(event.spans, state.spans, timeline.duration)) >= _LEAST_Z:
                     scored.append((correlation, event, state))
     found: list[Candidate] = []
-    for _, event, state in sorted(scored, key=lambda entry: -entry[0])[: 10 * _MOST_COMBINATIONS]:
-        both = joined(event, state)
-        if len(both.spans) >= least and not any(_same(both.spans, other.spans) for other in found):
+    for _, event, state in sorted(scored, key=lambda entry: -entry[0]):
+        both = _joined(event, state)
+        if len(both.spans) >= least and not any(alike(both.spans, other.spans) for other in found):
             found.append(both)
             if len(found) == _MOST_COMBINATIONS:
                 break
@@ -90,19 +93,18 @@ def _correlation(one: Spans, other: Spans, duration: float) -> float:
     """The correlation over time of two signals that are on in these spans and off elsewhere."""
     p, q = one.total / duration, other.total / duration
     spread = p * (1 - p) * q * (1 - q)
-    return (one.shared(other) / duration - p * q) / np.sqrt(spread) if spread > 1e-12 else 0.0
+    return (one.shared(other) / duration - p * q) / np.sqrt(spread) if spread > 0 else 0.0
 
 
 def _looks(one: Spans, other: Spans, duration: float) -> float:
     """About how many independent samples `duration` holds of the slower of two such signals."""
     shares = [(len(spans), spans.total / duration) for spans in (one, other)]
-    return min(count / max(2 * share * (1 - share), 0.1) for count, share in shares)
+    return min(count / (2 * share * (1 - share)) for count, share in shares)
 
 
-def _same(one: Spans, other: Spans) -> bool:
+def alike(one: Spans, other: Spans) -> bool:
+    """Whether two events hold at all but the same times."""
     if min(one.total, other.total) < _SAME * max(one.total, other.total):
-        return False
-    if min(len(one), len(other)) < 0.6 * max(len(one), len(other)):
         return False
     both = one.shared(other)
     return both >= _SAME * (one.total + other.total - both)

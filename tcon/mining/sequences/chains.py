@@ -14,9 +14,6 @@ import numpy as np
 from tcon.mining.sequences.links import Link, Tally, Window, candidates_after
 from tcon.mining.timeline import Candidate, Floats, Rows, Spans, Timeline
 
-_TELLING_LINKS = 3
-"""So many links count toward a rank. With more, two turns of a cycle would outrank one."""
-
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -70,6 +67,10 @@ class Chain:
         """The sequence of only these steps, fitted to the same matches."""
         return Chain.fitted([self.events[step] for step in steps], self.rows[:, list(steps)], self.timeline)
 
+    def then(self, event: Candidate, window: Window) -> Chain:
+        """The sequence with one more step."""
+        return Chain.found([*self.events, event], [*self.windows, window], self.timeline)
+
     def link_to(self, event: Candidate) -> Link:
         """The question whether `event` follows the last step."""
         return Link(self.events[-1], self.step(-1), event, self.timeline)
@@ -96,13 +97,18 @@ class Chain:
 
     @cached_property
     def rank(self) -> float:
-        """The evidence of the strongest links."""
-        return sum(sorted((tally.evidence for tally in self.tallies), reverse=True)[:_TELLING_LINKS])
+        """The evidence of the links, as far as it lies in whole matches."""
+        return sum(tally.evidence * len(self) / max(tally.hits, len(self), 1) for tally in self.tallies)
 
     @cached_property
     def expected(self) -> float:
         """How many matches chance alone would give."""
         return len(self.events[0].spans) * float(np.prod([tally.chance for tally in self.tallies]))
+
+    def has_phase(self, state: Candidate) -> bool:
+        """Whether `state` comes and goes with the matches: it starts in or just after most, and mostly there."""
+        around = Spans(self.spans.start, self.spans.end + self.spans.median).merged()
+        return 2 * int(around.holds_at(state.spans.start).sum()) > max(len(state.spans), len(self))
 
     def mirrored(self) -> Chain:
         """The same sequence with time running backwards."""

@@ -1,16 +1,19 @@
-"""Whether a sequence is more frequent than chance."""
+"""The judge: whether a count is beyond chance. Links, direction, variants and whole sequences all face it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from tcon.mining.sequences.chains import Chain
-from tcon.mining.sequences.links import Tally, regular
+from tcon.mining.sequences.links import Tally, steady
 from tcon.mining.settings import SequenceSettings
 
 _LEAST_LIFT = 1.4
+"""A link is at least so many times as frequent as chance. Less admits the faint ties that long recordings prove."""
+
 _WINDOWS_TRIED = 20
 """About how many independent windows the search for a link chooses among."""
 
@@ -39,31 +42,26 @@ class Judge:
         evidence = sum(share * t.evidence - self.price for t in chain.tallies if self.believes(t))
         if evidence <= np.log(max(self.events, 2) / self.settings.chance):
             return False
-        return not self.settings.directed or _directed(chain) or _keeps_time(chain)
+        return not self.settings.directed or self._directed(chain) or _keeps_time(chain)
 
+    def _directed(self, chain: Chain) -> bool:
+        """Whether the sequence is clearly rarer backwards.
 
-def _directed(chain: Chain) -> bool:
-    """Whether the sequence is clearly rarer backwards.
-
-    Smooth noise passes through neighbouring states in order, and bursts of activity bring any events
-    together, but both look the same in either direction of time.
-    """
-    # The windows were fitted forwards, so they are widened to give the other direction a fair chance.
-    windows = [window.widened(0.25 * (window.high - window.low)) for window in chain.windows]
-    forwards = len(Chain.found(chain.events, windows, chain.timeline))
-    backwards = len(Chain.found([event.mirrored for event in chain.events], windows, chain.timeline.mirrored))
-    clearly = (forwards - backwards) ** 2 >= 4 * (forwards + backwards) * (1 + min(backwards, 2))
-    return forwards >= 1.8 * backwards and clearly
+        Smooth noise passes through neighbouring states in order, and bursts of activity bring any events
+        together, but both look the same in either direction of time.
+        """
+        # The windows were fitted forwards, so they are doubled to give the other direction a fair chance.
+        windows = [window.widened((window.high - window.low) / 2) for window in chain.windows]
+        forwards = len(Chain.found(chain.events, windows, chain.timeline))
+        backwards = len(
+            Chain.found([event.mirrored for event in chain.events], windows, chain.timeline.mirrored)
+        )
+        return self.believes(Tally(forwards, forwards + backwards, 1 / 2))
 
 
 def _keeps_time(chain: Chain) -> bool:
-    """Whether it takes up a fair share of one of its events, at a steady pace, as a swing to and fro does."""
-    share = len(chain) / min(len(event.spans) for event in chain.events)
-    if share < (0.25 if len(chain) >= 20 else 0.8):
-        return False
-    # A few matches, or some picked from many, can keep time by luck.
-    strictness = min(1.0, np.sqrt(len(chain) / 20)) * (1.0 if share >= 0.8 else 0.7)
-    paces = [chain.step(step + 1).middle - chain.step(step).middle for step in range(len(chain.windows))]
-    brief = 0.2 * chain.spans.median if share >= 0.8 else 0.0
-    lengths = [step.length for step in map(chain.step, range(len(chain.events))) if step.median > brief]
-    return all(regular(times, strictness) for times in paces + lengths)
+    """Whether the steps start and end at a steady pace, as a swing to and fro does."""
+    steps = [chain.step(step) for step in range(len(chain.events))]
+    return all(steady(b.middle - a.middle) for a, b in pairwise(steps)) and all(
+        steady(step.length + chain.timeline.tick) for step in steps
+    )

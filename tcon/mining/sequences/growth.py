@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,19 +52,21 @@ def grown(chain: Chain, events: list[Candidate], judge: Judge) -> Chain:
 
 def extensions(chain: Chain, events: list[Candidate], judge: Judge, least: float = 0) -> Iterator[Extension]:
     """The events that follow `chain` more often than by chance, and in at least `least` matches."""
+    last = chain.events[-1]
     for event in events:
-        # An event that follows itself is a rhythm, not a sequence.
-        if event is chain.events[-1] or len(event.spans) < least:
+        # An event that follows itself is a rhythm, and a pair that comes again is a second turn.
+        if event is last or (last, event) in pairwise(chain.events) or len(event.spans) < least:
             continue
         link = chain.link_to(event)
         window = link.best_window(chain.period)
         if window is None or (tally := link.tally(window)).hits < least or not judge.believes(tally):
             continue
-        first, last = candidates_after(link.anchors, event.spans, window)
-        hit = first < last
+        first, beyond = candidates_after(link.anchors, event.spans, window)
+        hit = first < beyond
         middle = event.spans.middle[first[hit]]
         next_start = np.append(chain.spans.start[1:], np.inf)[hit]
-        if len(chain.events) == 1 or np.mean(middle < next_start) >= 0.7:
+        # So is a step that often comes after the next match has begun.
+        if len(chain.events) == 1 or np.mean(middle >= next_start) <= judge.settings.margin:
             yield Extension(event, window, tally, float(np.median(middle - link.anchors.end[hit])))
 
 
@@ -77,5 +80,5 @@ def _grown_forward(chain: Chain, events: list[Candidate], judge: Judge) -> Chain
         most = min(max(option.tally.hits for option in options), genuine)
         reliable = [option for option in options if option.tally.hits >= most - max(_AS_RELIABLE * most, 1)]
         best = min(reliable, key=lambda option: option.delay)
-        chain = Chain.found([*chain.events, best.event], [*chain.windows, best.window], chain.timeline)
+        chain = chain.then(best.event, best.window)
     return chain

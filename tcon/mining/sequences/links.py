@@ -6,16 +6,26 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tcon.mining.timeline import Candidate, Floats, Rows, Spans, Timeline
 
-_LOOK_AHEAD = 4
-"""How many of an event's next occurrences a window may reach."""
+_LOOK_AHEAD, _MOST_ANCHORS = 4, 2000
+"""A window may reach so many of an event's next occurrences, and is fitted on so many anchors. More is slower."""
 
-_MOST_ANCHORS = 2000
-_REGULAR = 0.45
-"""Durations are regular if their quartiles lie within this share of their median of each other."""
+_BLUR = 0.05
+"""Borders are known to this share of the intervals' durations. Less lets narrow windows pass by luck."""
+
+_SURE = 1 - 1e-9
+"""No probability is nearer to 1 or 0, so that logarithms stay finite."""
+
+_TAIL = 0.05
+"""This share of the values at either end may be outliers."""
+
+_STEADY = 0.5
+"""Times are steady if their quartiles surely lie within this share of their median of each other.
+
+The runs of a random switch have 1.6, and those of smooth noise about 0.8.
+"""
 
 
 @dataclass(frozen=True)
@@ -26,10 +36,10 @@ class Window:
     high: float
 
     @staticmethod
-    def around(gaps: Floats) -> Window:
-        """The range of `gaps`, without far outliers."""
-        low, high = np.quantile(gaps, [0.05, 0.95], method="nearest")
-        near = gaps[(gaps >= 1.5 * low - 0.5 * high) & (gaps <= 1.5 * high - 0.5 * low)]
+    def around(values: Floats) -> Window:
+        """The range of `values`, without those that lie over half the width of the bulk beyond it."""
+        low, high = np.quantile(values, [_TAIL, 1 - _TAIL], method="nearest")
+        near = values[np.abs(values - (low + high) / 2) <= high - low]
         return Window(float(near.min()), float(near.max()))
 
     def widened(self, slack: float) -> Window:
@@ -49,6 +59,9 @@ class Tally:
     chance: float
     places: float = 1.0
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "chance", min(max(self.chance, 1 - _SURE), _SURE))
+
     @property
     def lift(self) -> float:
         """How many times more often than by chance."""
@@ -66,10 +79,11 @@ class Tally:
         return max(0.0, (self.hits - self.trials * self.chance) / (1 - self.chance))
 
 
-def regular(lengths: Floats, strictness: float = 1.0) -> bool:
-    """Whether these durations keep to one length, as the runs of a random process do not."""
-    low, middle, high = np.quantile(lengths, [0.25, 0.5, 0.75])
-    return bool(high - low < strictness * _REGULAR * middle)
+def steady(times: Floats) -> bool:
+    """Whether these durations keep to one length, as those of a random process do not."""
+    low, middle, high = np.quantile(times, [0.25, 0.5, 0.75])
+    # The distance between quartiles has a relative standard error of about 1 / sqrt(n); two are allowed for.
+    return bool((high - low) * (1 + 2 / np.sqrt(len(times))) <= _STEADY * middle)
 
 
 def candidates_after(anchors: Spans, spans: Spans, window: Window) -> tuple[Rows, Rows]:
@@ -93,26 +107,16 @@ class Link:
     @cached_property
     def blur(self) -> float:
         """The least width that a window counts as having: borders are not known more finely."""
-        return 0.05 * (self.before.spans.median + self.event.spans.median) + self.timeline.tick
+        return _BLUR * (self.before.spans.median + self.event.spans.median) + self.timeline.tick
 
     def best_window(self, horizon: float) -> Window | None:
         """The window, no further off than `horizon`, that makes the event least likely to be there by chance."""
-        return self._window_of(self._gaps(horizon))
-
-    def tally_of(self, gaps: Floats) -> tuple[Window, Tally]:
-        """The best window for one given gap an anchor (NaN for none, but two at least), and its count."""
-        window = self._window_of(gaps[:, None]) or Window(0, 0)
-        hits = int(np.count_nonzero((gaps >= window.low) & (gaps <= window.high)))
-        return window, Tally(
-            hits, len(gaps), float(self._chance_in_time(np.float64(window.high - window.low)))
-        )
-
-    def _window_of(self, gaps: Floats) -> Window | None:
+        gaps = self._gaps(horizon)
         ordered = np.sort(gaps[np.isfinite(gaps)])
         if len(ordered) < 2:
             return None
         # Start where the gaps are densest, then move each end in turn to its best place.
-        count = max(2, int(np.sqrt(len(ordered))), len(ordered) // 12)
+        count = max(2, int(np.sqrt(len(ordered))))
         densest = int(np.argmin(ordered[count - 1 :] - ordered[: len(ordered) - count + 1]))
         low = high = float(ordered[densest])
         for _ in range(2):
@@ -127,10 +131,10 @@ class Link:
         width = max(window.high - window.low, self.blur)
         chance = float(self._chance_in_time(np.float64(width * (hits + 1) / max(hits - 1, 1))))
         chance = max(chance, self._chance_nearby(window, width))
-        if hits and not self.timeline.alternation and not self._clockwork(first[first < last]):
+        if hits and not self.timeline.alternation and not self._keeps_time(first[first < last]):
             shared = (aspect for aspect in self.event.aspects if aspect in self.before.aspects)
             chance = max([chance, *(self._chance_in_aspect(aspect, window) for aspect in shared)])
-        return Tally(hits, len(first), min(chance, 0.999), 1 + abs(window.low) / width)
+        return Tally(hits, len(first), chance, 1 + abs(window.low) / width)
 
     def _gaps(self, horizon: float) -> Floats:
         """For each anchor, the gaps to the event's next occurrences; NaN where there is none."""
@@ -156,7 +160,7 @@ class Link:
         waits, summed = self.event.spans.waits
         shorter = np.searchsorted(waits, width)
         covered = summed[shorter] + (len(waits) - shorter) * width
-        return np.clip(covered / self.timeline.duration, 1e-9, 0.999)
+        return np.clip(covered / self.timeline.duration, 1 - _SURE, _SURE)
 
     def _chance_nearby(self, window: Window, width: float) -> float:
         """The same probability at the event's rate on both sides of the window, which is high in a burst."""
@@ -179,13 +183,12 @@ class Link:
                 hits, trials = hits + int(np.count_nonzero(first < last)), trials + len(first)
         return hits / max(trials, 1)
 
-    def _clockwork(self, hits: NDArray[np.intp]) -> bool:
-        """Whether the event follows nearly always and both keep time: then even mere alternation is a cycle."""
-        sure = len(hits) >= 0.85 * len(self.anchors)
-        return sure and regular(self.anchors.length) and regular(self.event.spans.length[hits])
+    def _keeps_time(self, hits: Rows) -> bool:
+        """Whether both events last a steady time: then even mere alternation is a cycle."""
+        return steady(self.anchors.length) and steady(self.event.spans.length[hits])
 
 
 def _evidence(hits: Floats | np.float64, trials: int, chance: Floats | np.float64) -> Floats:
-    rate = np.clip(hits / trials, 1e-12, 1 - 1e-12)
+    rate = np.clip(hits / trials, 1 - _SURE, _SURE)
     ratio = hits * np.log(rate / chance) + (trials - hits) * np.log((1 - rate) / (1 - chance))
     return np.where(rate > chance, ratio, 0.0)

@@ -9,8 +9,8 @@ import numpy as np
 from tcon.mining.sequences import growth, strings, variants
 from tcon.mining.sequences.chains import Chain
 from tcon.mining.sequences.chance import Judge
-from tcon.mining.sequences.links import Link, regular
-from tcon.mining.sequences.shaping import cyclic, shaped
+from tcon.mining.sequences.links import Link
+from tcon.mining.sequences.shaping import shaped
 from tcon.mining.settings import SequenceSettings
 from tcon.mining.timeline import Candidate, Spans, Timeline
 from tcon.model.progress import track
@@ -18,8 +18,8 @@ from tcon.model.progress import track
 Family = list[Chain]
 """A sequence and its variants. They match in the same places, so they belong to one temporal pattern."""
 
-_SEEDS_A_ROUND = 8
-_REST = 0.7
+_GROWN, _TRIED = 8, 32
+"""A round chooses among so many sequences, grown from at most so many pairs. More is slower."""
 
 
 def find_sequences(
@@ -28,44 +28,39 @@ def find_sequences(
     """Up to `most` families of sequences, best first. A cycle is reported once, in one rotation."""
     if len(events) < 2:
         return []
+    if not settings.judged and settings.method != "growth":
+        return [[chain] for chain in _words(events, timeline, settings)]
     judge = Judge(len(events), settings)
     explained = _Explained(events, judge)
-    # A state of rest follows everything and would crowd out the steps that say more, so it gets what they leave.
-    lively = [event for event in events if not _resting(event, timeline)]
+    # What holds most of the time follows everything, and would crowd out the steps that say more.
+    lively = [event for event in events if event.spans.merged().total <= timeline.duration / 2]
     pools = [lively, events] if 2 <= len(lively) < len(events) else [events]
-    found = (family for pool in pools for family in _families(pool, timeline, judge, explained))
+    found = (family for pool in pools for family in _families(pool, events, timeline, judge, explained))
     return [family for _, family in zip(track(range(most), "Finding sequences"), found, strict=False)]
 
 
-def _resting(event: Candidate, timeline: Timeline) -> bool:
-    """Whether it holds most of the time, and is neither the user's own nor the long phase of a cycle."""
-    phase = len(timeline.aspects) == 1 and regular(event.spans.length)
-    return event.spans.total > _REST * timeline.duration and not event.name and not phase
-
-
 def _families(
-    events: list[Candidate], timeline: Timeline, judge: Judge, explained: _Explained
+    pool: list[Candidate], events: list[Candidate], timeline: Timeline, judge: Judge, explained: _Explained
 ) -> Iterator[Family]:
-    waiting = _proposals(events, timeline, judge)
+    """The sequences made of `pool`; any of `events` may close a cycle."""
+    grow = judge.settings.method == "growth"
+    waiting = growth.seeds(pool, timeline, judge) if grow else _words(pool, timeline, judge.settings)
     while waiting := [chain for chain in waiting if explained.is_news(chain)]:
-        finished = _grown(waiting, events, judge, explained) if judge.settings.method == "growth" else waiting
-        shapely = (shaped(chain, judge.settings.max_steps) for chain in finished)
-        accepted = [chain for chain in shapely if explained.accepts(chain)]
-        if not accepted:
+        finished = _grown(waiting, pool, judge, explained) if grow else filter(explained.accepts, waiting)
+        best = max(finished, key=lambda chain: chain.rank * explained.share_new(chain), default=None)
+        if best is None:
             return
-        best = max(accepted, key=lambda chain: chain.rank * explained.share_new(chain))
-        family = variants.kinds(best, events, judge)
-        family += variants.fallbacks(best, family, events, judge)
-        explained.add(family)
+        whole = shaped(best, events, judge.settings)
+        family = variants.kinds(whole, pool, judge)
+        family += variants.fallbacks(whole, family, judge)
+        explained.add([*family, best])
         yield family
 
 
-def _proposals(events: list[Candidate], timeline: Timeline, judge: Judge) -> list[Chain]:
-    if judge.settings.method == "growth":
-        return growth.seeds(events, timeline, judge)
+def _words(events: list[Candidate], timeline: Timeline, settings: SequenceSettings) -> list[Chain]:
     string = strings.EventString.of(strings.exclusive(events, timeline), timeline)
-    words = strings.trie_words if judge.settings.method == "trie" else strings.automaton_words
-    return string.chains(words(string, judge.settings))
+    words = strings.trie_words if settings.method == "trie" else strings.automaton_words
+    return string.chains(words(string, settings))
 
 
 def _grown(
@@ -75,7 +70,7 @@ def _grown(
     through: list[set[Candidate]] = []
     successes = 0
     for seed in seeds:
-        if successes == _SEEDS_A_ROUND or len(through) == 4 * _SEEDS_A_ROUND:
+        if successes == _GROWN or len(through) == _TRIED:
             break
         if not any(set(seed.events) <= seen for seen in through):
             chain = growth.grown(seed, events, judge)
@@ -91,30 +86,23 @@ class _Explained:
     def __init__(self, events: list[Candidate], judge: Judge) -> None:
         self._judge = judge
         self._marks = {event: np.zeros(len(event.spans), dtype=bool) for event in events}
-        self._borders = {event: np.zeros((2, len(event.spans)), dtype=bool) for event in events}
 
     def add(self, family: Family) -> None:
-        """Mark what happens during the family's matches, of every event that is tied to them."""
-        during = Spans.union([chain.spans for chain in family])
-        first = family[0]
-        if cyclic(first) or during.total > 0.5 * first.timeline.duration:
-            during = during.merged(first.spans.median)
-        slack = 0.25 * first.spans.median
-        around = Spans(during.start - slack, during.end + slack).merged()
+        """Mark what overlaps the family's matches, or the brief time between two, of every event tied to them."""
+        during = Spans.union([chain.spans.widened(chain.timeline.tick) for chain in family])
+        during = during.merged(family[0].spans.median)
         for event, marks in self._marks.items():
             if any(self._tied(event, chain) for chain in family):
-                # The rest between two matches begins and ends because of them.
-                self._borders[event] |= around.holds_at(np.array([event.spans.start, event.spans.end]))
-                marks |= during.holds_at(event.spans.middle) | self._borders[event].all(axis=0)
+                marks |= during.meets(event.spans)
 
     def share_new(self, chain: Chain) -> float:
         """The share of matches that are mostly unexplained."""
         marked = [self._marks[event][chain.rows[:, step]] for step, event in enumerate(chain.events)]
-        return float(np.mean(np.mean(marked, axis=0) < 0.5)) if len(chain) else 0.0
+        return float(np.mean(np.mean(marked, axis=0) < 1 / 2)) if len(chain) else 0.0
 
     def is_news(self, chain: Chain) -> bool:
         """Whether `chain` is more than a restatement of what is known."""
-        return self.share_new(chain) >= 0.6
+        return self.share_new(chain) > 1 / 2
 
     def accepts(self, chain: Chain) -> bool:
         """Whether what is new in `chain` is more frequent than chance."""
@@ -127,6 +115,6 @@ class _Explained:
             starts = chain.step(step).start
             link = Link(before, Spans(starts, starts), event, chain.timeline)
             window = link.best_window(chain.period)
-            if window is not None and link.tally(window).evidence > 1.5 * self._judge.price:
+            if window is not None and self._judge.believes(link.tally(window)):
                 return True
         return False

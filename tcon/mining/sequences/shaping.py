@@ -1,73 +1,66 @@
-"""Give a sequence the shape that a reader expects: begin a cycle after its pause, and keep it short."""
+"""Give a sequence the shape that a reader expects: a cycle is whole, begins after its pause, and is short."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from tcon.mining.sequences.chains import Chain
-from tcon.mining.timeline import Floats
+from tcon.mining.sequences.links import Window
+from tcon.mining.settings import SequenceSettings
+from tcon.mining.timeline import Candidate
 
-_PAUSE = 4.0
-"""A gap this many times as long, or as variable, as the rest of a sequence is a pause between two."""
-
-
-def shaped(chain: Chain, most_steps: int) -> Chain:
-    """Rotate, cut at a pause, trim idling from the ends, and drop weak steps."""
-    return _thinned(_without_idling(_before_pause(_rotated(chain))), most_steps)
+_PAUSE = 2.0
+"""A wait that varies this many times as much as the one between matches is the true pause of a cycle."""
 
 
-def cyclic(chain: Chain) -> bool:
-    """Whether most matches are followed by the next in less time than they last."""
-    return len(chain) > 2 and float(np.mean(_runs_on(chain))) >= 0.6
+def shaped(chain: Chain, events: list[Candidate], settings: SequenceSettings) -> Chain:
+    """Close a gapless cycle with one of `events`, start it after its pause, and drop the briefest steps."""
+    chain = _unshared(chain)
+    enough = (1 - settings.margin) * (len(chain) - len(np.unique(chain.timeline.piece_of(chain.spans.start))))
+    if enough >= settings.min_count:
+        chain = _rotated(_spanning(chain, events, enough), enough)
+    return _thinned(chain, settings.max_steps)
 
 
-def _runs_on(chain: Chain) -> np.ndarray:
-    return chain.spans.start[1:] - chain.spans.end[:-1] <= chain.spans.median
+def _unshared(chain: Chain) -> Chain:
+    """Drop both ends if one match's last interval is another's first: that is the wait between any two."""
+    while (
+        len(chain.events) > 3
+        and chain.events[0] is chain.events[-1]
+        and np.isin(*chain.rows.T[[0, -1]]).any()
+    ):
+        chain = chain.keeping(range(1, len(chain.events) - 1))
+    return chain
 
 
-def _spread(times: Floats) -> float:
-    low, high = np.quantile(times, [0.1, 0.9])
-    return float(high - low)
+def _spanning(chain: Chain, events: list[Candidate], enough: float) -> Chain:
+    """Add the event, if there is one, that fills the time from each match to the next, however long it lasts."""
+    end, following = chain.spans.end[:-1], chain.spans.start[1:]
+    for event in (event for event in events if event not in chain.events):
+        rows = np.minimum(
+            np.searchsorted(event.spans.start, chain.step(-1).middle[:-1]), len(event.spans) - 1
+        )
+        between, tick = event.spans[rows], chain.timeline.tick
+        fills = (np.abs(between.start - end) <= tick) & (np.abs(between.end - following) <= tick)
+        if fills.sum() >= enough:
+            return chain.then(event, Window(-tick, tick))
+    return chain
 
 
-def _rotated(chain: Chain) -> Chain:
+def _rotated(chain: Chain, enough: float) -> Chain:
     """Start a cycle after its least punctual link, if that is clearly less punctual than where it starts now."""
-    if not cyclic(chain):
+    turns = np.flatnonzero(chain.spans.start[1:] - chain.spans.end[:-1] <= chain.spans.median)
+    if 2 * len(turns) < len(chain):
         return chain
-    turns = np.flatnonzero(_runs_on(chain))
     starts = [chain.step(step).start[turns] for step in range(len(chain.events))]
-    starts.append(chain.step(0).start[turns + 1])
-    spreads = [_spread(later - earlier) for earlier, later in zip(starts, starts[1:], strict=False)]
+    waits = np.diff([*starts, chain.step(0).start[turns + 1]], axis=0)
+    spreads = waits.std(axis=1) + chain.timeline.tick
     cut = int(np.argmax(spreads)) + 1
-    if spreads[cut - 1] <= 2 * spreads[-1] or spreads[cut - 1] <= 0.05 * chain.period:
+    if spreads[cut - 1] <= _PAUSE * spreads[-1]:
         return chain
     rows = np.column_stack([chain.rows[turns, cut:], chain.rows[turns + 1, :cut]])
     turned = Chain.fitted(chain.events[cut:] + chain.events[:cut], rows, chain.timeline)
-    return turned if len(turned) >= 0.9 * (len(chain) - 1) else chain
-
-
-def _before_pause(chain: Chain) -> Chain:
-    """Two sequences that take turns are two: keep the longer side of a long pause."""
-    count = len(chain.events)
-    if count < 4:
-        return chain
-    gaps = [float(np.median(chain.gaps(step))) for step in range(count - 1)]
-    cut = int(np.argmax(gaps)) + 1
-    if 2 <= cut <= count - 2 and gaps[cut - 1] > _PAUSE / 2 * (chain.spans.median - gaps[cut - 1]):
-        return _before_pause(chain.keeping(range(cut) if 2 * cut >= count else range(cut, count)))
-    return chain
-
-
-def _without_idling(chain: Chain) -> Chain:
-    """Drop a first or last step that is only the wait between matches: long, and far more variable than the rest."""
-    count = len(chain.events)
-    for end, rest in ((-1, range(count - 1)), (0, range(1, count))):
-        if count > 2:
-            waiting, others = chain.step(end).length, chain.step(rest[-1]).end - chain.step(rest[0]).start
-            long = np.mean(waiting) > (0.5 if count > 3 else 2) * np.mean(others)
-            if long and _spread(waiting) > _PAUSE / 2 * _spread(others) + 0.05 * np.mean(others):
-                return _without_idling(chain.keeping(rest))
-    return chain
+    return turned if len(turned) >= enough else chain
 
 
 def _thinned(chain: Chain, most: int) -> Chain:

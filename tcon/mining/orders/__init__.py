@@ -1,0 +1,1 @@
+"""Sequences in many short recordings: orders without a bound on time, counted by recording."""
