@@ -1,4 +1,4 @@
-"""Mining with a domain's own features and aspects. The miners know no domain, so the two meet here."""
+"""Mining with a preset: a domain's own features and aspects, or the papers' own methods."""
 
 from __future__ import annotations
 
@@ -6,12 +6,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tcon.mining import pipeline
-from tcon.mining.settings import Settings
+from tcon.mining.settings import EventSettings, SequenceSettings, Settings
 from tcon.model.errors import InputError
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
 
-PRESETS = ("sleep",)
+PRESETS = ("papers", "sleep")
+
+_PAPERS = Settings(
+    preset="papers",
+    events=EventSettings(method="conditional"),
+    sequences=SequenceSettings(method="trie", min_count=5, judged=False, room=1.0),
+)
+"""TCon's events and bounds as they were seen; TSKM's suffix trie, with its least count."""
 
 
 def defaults(preset: str | None) -> Settings:
@@ -19,7 +26,9 @@ def defaults(preset: str | None) -> Settings:
     if preset is None:
         return Settings()
     if preset not in PRESETS:
-        raise InputError(f"there is no preset '{preset}'; there is {', '.join(PRESETS)}")
+        raise InputError(f"there is no preset '{preset}'; there are {', '.join(PRESETS)}")
+    if preset == "papers":
+        return _PAPERS
     from tcon.sleep.preset.aspects import settings
 
     return replace(settings(Settings()), preset=preset)
@@ -31,7 +40,7 @@ def mine(
     """Mine above `base` if there is one, else above the patterns of the settings' preset, else from nothing."""
     if base is None and keep is not None:
         raise InputError("a level to keep needs rules to start from")
-    if base is None and settings.preset is not None:
+    if base is None and settings.preset == "sleep":
         from tcon.sleep.preset.aspects import preset
 
         recordings = [source for source in sources if isinstance(source, Recording)]

@@ -85,7 +85,9 @@ class Settings:
     """What is not given is chosen from the data. `features` maps a channel to its operations in rule words."""
 
     seed: int = _setting(0, "the same input and seed give the same rules", high=2**32 - 1)
-    preset: str | None = _setting(None, "a domain's own features and aspects")
+    preset: str | None = _setting(
+        None, "sleep: that domain's features and aspects; papers: TCon and TSKM as published"
+    )
     input: ReadOptions = ReadOptions()
     features: dict[str, str] = field(default_factory=dict)
     aspects: tuple[AspectSettings, ...] = ()

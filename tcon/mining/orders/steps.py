@@ -42,7 +42,7 @@ class Kinds:
 
     @staticmethod
     def of(events: list[Candidate], timeline: Timeline, settings: SequenceSettings) -> Kinds | None:
-        """Each event, and its longer occurrences where they are telling. None if the recordings are too few or too long."""
+        """Each event, and its long occurrences if they are telling. None if recordings are too few or too long."""
         events = sorted(events, key=lambda event: -len(event.spans))[:_MOST_EVENTS]
         table, owner = _sample(events, timeline)
         recordings = len(np.unique(table.recording))
