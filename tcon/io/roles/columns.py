@@ -83,7 +83,7 @@ def with_ends(table: Table, roles: Roles, log: bool = False) -> Roles:
     """
     end = table.context.end_column
     if end == NEXT:
-        return roles | {"next": 0}
+        return roles | {"next": -1}
     if end and "end" in roles and holds_marks(table.columns[roles["end"]], switches=True):
         return {"marks" if role == "end" else role: at for role, at in roles.items()}
     if end or roles.keys() & {"end", "duration"} or "label" not in roles:

@@ -68,7 +68,7 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
     sure = mentions(seen.name, "stage") if lasting else seen.happens and not seen.even
     advice = f"else give --end-column {other}, or --kind signals"
     (context.note if sure else context.warn)(f"each row of the log {how}; {advice}")
-    return roles | ({"next": label} if lasting else {})
+    return roles | ({"next": -1} if lasting else {})
 
 
 def _known(table: Table, times: list[int], given: Given) -> Roles:

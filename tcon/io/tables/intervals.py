@@ -80,7 +80,7 @@ def _described(
         for role in ("label", "channel", "recording")
         if role in roles
     }
-    used = {position for role, position in roles.items() if role not in ("level", "next")}
+    used = {position for role, position in roles.items() if role != "level"}
     if "end" in roles and "duration" in roles and names[roles["duration"]].casefold() != DURATION:
         used.discard(roles["duration"])
     attributes = {

@@ -108,7 +108,7 @@ def stated_units(rows: list[list[str]], width: int) -> list[str]:
 
 def _lists(lines: list[str]) -> Iterator[list[str]]:
     for line in lines:
-        for bracketed, bare in _LISTED.findall(line[:20_000]):
+        for bracketed, bare in _LISTED.findall(line[:4000]):
             names = [name.strip(" '\"") for name in re.split(r"[,;\t]", (bracketed or bare).strip())]
             if len(names) > (not bracketed) and not any(map(cells.is_value, names)):
                 yield names

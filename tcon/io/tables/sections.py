@@ -96,12 +96,13 @@ def _parted(block: bytes) -> list[bytes]:
 def _parts_tables(block: bytes, blank: re.Match[bytes]) -> bool:
     """Whether rows of values stand above a blank line, and below it new words, and then values again."""
     line = block[blank.end() : block.find(b"\n", blank.end()) + 1]
-    if not line or is_comment(row := _cells(line)) or any(map(cells.is_value, row[:1] + row[2:])):
+    row = _cells(line)
+    if not row or is_comment(row) or any(map(cells.is_value, row)):
         return False
     if len(row) > 1 and block.find(line, 0, min(blank.start(), _NEAR)) >= 0:
         return False  # the header again, where files were joined
-    above = block[max(0, blank.start() - _NEAR) : blank.start()].splitlines()[-_ROWS:]
-    if len(above) < _ROWS or not all(map(_is_data, above)) or any(map(cells.is_value, row)) and len(row) == 2:
+    above = block[max(0, blank.start() - _NEAR) : blank.start()].rsplit(b"\n", _ROWS)[-_ROWS:]
+    if len(above) < _ROWS or not all(map(_is_data, above)):
         return False
     return any(map(_is_data, block[blank.end() : blank.end() + _NEAR].splitlines()[1:100]))
 

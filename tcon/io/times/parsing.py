@@ -26,6 +26,9 @@ _SERIAL_1970 = 25_569
 _SERIAL_1982 = 30_000
 """Fewer days than this count from 1970, if from any date."""
 
+_SERIAL_SPAN = 4000
+"""Numbers that span more days than this are not taken for dates by their fractions alone."""
+
 _ROUND_STEPS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 14_400, 28_800)
 
 
@@ -143,18 +146,17 @@ def _are_serial(table: Table, positions: list[int]) -> bool:
     endless = len(days) > 2 and np.mean(np.abs(rounded - np.rint(rounded)) > 1e-3) >= 0.3
     likely = endless and np.abs(seconds - np.rint(seconds)).max() <= 0.05
     if len(columns) > 1:
-        possible = (
-            len(days) and days.min() > _SERIAL_1982 and 0 < abs(np.nanmedian(columns[1] - columns[0])) < 1
-        )
+        possible = len(days) > 0 and 0 < abs(np.nanmedian(columns[1] - columns[0])) < 1
     else:
         usual = float(np.median(np.abs(np.diff(seconds)))) if endless else 0.0
         possible = endless and (
             not are_even(seconds) or any(abs(usual / step - 1) < 0.02 for step in _ROUND_STEPS)
         )
+    possible = possible and days.min() > _SERIAL_1982 and np.ptp(days) < _SERIAL_SPAN
     likely = likely and possible
     if serial := bool(likely or any("dat" in table.names[at].casefold() for at in positions)):
         context.warn(f"{title} was read as a spreadsheet's dates; else give --time-unit s")
-    elif possible and days.min() > _SERIAL_1982 and np.ptp(days) < 4000:
+    elif possible:
         context.warn(f"{title} was read as seconds; if it holds a spreadsheet's dates, give --time-unit d")
     return serial
 

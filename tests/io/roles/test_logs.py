@@ -60,6 +60,11 @@ def test_the_user_says_whether_rows_last(opened):
     assert (states.rate, states.values.tolist()) == (1, [0] * 3 + [1] * 67 + [0])
 
 
+def test_dates_beside_the_clock_times_of_a_log(opened):
+    lines = ["date,time,event", "1970-01-02,10:00:00,a", "1970-01-04,09:00:00,b"]
+    assert opened(lines, end_column="next").rows()[0] == (122_400, 291_600, "a")
+
+
 def test_rules_that_test_a_column_make_it_a_channel(opened):
     kb = tcon.parse("A primitive pattern is a 'ajar' if 'door' is 'open'.")._kb
     lines = ["time,door", "0,shut", "10,open", "13,shut", "40,open"]
