@@ -94,7 +94,20 @@ class EmergentSOM(ClusterMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: object = None) -> EmergentSOM:
-        """Fit the map to `X` of shape (n_samples, n_features) and find its clusters; `y` is ignored."""
+        """Fit the map and find its clusters.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Finite numbers.
+        y : None
+            Ignored; there for scikit-learn's pipelines.
+
+        Returns
+        -------
+        EmergentSOM
+            This estimator.
+        """
         shape, epochs, seed = self._settings()
         found = self._found = cluster_map(self._rows(X, reset=True), shape=shape, epochs=epochs, seed=seed)
         self.labels_ = found.labels
@@ -108,7 +121,18 @@ class EmergentSOM(ClusterMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Indices:
-        """The cluster of each sample's nearest neuron, or -1, of shape (n_samples,)."""
+        """Give each sample the cluster of its nearest neuron.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Finite numbers, in the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The clusters, or -1 for the tacet.
+        """
         check_is_fitted(self, "labels_")
         return self._found.predict(self._rows(X, reset=False))
 
