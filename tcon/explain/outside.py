@@ -66,7 +66,9 @@ def _cause(rules: list[Rule], kb: KnowledgeBase, recording: Recording, shares: C
         ]
     gone = [rule for rule in beneath if isinstance(rule, Primitive) and _is_absent([rule], shares)]
     if not gone:
-        return f"their states occur, but in another order or at another pace; tcon explain shows the nearest miss"
+        return (
+            "their states occur, but in another order or at another pace; tcon explain shows the nearest miss"
+        )
     ranges = []
     for name, channel in compute(kb, recording, subjects(gone[:1])).items():
         known = channel.values[np.isfinite(channel.values)]

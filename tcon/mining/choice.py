@@ -12,7 +12,7 @@ from tcon.mining.cycles.rules import about
 from tcon.mining.cycles.search import alike, periods
 from tcon.mining.lasting.search import VIEWS
 from tcon.mining.settings import AspectSettings
-from tcon.mining.states.aspects import LASTING, Channels
+from tcon.mining.states.aspects import LASTING, Channels, second_choice
 from tcon.mining.states.primitives import FoundAspect
 from tcon.model.errors import warn
 from tcon.model.intervals import Intervals
@@ -100,7 +100,7 @@ def account(
     if any(aspect.turn for aspect in kept):
         return said
     if patterns:
-        second = f' Second came {passed.label}, which method = "cycle" would take.' if passed else ""
+        second = second_choice(passed.label, 'method = "cycle"') if passed else ""
         return [*said, f"What recurs: the channels' states, in sequence.{second}"]
     tried = list(periods(channels.recordings))
     cycles = f"cycles of {about(tried[0])} to {about(tried[-1])}, and " if tried else ""

@@ -121,9 +121,9 @@ class Marker:
 
 
 def marks_of(labels: Labels, first: int) -> Indices:
-    """Where the state `first` is seen to start, if another state follows it."""
+    """Where the state `first` starts, between two others."""
     starts, _, states = runs(labels)
-    return starts[1:-1][(states[:-2] != MISSING) & (states[1:-1] == first) & (states[2:] >= 0)]
+    return starts[1:-1][(states[:-2] >= 0) & (states[1:-1] == first) & (states[2:] >= 0)]
 
 
 def _round(value: float) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Sequence as Many
 from dataclasses import dataclass
 from itertools import count
 
+from tcon.features.labels import TACET
 from tcon.mining.cycles.excerpts import HOLE
 from tcon.mining.cycles.marks import HIGH, LOW, Marker
 from tcon.mining.cycles.phases import FIRST, SECOND, Phases
@@ -28,6 +29,7 @@ from tcon.model.rules import (
     Pattern,
     Primitive,
     Reference,
+    Relation,
     Sequence,
     Step,
 )
@@ -40,13 +42,15 @@ _PACE_ROOM = 5
 class Turn:
     """One turn of a cycle: its phases in order, as places among the aspect's primitive patterns, and its length.
 
-    The phase at place 0 starts each turn. `rest` are the words for all the others together.
+    The phase at place 0 starts each turn. `remainder` are the words for all the others together. If the
+    recordings hold times of rest, `from_rest` is true: whichever phase comes out of a rest starts no turn.
     """
 
     order: tuple[int, ...]
     bounds: Bounds
-    rest: str
+    remainder: str
     period: float
+    from_rest: bool
 
     @property
     def label(self) -> str:
@@ -89,12 +93,13 @@ def aspect_rules(cycle: Cycle, phases: Phases, recordings: Many[Recording]) -> t
         Bounds(round_duration(shortest * MICROS, "down"), most),
         words(marker, second),
         cycle.fit.period,
+        bool((marker.labels == TACET).any()),
     )
     return [*features, marker.aspect, *rules], turn
 
 
 def upper_rules(cycles: Many[tuple[Turn, Many[Primitive]]]) -> list[Statement]:
-    """For each cycle a pattern that takes a turn through all its phases, or else just its start and the rest."""
+    """For each cycle a pattern that takes a turn through all its phases, or else just its start and the remainder."""
     names = {stem: _numbered(stem) for stem in (EVENT, SEQUENCE, PATTERN)}
     statements: list[Statement] = []
     for turn, phases in cycles:
@@ -105,11 +110,14 @@ def upper_rules(cycles: Many[tuple[Turn, Many[Primitive]]]) -> list[Statement]:
         forms: dict[str | None, list[Event]] = {None: [events[place] for place in turn.order]}
         if len(phases) > 2:
             others = tuple(Reference(phase.name) for phase in phases[1:])
-            events[-1] = Event(next(names[EVENT]), (others,), label=turn.rest)
+            events[-1] = Event(next(names[EVENT]), (others,), label=turn.remainder)
             forms = {"the usual turn": forms[None], "any turn": [events[0], events[-1]]}
+        after = (Relation("met_by", [*events.values()][-1].name),) if turn.from_rest else ()
         sequences = [
-            Sequence(next(names[SEQUENCE]), tuple(map(_step, form)), turn.bounds, label=label)
-            for label, form in forms.items()
+            Sequence(
+                next(names[SEQUENCE]), (_step(first, after), *map(_step, more)), turn.bounds, label=label
+            )
+            for label, (first, *more) in forms.items()
         ]
         alternatives = tuple(Reference(sequence.name) for sequence in sequences)
         statements += [
@@ -120,8 +128,8 @@ def upper_rules(cycles: Many[tuple[Turn, Many[Primitive]]]) -> list[Statement]:
     return statements
 
 
-def _step(event: Event) -> Step:
-    return Step((Reference(event.name, note=event.label),))
+def _step(event: Event, relations: tuple[Relation, ...] = ()) -> Step:
+    return Step((Reference(event.name, relations=relations, note=event.label),))
 
 
 def _numbered(stem: str) -> Iterator[str]:

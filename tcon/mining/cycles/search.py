@@ -62,7 +62,10 @@ _RANDOM_PACE = 0.4
 _LUCK = 1.5
 """Among thousands of candidates a few turns keep pace by luck: this, divided by their number, is taken off."""
 
-_SURE = 0.06
+_LEAST_FILLED = 0.25
+"""Turns that fill only part of the time, as strides do in a day, are forgiven in part, down to this share."""
+
+_SURE = 0.075
 """The least `Cycle.evidence`. Raising it lets less noise pass, and loses faint or uneven cycles."""
 
 
@@ -91,7 +94,8 @@ class Cycle:
             for sample, marker in ((own, self.marker), (noise.wave.excerpt, noise))
         )
         pace = fit.steadiness - _LUCK / max(fit.turns, 1) - _RANDOM_PACE
-        return max(float(fit.explained[0] - chance.explained[0]), 0) * max(pace, 0)
+        filled = max(fit.turns * fit.period * own.rate / own.values.shape[1], _LEAST_FILLED)
+        return max(float(fit.explained[0] / min(filled, 1) ** 0.5 - chance.explained[0]), 0) * max(pace, 0)
 
 
 def find(recordings: Sequence[Recording], seed: int = 0, period: float | None = None) -> list[Cycle]:

@@ -106,7 +106,7 @@ class Channels:
             return None
         account = f"What lasts: {best.description}."
         if second := verdict.second:
-            account += f' Second came {second.description}, which method = "{second.view}" would take.'
+            account += second_choice(second.description, f'method = "{second.view}"')
         named = replace(wanted, name=wanted.name or self._name_for(wanted.channels), method=best.view)
         found = primitives.adopted([*self._given_for(wanted), *best.statements], named)
         return replace(found, agreement=best.agreement, account=account)
@@ -124,10 +124,11 @@ class Channels:
             c for c in ranked if c.channel != best.channel or not cycles.alike(c.fit.period, turn.period)
         )
         if second := next(others, None):
-            account += (
-                f" Second came one of about {about(second.fit.period)} in {second.channel}, which "
-                f'channels = ["{named[second.channel]}"] and period = {float(f"{second.fit.period:.2g}"):g} would take.'
-            )
+            same = cycles.alike(second.fit.period, turn.period)
+            what = "the same cycle" if same else f"one of about {about(second.fit.period)}"
+            setting = f'channels = ["{named[second.channel]}"]'
+            setting += "" if same else f" and period = {float(f'{second.fit.period:.2g}'):g}"
+            account += second_choice(f"{what} in {second.channel}", setting)
         name = wanted.name or f"cycle of {named[best.channel]}"
         found = primitives.adopted([*self._given_for(wanted), *statements], replace(wanted, name=name))
         explained = dict(zip(wanted.channels, best.fit.explained.tolist(), strict=True))
@@ -189,6 +190,11 @@ class Channels:
             return "all channels"
         stem = os.path.commonprefix(channels).rstrip(" ._-")
         return stem if len(stem) > 3 else f"{channels[0]} and {len(channels) - 1} more"
+
+
+def second_choice(what: str, setting: str) -> str:
+    """A further sentence for an account: the runner-up, and how to get it."""
+    return f" Second came {what}; to take it, put {setting} under [[aspects]] in the settings."
 
 
 def _common_channels(recordings: Sequence[Recording], settings: Settings) -> list[str]:
