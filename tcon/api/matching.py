@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,17 @@ from tcon.api.data import Source, named_source
 from tcon.cohort.spool import Spool
 from tcon.engine import matching, runtime
 from tcon.engine.session import tested_attributes
+from tcon.explain import outside
+from tcon.features.streams import stream_of
+from tcon.io.options import for_rules
 from tcon.language import checks
 from tcon.language.checks.names import Vocabulary, absent
 from tcon.language.problems import settle
 from tcon.model.calendar import with_dates
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
+from tcon.model.recording import Recording
+from tcon.model.rules import LEVELS
 from tcon.sleep.sources import prepared
 
 Names = tuple[list[str], dict[str, list[str] | None]]
@@ -34,18 +39,17 @@ def matches(
     levels: str | Collection[str] | None = None,
     every: bool = False,
     calendar: bool = False,
-    counted: Sequence[str] | None = None,
+    own: bool = False,
 ) -> Spool:
-    """Match each member, and warn of the names that no table has.
+    """Match each member, and warn of the names that no table has. The summary gets each rule's count.
 
-    The summary gets the number of matches of the rules `counted`, by default of all at the `levels`.
+    If the cohort is the rules' `own`, on which they were mined, only the temporal patterns are counted.
     """
     levels = matching.chosen_levels(levels)
-    if counted is None:
-        counted = [name for name, rule in kb.rules.items() if rule.level in levels]
+    counted = [name for name, rule in kb.rules.items() if rule.level in (LEVELS[-1:] if own else levels)]
     if cohort.is_many and cohort.scheduler is None:
         runtime.require()  # or every file would fail for the same reason
-    work = partial(_match, kb, levels, every, calendar, cohort.is_direct, dict(options))
+    work = _Matcher(kb, for_rules(kb, options), levels, every, calendar, own, lazy=cohort.is_direct)
     found, vocabulary = Spool(), Vocabulary()
     for outcome in cohort.each(work, "Matching"):
         (parts, names), counts = outcome.value, Counter[str]()
@@ -58,28 +62,39 @@ def matches(
     return found
 
 
-def _match(
-    kb: KnowledgeBase,
-    levels: tuple[str, ...],
-    every: bool,
-    calendar: bool,
-    lazy: bool,
-    options: Mapping[str, Any],
-    data: Any,
-    name: str,
-) -> tuple[Iterable[Intervals], Names | None]:
-    source = named_source(data, name, options)
-    read: Source
-    if isinstance(source, Intervals):
-        known = Vocabulary.of(source)
-        checks.warn_of_misfits(kb, source, known)
-        read, names = source, _names(kb, known)
-    else:
-        read, names = prepared(kb, [source])[0], None
-    parts = matching.match_in_parts(kb, read, levels=levels, every=every)
-    if calendar:
-        parts = (with_dates(part, [source]) for part in parts)
-    return parts if lazy else list(parts), names
+@dataclass(frozen=True)
+class _Matcher:
+    """The work on one member. If `lazy`, its matches are sought as they are taken, and need not all be held."""
+
+    kb: KnowledgeBase
+    options: Mapping[str, Any]
+    levels: tuple[str, ...]
+    every: bool
+    calendar: bool
+    own: bool
+    lazy: bool
+
+    def __call__(self, data: Any, name: str) -> tuple[Iterable[Intervals], Names | None]:
+        source, names = named_source(data, name, self.options), None
+        if isinstance(source, Intervals):
+            known = Vocabulary.of(source)
+            checks.warn_of_misfits(self.kb, source, known)
+            parts, names = self._parts(source), _names(self.kb, known)
+        else:
+            parts = self._of_recording(source)
+        if self.calendar:
+            parts = (with_dates(part, [source]) for part in parts)
+        return parts if self.lazy else list(parts), names
+
+    def _of_recording(self, recording: Recording) -> Iterator[Intervals]:
+        (read,) = prepared(self.kb, [recording])
+        if self.own or isinstance(read, Intervals):
+            return self._parts(read)
+        stream = stream_of(self.kb, read)
+        return outside.watched(self._parts(stream), self.kb, read, stream, self.levels)
+
+    def _parts(self, source: Source) -> Iterator[Intervals]:
+        return matching.match_in_parts(self.kb, source, levels=self.levels, every=self.every)
 
 
 def _names(kb: KnowledgeBase, known: Vocabulary) -> Names:

@@ -21,7 +21,7 @@ from tcon.engine import runtime
 from tcon.exports import rulefiles
 from tcon.exports.prolog.writer import folder_files
 from tcon.io.frames import to_frame
-from tcon.io.options import checked
+from tcon.io.options import checked, for_rules
 from tcon.io.outputs import File, OutputFolder
 from tcon.mining import resume
 from tcon.mining.pipeline import Mined
@@ -31,7 +31,6 @@ from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.progress import note, track
-from tcon.model.rules import Pattern
 from tcon.report import page
 from tcon.report.findings import Findings
 from tcon.report.mined import findings_of
@@ -70,8 +69,8 @@ def mine(
         large cohort, and matched in all of it. One of several files that fails gives a `TconWarning`.
     config : path or dict, optional
         A settings file, or a dict of the same shape, such as an earlier result's `settings`.
-    preset : {"sleep"}, optional
-        Start from a domain's own features and aspects.
+    preset : {"papers", "sleep"}, optional
+        Follow the published pipeline; or start from the sleep domain's own features and aspects.
     seed : int, default=0
         The same data and seed give the same rules.
     base : Rules or path, optional
@@ -108,7 +107,7 @@ def mine(
     with Cohort(data, jobs=jobs, scheduler=scheduler, outputs=own) as cohort, progress_bars():
         folder = None if output is None else _folder(output, cohort.is_many, cohort.files, force, config)
         runtime.require()
-        sources = _learning_sources(cohort, reading, settings.seed)
+        sources = _learning_sources(cohort, for_rules(kept or KnowledgeBase(), reading), settings.seed)
         if calendar:
             with_dates(Intervals.of([]), sources)  # a source without dates is refused before the work
         if kept is not None and keep is None:
@@ -116,8 +115,7 @@ def mine(
             note(f"Keeping {kept.file or 'the rules'} up to the {level} level; --keep chooses another.")
         mined = presets.mine(sources, settings, kept, keep)
         if cohort.is_many:
-            patterns = [rule.name for rule in mined.kb.all(Pattern)]
-            matches = matching.matches(mined.kb, cohort, reading, calendar=calendar, counted=patterns)
+            matches = matching.matches(mined.kb, cohort, reading, calendar=calendar, own=True)
         else:
             matches = Spool([with_dates(mined.matches, sources) if calendar else mined.matches])
         result = MinedRules(mined, matches, cohort, calendar)

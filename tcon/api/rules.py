@@ -17,7 +17,7 @@ from tcon.api.matching import matches
 from tcon.engine.matching import chosen_levels
 from tcon.exports import rulefiles
 from tcon.io.frames import to_frame
-from tcon.io.options import checked
+from tcon.io.options import checked, for_rules
 from tcon.io.outputs import File, write_file
 from tcon.language import checks, parser
 from tcon.language.checks.names import Vocabulary
@@ -184,7 +184,7 @@ class Rules:
 
         if not isinstance(goal, str) or (isinstance(data, str) and os.path.isfile(goal) and "(" in data):
             raise InputError('query takes the goal first, then the data: query("event(N, S, E)", data)')
-        checked(options)
+        options = for_rules(self._kb, checked(options))
         sources = self._own_sources() if data is None else prepared(self._kb, sources_of(data, options))
         if not sources and re.search(r"\b(succession|event|sequence|temporal_pattern)\(", goal):
             warn("the goal asks for matches, but there is no data; give it after the goal")
@@ -238,6 +238,7 @@ class Rules:
         """
         from tcon.exports.exporting import export
 
+        options = for_rules(self._kb, options)
         source = None if data is None else prepared(self._kb, [source_of(data, options)])[0]
         return export(self._kb, to, source, check=False)
 
@@ -268,4 +269,5 @@ def explainer(kb: KnowledgeBase, source: Source, recording: str | None) -> Expla
 
 def vocabulary(kb: KnowledgeBase, data: Any, options: Mapping[str, Any]) -> Vocabulary:
     """The names that `data` offers to `kb`. One source is held at a time."""
+    options = for_rules(kb, options)
     return reduce(or_, (vocabulary_for(kb, [named_source(*member, options)]) for member in members_of(data)))

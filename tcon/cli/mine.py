@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="+", metavar="FILE", help="recordings or interval tables, or folders of them")
     add_folder(parser)
     add("--config", metavar="TOML", help="settings, such as an edited settings.toml")
-    add("--preset", choices=presets.PRESETS, help="use a domain's own features and aspects")
+    add("--preset", choices=presets.PRESETS, help="papers: the published pipeline; sleep: for that domain")
     add("--seed", type=int, metavar="N", help="the same input and seed give the same files (default 0)")
     add("--from", dest="base", metavar="RULES", help="keep these rules, and mine the levels above")
     add("--keep", choices=KEEPABLE, help="with --from, the highest level to keep")

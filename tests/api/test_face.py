@@ -144,3 +144,17 @@ def test_errors_share_one_root_and_say_where():
         tcon.mine(np.zeros((3, 500)), rate=10)
     with pytest.raises(TypeError, match="did you mean 'rate'"):
         tcon.read(np.zeros(50), rates=10)
+
+
+def test_a_recording_unlike_those_mined_gets_a_warning(mined, press):
+    with pytest.warns(tcon.TconWarning, match="lies outside what the rules were mined on"):
+        assert mined.match(
+            pd.read_csv(press).assign(force=lambda table: table.force / 100), level="pattern"
+        ).empty
+
+
+def test_a_log_whose_column_the_rules_test_is_read_as_a_channel():
+    rules = tcon.parse("A primitive pattern is a 'ajar' if 'door' is 'open'. An event is a 'e' if 'ajar'.")
+    log = {"time": [0, 10, 13, 40, 47, 60], "door": ["shut", "open"] * 3}
+    assert rules.match(log, rate=1).start.tolist() == [10, 40, 60]
+    assert rules.check(log) == []
