@@ -1,6 +1,7 @@
 :- module(tcon_events,
           [ event_state/2,              % +Parts, -State
             event_weight/2,             % +State, -Weight
+            part_stretches/3,           % +Stream, +Held, -Stretches
             event_matches/5             % +Event, +Streams, +State0, -Stream, -State
           ]).
 :- set_prolog_flag(optimise, true).
@@ -55,6 +56,10 @@ event_matches(event(Synchrony, Interruption, Shortest, Longest, Detail), Streams
     ;   maplist(with_no_parts, Matches),
         Seen = Seen0
     ).
+
+%!  part_stretches(+Stream, +Held, -Stretches) is det.
+%
+%   Stretches are those Held and those in which the items of Stream hold.
 
 part_stretches(stream(Items, _), Held, Stretches) :-
     (   append(Closed, [x(Start, End, _, _)], Held)

@@ -3,6 +3,7 @@
             fuzzy_items/4               % +System, +Name, +Items, -Inferred
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module('../grammar/measures').
 :- use_module(streams).
 
 /** <module> Fuzzy inference, after Mamdani and Sugeno
@@ -225,22 +226,6 @@ part_named(Item, Name, Found) :-
         Found = Part
     ;   part_named(Part, Name, Found)
     ).
-
-degree(rising(A, B), X, Degree) :-
-    ( X >= B -> Degree = 1.0 ; X =< A -> Degree = 0.0 ; Degree is float(X-A)/(B-A) ).
-degree(falling(A, B), X, Degree) :-
-    ( X =< A -> Degree = 1.0 ; X >= B -> Degree = 0.0 ; Degree is float(B-X)/(B-A) ).
-degree(triangle(A, B, C), X, Degree) :-
-    ( X < B -> degree(rising(A, B), X, Degree) ; degree(falling(B, C), X, Degree) ).
-degree(trapezoid(A, B, C, D), X, Degree) :-
-    ( X < B -> degree(rising(A, B), X, Degree) ; degree(falling(C, D), X, Degree) ).
-degree(sigmoid(Centre, Slope), X, Degree) :-
-    Z is Slope*(max(-1.0e150, min(1.0e150, X))-Centre),
-    ( Z > -709 -> Degree is 1.0/(1.0+exp(-Z)) ; Degree = 0.0 ).
-degree(bump(Centre1, Slope1, Centre2, Slope2), X, Degree) :-
-    degree(sigmoid(Centre1, Slope1), X, First),
-    degree(sigmoid(Centre2, Slope2), X, Second),
-    Degree is First*Second.
 
 centroid(Table, Cuts, Value) :-
     (   Table = groups(Groups)

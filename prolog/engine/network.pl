@@ -8,9 +8,12 @@
 :- use_module(queues).
 :- use_module(relations).
 :- use_module(events).
+:- use_module(derived).
+:- use_module(switches).
 :- use_module('sequences/sequences').
 :- use_module(patterns).
 :- use_module(fuzzy).
+:- autoload(parsed, [parsed_matches/5]).
 
 /** <module> Running a plan, one piece of input at a time
 
@@ -118,6 +121,17 @@ combine(event(Event), Streams, State0, Stream, State, earliest, Weight) :-
     event_weight(State, Weight).
 combine(sequence(Sequence), Streams, State0, Stream, State, Awaited, 0) :-
     sequence_matches(Sequence, Streams, State0, Stream, State, Awaited).
+combine(switch(Switch), Streams, State0, Stream, State, earliest, 0) :-
+    switched(Switch, Streams, State0, Stream, State).
+combine(cut(Side), Streams, State0, Stream, State, [Input], Weight) :-
+    cut_items(Side, Streams, State0, Stream, State),
+    State = cutting(Waiting, Stretches, _),
+    ( Waiting == [] -> Input = 1 ; Input = 2 ),
+    length(Stretches, Weight).
+combine(rest(Delay), Streams, State0, Stream, State, earliest, 0) :-
+    rest_items(Delay, Streams, State0, Stream, State).
+combine(parse(Rule), Streams, State0, Stream, State, all, 0) :-
+    parsed_matches(Rule, Streams, State0, Stream, State).
 combine(pattern(Pattern), Streams, State0, Stream, Held-Used, earliest, Weight) :-
     pattern_matches(Pattern, Streams, State0, Stream, Held-Used),
     length(Used, Weight).
@@ -129,3 +143,16 @@ operate(identify(Name, Stride), Stream, Id0, Stream, Id) :-
     identified(Items, Name, Stride, Id0, Id).
 operate(infer(System, Name), stream(Items, Mark), State, stream(Inferred, Mark), State) :-
     fuzzy_items(System, Name, Items, Inferred).
+operate(name(Name), stream(Items, Mark), State, stream(Named, Mark), State) :-
+    maplist(named_item(Name), Items, Named).
+operate(made(How), stream(Items, Mark), State, stream(Made, Mark), State) :-
+    findall(Item, ( member(i(Start, End, _, _), Items), made_item(How, Start-End, Item) ), Made).
+operate(move(NewStart, NewEnd), Stream, State0, Moved, State) :-
+    moved_items(NewStart, NewEnd, Stream, State0, Moved, State).
+operate(burst(Count, Window, How), Stream, State0, Bursts, State) :-
+    burst_items(burst(Count, Window, How), Stream, State0, Bursts, State).
+operate(tally(Measure, Test, How), Stream, State0, Stretches, State) :-
+    tally_items(tally(Measure, Test, How), Stream, State0, Stretches, State).
+
+named_item(Name, i(Start, End, _, About), i(Start, End, _, Named)) :-
+    ( integer(About) -> Named = about(About, Name, [], none) ; Named = About ).

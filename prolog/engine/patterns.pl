@@ -11,8 +11,7 @@
 %
 %   Pattern is pattern(Shortest, Longest, Every), and Streams has one stream
 %   an alternative. The state is Held-Used: the items that wait for a slower
-%   alternative, and the steps that a later match might share. Those are in blocks of
-%   32 ids, used(Block, Bits, Start), with the latest start in each.
+%   alternative, and the steps that a later match might share. Those are Id-Start.
 
 pattern_matches(pattern(Shortest, Longest, Every), Streams, Held0-Used0, stream(Matches, Mark), Held-Used) :-
     earliest_mark(Streams, Mark),
@@ -22,15 +21,12 @@ pattern_matches(pattern(Shortest, Longest, Every), Streams, Held0-Used0, stream(
     sort(2, @>=, Fitting, LongestFirst),
     sort(1, @=<, LongestFirst, InTurn),
     setup_call_cleanup(
-        ( trie_new(Taken), trie_new(Starts) ),
-        (   forall(member(used(Block, Bits, Start), Used0),
-                   ( trie_insert(Taken, Block, Bits), trie_insert(Starts, Block, Start) )),
-            chosen_offers(InTurn, Every, Taken-Starts, Mark, Chosen),
-            findall(used(Block, Bits, Start),
-                    ( trie_gen(Starts, Block, Start), Start >= Mark, trie_lookup(Taken, Block, Bits) ),
-                    Used)
+        trie_new(Taken),
+        (   forall(member(Id-Start, Used0), trie_insert(Taken, Id, Start)),
+            chosen_offers(InTurn, Every, Taken, Mark, Chosen),
+            findall(Id-Start, ( trie_gen(Taken, Id, Start), Start >= Mark ), Used)
         ),
-        ( trie_destroy(Taken), trie_destroy(Starts) )),
+        trie_destroy(Taken)),
     by_time(Chosen, Matches).
 
 offers([], _, []).
@@ -49,11 +45,12 @@ chosen_offers([Offer|Offers], Every, Taken, Mark, Chosen) :-
     chosen_offers(Offers, Every, Taken, Mark, More).
 
 % No later offer has a step that starts before Next.
-takes(Every, Taken-Starts, Next, Offer) :-
-    \+ ( own_step(Every, Offer, Step), is_taken(Step, Taken) ),
+takes(Every, Taken, Next, Offer) :-
+    \+ ( own_step(Every, Offer, Step), identity(Step, Id), trie_lookup(Taken, Id, _) ),
     (   arg(2, Offer, End), End < Next
     ->  true
-    ;   forall(( own_step(Every, Offer, Step), arg(1, Step, Start), Start >= Next ), take_step(Step, Taken, Starts))
+    ;   forall(( own_step(Every, Offer, Step), arg(1, Step, Start), Start >= Next ),
+               ( identity(Step, Id), trie_update(Taken, Id, Start) ))
     ).
 
 % With every parse wanted, only a second offer of the very same item is passed over.
@@ -64,19 +61,3 @@ own_step(Every, i(_, _, _, about(_, _, _, choice([_-Item]))), Step) :-
     ->  own_step(Every, Item, Step)
     ;   Step = Item
     ).
-
-is_taken(Step, Taken) :-
-    identity(Step, Id),
-    Block is Id>>5,
-    trie_lookup(Taken, Block, Bits),
-    Bits>>(Id/\31)/\1 =:= 1.
-
-take_step(Step, Taken, Starts) :-
-    Step = i(Start, _, _, _),
-    identity(Step, Id),
-    Block is Id>>5,
-    ( trie_lookup(Taken, Block, Old) -> trie_lookup(Starts, Block, Before) ; Old = 0, Before = Start ),
-    Bits is Old\/(1<<(Id/\31)),
-    Latest is max(Before, Start),
-    trie_update(Taken, Block, Bits),
-    trie_update(Starts, Block, Latest).

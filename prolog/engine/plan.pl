@@ -1,57 +1,34 @@
 :- module(tcon_plan,
-          [ rule_predicate/1,           % ?Predicate
-            rule_level/3,               % +Module, ?Name, ?Level
-            plan/5,                     % +Module, +Wanted, +Options, -Plan, -State
-            plan_sources/2              % +Plan, -Sources
+          [ plan/5,                     % +Module, +Wanted, +Options, -Plan, -State
+            plan_sources/2,             % +Plan, -Sources
+            plan_parsed/2               % +Plan, -Names
           ]).
+:- reexport(modules, [rule_predicate/1]).
 :- set_prolog_flag(optimise, true).
+:- use_module('../grammar/measures').
+:- use_module('../grammar/lowering').
+:- use_module('../grammar/rules').
+:- use_module(modules).
+:- use_module(clauses).
 :- use_module(streams).
 :- use_module(events).
-:- use_module('sequences/steps').
-:- use_module('sequences/sequences').
+:- use_module(derived).
+:- use_module('sequences/forms').
 :- use_module(fuzzy).
 :- use_module(network).
 
 /** <module> From grammar rules to a network of streams
 
-A grammar rule is run once, on the token '$describe'(Rule), and so tells what it
-consists of. Each filter, choice and rule then becomes a node that turns pieces
-of streams into a piece of its own, and keeps what it cannot yet decide. Equal
-nodes are shared. A whole recording, a large one in pieces and an endless one
+The engine finds the matches that the grammar does, only faster. Each filter, choice and rule
+becomes a node that turns pieces of streams into a piece of its own, and keeps what it cannot
+yet decide. Equal nodes are shared. A whole recording, a large one in pieces and an endless one
 all go through advance/6 of tcon_network.
 */
 
-%!  rule_predicate(?Predicate) is nondet.
-%
-%   Predicate holds a part of a knowledge base, its intervals or their matches.
-
-rule_predicate(Predicate) :-
-    member(Predicate,
-           [ tcon_format/1, tolerance/1, feature/3, aspect/2, primitive/2, in_aspect/2,
-             event//3, sequence//3, temporal_pattern//3,
-             fuzzy_variable/3, fuzzy_set/3, fuzzy_rule/4,
-             labelled/3, evidence/3, remark/5, comment/1,
-             interval/3, interval/4, recorded/3,
-             '$matched'/1, '$stretch'/3, '$found'/6, '$part'/2, '$attribute'/3,
-             '$run'/4, '$nth'/6, '$unknown'/1
-           ]).
-
-%!  rule_level(+Module, ?Name, ?Level) is nondet.
-%
-%   Module has a grammar rule for Name, of Level `event`, `sequence` or `pattern`.
-
-rule_level(Module, Name, Level) :-
-    rule_head(Level, Name, Head),
-    clause(Module:Head, _).
-
-rule_head(event, Name, event(Name, _, _, _, _)).
-rule_head(sequence, Name, sequence(Name, _, _, _, _)).
-rule_head(pattern, Name, temporal_pattern(Name, _, _, _, _)).
-
 %!  plan(+Module, +Wanted:list, +Options:list, -Plan, -State) is det.
 %
-%   Plan gives a stream for each of Wanted, a name or rule(Body, Bounds).
-%   State is its state before any input. The options are:
+%   Plan gives a stream for each of the names Wanted. State is its state before any input.
+%   The options are:
 %
 %     - every(Bool): give every parse.
 %     - detail(Bool): inputs come with names and attributes, and all matches
@@ -60,37 +37,57 @@ rule_head(pattern, Name, temporal_pattern(Name, _, _, _, _)).
 %       that costs more than linear time.
 
 plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs, Pace), State) :-
+    rule_files_apart(Module),
     memberchk(every(Every), Options),
-    memberchk(detail(Detail), Options),
-    ( Module:tolerance(Time) -> micros(Time, Tolerance) ; Tolerance = 0 ),
     ( memberchk(prompt(true), Options) -> Pace = prompt ; Pace = paced ),
+    findall(Name-Description, ( rule_level(Module, Name, _), described(Module, Name, Description) ), Pairs),
+    list_to_assoc(Pairs, Rules),
+    needs(Pairs, Rules, Needs),
+    ( ( memberchk(detail(true), Options) ; memberchk(parts, Needs) ) -> Detail = true ; Detail = false ),
+    ( memberchk(detail(true), Options) -> Fuzzy = true ; Fuzzy = false ),
     empty_assoc(Empty),
-    uses_of_rules(Module, Uses),
-    Setting = setting(Module, Every, Detail, Tolerance, Uses, Pace),
-    foldl(wanted(Setting), Wanted, Outputs, net(Empty, All), net(_, [])),
+    findall(ref(Name, []), member(Name, Wanted), References),
+    foldl(stream_in(setting(Module, Rules, Needs, Every, Detail, Fuzzy, Pace)), References, Outputs, net(Empty, All), net(_, [])),
     partition(is_source, All, Given, Working),
-    maplist(source_stream, Given, Sources, Inputs),
+    maplist(source_input, Given, Sources, Inputs),
     pairs_keys_values(Working, Nodes, States),
     length(Nodes, Count),
     foldl(first_id(Count), Nodes, States, -1, _),
     maplist(node_state, Nodes, States, State).
 
-% Without detail, a rule's matches need an id only if another rule names it (`named`), and
-% their parts' ids only if that is a temporal pattern (`ids`, which is listed first).
-uses_of_rules(Module, Uses) :-
-    findall(Name-Whole,
-            (   rule_level(Module, Own, Level),
-                described(Module, Level, Own, Rule),
-                sub_term(Term, Rule),
-                ( Term = named(Name) ; Term = relation(_, Name, _, _) ),
-                ( Level == pattern -> Whole = ids ; Whole = named )
-            ),
-            All),
-    sort(All, Uses).
+% What the rules need of each other: `parts` throughout, ids(Name) of the parts of a rule that a
+% temporal pattern names, an id(Name) for each match of a rule that any other names, or a name(Name) on each item.
+needs(Pairs, Rules, Needs) :-
+    findall(Need, ( member(_-Description, Pairs), need(Description, Rules, Need) ), All),
+    sort(All, Needs).
+
+need(parsed(_), _, parts).
+need(parsed(Bases), _, name(Base)) :-
+    member(Base, Bases).
+need(rule(Form, _, _), _, Need) :-
+    named_in(Form, Name),
+    ( Form = pattern(_) -> Need = ids(Name) ; Need = id(Name) ).
+need(rule(Form, _, _), Rules, parts) :-
+    read_choice(Form, Choice),
+    named_in(Choice, Name),
+    get_assoc(Name, Rules, _).
+need(rule(sequence(Steps, Absence), _, _), Rules, Need) :-
+    (   excusable(Steps, Absence, Rules, Name, Depth),
+        ( Need = name(Name) ; Depth == deep, Need = parts )
+    ;   needs_name(Steps, Name), Need = name(Name)
+    ).
+
+% The attributes of what Choice names are read. A match has those of its parts.
+read_choice(Form, Choice) :-
+    sub_term(Term, Form),
+    (   Term = ref(Choice0, Filters), once(( sub_term(value(Key), Filters), Key \== duration )), Choice = ref(Choice0, [])
+    ;   Term = tally(Choice, Measure, _), Measure \== count
+    ;   Term = earlier(_, _, _, _, _, _), Choice = Form
+    ).
 
 is_source(source(_, _)).
 
-source_stream(source(Source, Stream), Source, Stream).
+source_input(source(Source, Stream), Source, Stream).
 
 % Inputs have ids from 0 up. Each rule counts down from its own first id, in steps that keep them apart.
 first_id(Count, node(Operation, _, _), State, Id, Next) :-
@@ -99,141 +96,177 @@ first_id(Count, node(Operation, _, _), State, Id, Next) :-
 
 %!  plan_sources(+Plan, -Sources:list) is det.
 %
-%   What the plan's inputs are: labels, or tacets(Names) for the tacets that
-%   belong with those names.
+%   What the plan's inputs are: labels; tacets(Names) for the tacets that belong with those names;
+%   the(rows) for all rows but tacets; and the(start) and the(end) of the recording, each one instant.
 
 plan_sources(plan(Sources, _, _, _, _), Sources).
 
+%!  plan_parsed(+Plan, -Names:list) is det.
+%
+%   The rules that wait for the whole recording, and are then run as a grammar. Their inputs
+%   must come with their attributes.
 
-                 /*******************************
-                 *           BUILDING           *
-                 *******************************/
+plan_parsed(plan(_, _, Nodes, _, _), Names) :-
+    findall(Name, member(node(parse(rule(_, Name, _, _)), _, _), Nodes), Names).
 
 % The state is net(Known, Nodes): the stream of all that is built so far, and the
 % open end of the list of nodes.
 
-wanted(Setting, Wanted, Stream) -->
-    (   { Wanted = rule(Body, Bounds) }
-    ->  rule_node('', Body, Bounds, all, Setting, Stream)
-    ;   stream_of(named(Wanted), Setting, Stream)
-    ).
-
-stream_of(What, Setting, Stream, net(Known0, Nodes0), Net) :-
+stream_in(Setting, What, Stream, net(Known0, Nodes0), Net) :-
     (   get_assoc(What, Known0, Entry)
-    ->  ( Entry = built(Stream) -> Net = net(Known0, Nodes0) ; domain_error(rule_without_cycle, What) )
+    ->  ( Entry = built(Stream) -> Net = net(Known0, Nodes0) ; arg(1, What, Name), domain_error(rule_without_cycle, Name) )
     ;   put_assoc(What, Known0, building, Known1),
         once(build(What, Setting, Stream, net(Known1, Nodes0), net(Known2, Nodes))),
         put_assoc(What, Known2, built(Stream), Known),
         Net = net(Known, Nodes)
     ).
 
+choice_in(Setting, References, Stream) -->
+    stream_in(Setting, ref(any(References), []), Stream).
+
 added(Node, net(Known, [Node|Nodes]), net(Known, Nodes)).
 
 node(Operation, Input, State, Stream) -->
     added(node(Operation, Input, Stream)-State).
 
-build(named(Name), Setting, Stream) -->
-    { Setting = setting(Module, _, Detail, _, Uses, _) },
-    (   { rule_level(Module, Name, Level) }
-    ->  { described(Module, Level, Name, rule(Body, Bounds)),
-          ( Detail == true -> Whole = all ; memberchk(Name-Whole, Uses) -> true ; Whole = false )
-        },
-        rule_node(Name, Body, Bounds, Whole, Setting, Matches),
-        ( { Whole \== false } -> node(identify(Name, _), Matches, _, Plain) ; { Plain = Matches } )
-    ;   added(source(Name, Plain))
-    ),
-    (   { Detail == true, fuzzy_system(Module, Name, System) }
-    ->  node(infer(System, Name), Plain, none, Stream)
-    ;   { Stream = Plain }
-    ).
-build(tacets(Names), _, Stream) -->
-    added(source(tacets(Names), Stream)).
-build(filtered(Base, Filters), Setting, Stream) -->
-    stream_of(Base, Setting, All),
+build(given(Source), _, Stream) -->
+    added(source(Source, Stream)).
+build(ref(Base, []), Setting, Stream) -->
+    based(Base, Setting, Stream).
+build(ref(Base, Filters), Setting, Stream) -->
+    stream_in(Setting, ref(Base, []), All),
     { partition(is_relation, Filters, Relations, Tests) },
     tested(Tests, All, Tested),
     related_by(Relations, Setting, Tested, Stream).
-build(any([Reference]), Setting, Stream) -->
-    stream_of(Reference, Setting, Stream).
-build(any(References), Setting, Stream) -->
+
+based(Name, Setting, Stream) -->
+    { atom(Name), Setting = setting(Module, Rules, Needs, _, Detail, Fuzzy, _) },
+    (   { get_assoc(Name, Rules, Description) }
+    ->  { Detail == true -> Whole = all ; memberchk(ids(Name), Needs) -> Whole = all ; memberchk(id(Name), Needs) -> Whole = named ; Whole = false },
+        rule_node(Description, Name, Whole, Setting, Matches),
+        ( { Whole \== false } -> node(identify(Name, _), Matches, _, Plain) ; { Plain = Matches } )
+    ;   input_node(Name, Name, Setting, Plain)
+    ),
+    (   { Fuzzy == true, fuzzy_system(Module, Name, System) }
+    ->  node(infer(System, Name), Plain, none, Stream)
+    ;   { Stream = Plain }
+    ).
+based(tacets(Names), Setting, Stream) -->
+    input_node(tacets(Names), tacets, Setting, Stream).
+based(the(rows), Setting, Stream) -->
+    input_node(the(rows), '', Setting, Stream).
+based(the(start), Setting, Stream) -->
+    stream_in(Setting, given(the(start)), Start),
+    node(made(start), Start, none, Stream).
+based(the(recording), Setting, Stream) -->
+    { limits([open, open], Shortest, Longest) },
+    rule_node(rule(switch([ref(the(start), [])], [], 0), Shortest, Longest), '', false, Setting, Whole),
+    node(made(recording), Whole, none, Stream).
+based(any([Reference]), Setting, Stream) -->
+    stream_in(Setting, Reference, Stream).
+based(any([]), Setting, Stream) -->
+    stream_in(Setting, given(the(start)), Start),
+    node(keep(tests(1, 0, [])), Start, none, Stream).
+based(any(References), Setting, Stream) -->
     foldl(stream_in(Setting), References, Streams),
-    { maplist(base_name, References, Names),
-      ( is_set(Names) -> Overlap = false ; Overlap = true ),
+    { ( findall(Name, named_in(References, Name), Names), is_set(Names), \+ memberchk(tacets(_), Names), \+ sub_term(the(_), References)
+      ->  Overlap = false
+      ;   Overlap = true
+      ),
       nothing_held(References, Held)
     },
     node(merge(Overlap), Streams, Held, Stream).
+based(move(Of, NewStart, NewEnd), Setting, Stream) -->
+    choice_in(Setting, Of, Items),
+    node(move(NewStart, NewEnd), Items, [], Stream).
+% The recording has no end while it is followed, but its pieces do.
+based(cut([ref(Whole, [])], By, outside), Setting, Stream) -->
+    { Whole = the(recording), Delay = 0 ; Whole = move([ref(the(recording), [])], start+Delay, end+0) },
+    choice_in(Setting, By, Others),
+    foldl(stream_in(Setting), [given(the(start)), given(the(end))], [Start, End]),
+    node(rest(Delay), [Start, Others, End], resting(none, none, [], none), Stream).
+based(cut(Of, By, Side), Setting, Stream) -->
+    foldl(choice_in(Setting), [Of, By], Streams),
+    node(cut(Side), Streams, cutting([], [], []), Stream).
+based(burst(Of, Count, Window), Setting, Stream) -->
+    choice_in(Setting, Of, Items),
+    { variant_sha1(burst(Of, Count, Window), How) },
+    node(burst(Count, Window, How), Items, []-none, Stream).
+based(tally(Of, Measure, Test), Setting, Stream) -->
+    choice_in(Setting, Of, Items),
+    { variant_sha1(tally(Of, Measure, Test), How) },
+    node(tally(Measure, Test, How), Items, tallied([], 0, 0, none), Stream).
+based(swap(Of), _, _) -->
+    { existence_error(pair_of_keys, Of) }.
+based(another(_, Key), _, _) -->
+    { existence_error(key, Key) }.
 
-stream_in(Setting, What, Stream) -->
-    stream_of(What, Setting, Stream).
+input_node(Source, Name, Setting, Stream) -->
+    stream_in(Setting, given(Source), Bare),
+    (   { Setting = setting(_, _, Needs, _, _, _, _), ( memberchk(parts, Needs) ; memberchk(name(Name), Needs) ) }
+    ->  node(name(Name), Bare, none, Stream)
+    ;   { Stream = Bare }
+    ).
 
 nothing_held(List, Held) :-
     findall([], member(_, List), Held).
-
-described(Module, Level, Name, Rule) :-
-    rule_head(Level, Name, Head),
-    Head =.. [_, _, _, _, ['$describe'(Rule)], []],
-    ( call(Module:Head), nonvar(Rule) -> true ; domain_error(tcon_grammar_rule, Name) ).
 
 is_relation(relation(_, _, _, _)).
 
 tested([], Stream, Stream) -->
     !.
 tested(Tests, All, Stream) -->
-    { ( selectchk(lasting(Bounds), Tests, Conditions) -> true ; Bounds = [open, open], Conditions = Tests ),
-      maplist(quick_condition, Conditions, Quick),
+    { ( selectchk(lasting(Bounds), Tests, Others) -> true ; Bounds = [open, open], Others = Tests ),
       limits(Bounds, Shortest, Longest)
     },
-    node(keep(tests(Shortest, Longest, Quick)), All, none, Stream).
+    (   { memberchk(lasting(_), Others) }
+    ->  tested(Others, All, Tested), { Quick = [] }
+    ;   { Tested = All, maplist(quick_condition, Others, Quick) }
+    ),
+    node(keep(tests(Shortest, Longest, Quick)), Tested, none, Stream).
 
 quick_condition(Condition, Quick) :-
-    (   Condition =.. [Operator, value(Key), Number], number(Number)
-    ->  Quick = compared(Operator, Key, Number)
+    (   Condition =.. [Operator, value(Key), Number], number(Number), abs(Number) < 1.0e300,
+        margin(Number, Margin), Below is Number-Margin, Above is Number+Margin, Most = 1.0Inf, Least = -1.0Inf,
+        Over is nexttoward(Above, 1.0e308), Under is nexttoward(Below, -1.0e308),
+        memberchk(Operator-Low-High, [(>=)-Below-Most, (>)-Over-Most, (=<)-Least-Above, (<)-Least-Under, (=)-Below-Above])
+    ->  Quick = between(Key, Low, High)
     ;   Quick = Condition
     ).
 
 related_by([], _, Stream, Stream) -->
     [].
-related_by([relation(Kind, Other, Time, Wanted)|Relations], Setting, All, Stream) -->
-    stream_of(named(Other), Setting, Others),
-    { micros(Time, Tolerance) },
+related_by([relation(Kind, Other, Tolerance, Wanted)|Relations], Setting, All, Stream) -->
+    stream_in(Setting, ref(Other, []), Others),
     node(relate(relation(Kind, Tolerance, Wanted)), [All, Others], near([], [], false), Kept),
     related_by(Relations, Setting, Kept, Stream).
 
-base_name(filtered(Base, _), Name) :-
-    ( Base = named(Name) -> true ; Name = tacets ).
-
-rule_node(Name, Body, Bounds, Whole, Setting, Stream) -->
-    { limits(Bounds, Shortest, Longest),
-      Setting = setting(_, Every, Detail, Tolerance, _, Pace)
+rule_node(parsed(Given), Name, _, Setting, Stream) -->
+    { Setting = setting(Module, _, _, Every, _, _, _),
+      ( Every == true -> Parses = every ; Parses = counted ),
+      sort([the(recording)|Given], Bases),
+      findall(ref(Base, []), member(Base, [the(rows)|Bases]), References),
+      nothing_held(References, Held)
     },
-    (   { Body = [while(_)|_] }
-    ->  { findall(Part, ( member(while(References), Body), event_part(References, Part) ), Parts),
-          ( memberchk(synchronous(Within), Body) -> micros(Within, Synchrony) ; Synchrony = none ),
-          ( memberchk(interrupted(Break), Body) -> micros(Break, Interruption) ; Interruption = 0 ),
-          event_state(Parts, State)
-        },
-        foldl(stream_in(Setting), Parts, Streams),
-        node(event(event(Synchrony, Interruption, Shortest, Longest, Detail)), Streams, State, Stream)
-    ;   { Body = [one_of(References)] }
-    ->  foldl(stream_in(Setting), References, Streams),
-        { nothing_held(References, Held) },
-        node(pattern(pattern(Shortest, Longest, Every)), Streams, Held-[], Stream)
-    ;   { sequence_inputs(Body, Tolerance, Steps, Absence, Choices, Forbidden) }
-    ->  { ( Every == true -> Parses = all(Name) ; Parses = first ),
-          append(Choices, Forbidden, Inputs),
-          sequence_state(Inputs, State)
-        },
-        foldl(stream_in(Setting), Inputs, Streams),
-        node(sequence(sequence(Steps, Shortest-Longest, Absence, Parses, Whole, Pace)), Streams, State, Stream)
-    ;   { domain_error(tcon_grammar_rule, Body) }
-    ).
-
-% Beside other alternatives, 'tacets' means those that belong with them.
-event_part(References, any(Scoped)) :-
-    maplist(base_name, References, Names),
-    exclude(==(tacets), Names, Others),
-    sort(Others, Beside),
-    maplist(scoped(Beside), References, Scoped).
-
-scoped(Beside, filtered(Base, Filters), filtered(Scoped, Filters)) :-
-    ( Base == named(tacets), Beside \== [] -> Scoped = tacets(Beside) ; Scoped = Base ).
+    foldl(stream_in(Setting), References, Streams),
+    node(parse(rule(Module, Name, Parses, Bases)), Streams, Held, Stream).
+rule_node(rule(event(Parts, Synchrony, Break), Shortest, Longest), _, _, Setting, Stream) -->
+    { arg(5, Setting, Detail), event_state(Parts, State) },
+    foldl(choice_in(Setting), Parts, Streams),
+    node(event(event(Synchrony, Break, Shortest, Longest, Detail)), Streams, State, Stream).
+rule_node(rule(switch(On, Off, Break), Shortest, Longest), _, _, Setting, Stream) -->
+    { arg(5, Setting, Detail) },
+    foldl(choice_in(Setting), [On, Off], [Ons, Offs]),
+    stream_in(Setting, given(the(end)), End),
+    node(switch(switch(Break, Shortest, Longest, Detail)), [Ons, Offs, End], switches([], [], none, off), Stream).
+rule_node(rule(pattern(References), Shortest, Longest), _, _, Setting, Stream) -->
+    { arg(4, Setting, Every), nothing_held(References, Held) },
+    foldl(stream_in(Setting), References, Streams),
+    node(pattern(pattern(Shortest, Longest, Every)), Streams, Held-[], Stream).
+rule_node(rule(sequence(Steps, Absence), Shortest, Longest), Name, Whole, Setting, Stream) -->
+    { Setting = setting(_, Rules, _, Every, _, _, Pace),
+      ( Every == true -> Parses = every(Name) ; Parses = first(Name) ),
+      sequence_form(Steps, Absence, Rules, limits(Shortest, Longest, Parses, Whole), Form, Inputs)
+    },
+    foldl(stream_in(Setting), Inputs, Streams),
+    node(sequence(Form-Pace), Streams, fresh, Stream).

@@ -1,44 +1,14 @@
 :- module(tcon_relations,
-          [ relation_box/5,             % ?Kind, +Start, +End, +Tolerance, -Box
-            converse_box/5,             % +Kind, +Start, +End, +Tolerance, -Box
+          [ converse_box/5,             % +Kind, +Start, +End, +Tolerance, -Box
             related_items/6             % +Relation, +Stream, +Others, +State0, -Kept, -State
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module('../grammar/measures').
 :- use_module(streams).
 :- use_module(boxes).
 
 /** <module> Allen's relations, with a tolerance
-
-Each relation confines the other interval's start to one range and its end to
-another, so one table serves the filters and the queries.
 */
-
-%!  relation_box(?Kind, +Start, +End, +Tolerance, -Box) is nondet.
-%
-%   The interval from Start to End stands in the relation Kind to exactly
-%   those within box(FirstStart, LastStart, FirstEnd, LastEnd). The limits
-%   are inclusive, and are arithmetic expressions.
-
-relation_box(Kind, A, B, T, Box) :-
-    forever(Forever),
-    Far is Forever-1,
-    box(Kind, A, B, T, Far, Box).
-
-box(before,        _, B, T, Far, box(B+T+1, Far,   -Far,  Far)).
-box(meets,         _, B, T, Far, box(B-T,   B+T,   -Far,  Far)).
-box(overlaps,      A, B, T, Far, box(A+T+1, B-T-1, B+T+1, Far)).
-box(starts,        A, B, T, Far, box(A-T,   A+T,   B+T+1, Far)).
-box(during,        A, B, T, Far, box(-Far,  A-T-1, B+T+1, Far)).
-box(finishes,      A, B, T, Far, box(-Far,  A-T-1, B-T,   B+T)).
-box(equals,        A, B, T, _,   box(A-T,   A+T,   B-T,   B+T)).
-box(after,         A, _, T, Far, box(-Far,  A-T-1, -Far,  A-T-1)).
-box(met_by,        A, _, T, Far, box(-Far,  A+T,   A-T,   A+T)).
-box(overlapped_by, A, B, T, Far, box(-Far,  A-T-1, A+T+1, B-T-1)).
-box(started_by,    A, B, T, Far, box(A-T,   A+T,   -Far,  B-T-1)).
-box(contains,      A, B, T, Far, box(A+T+1, B-T-1, -Far,  B-T-1)).
-box(finished_by,   A, B, T, _,   box(A+T+1, B+T,   B-T,   B+T)).
-box(inside,        A, B, T, Far, box(-Far,  A+T,   B-T,   Far)).
-box(intersects,    A, B, T, Far, box(-Far,  B-T-1, A+T+1, Far)).
 
 %!  converse_box(+Kind, +Start, +End, +Tolerance, -Box) is det.
 %

@@ -1,13 +1,12 @@
 :- module(tcon_streams,
           [ forever/1,                  % -Time
             the_beginning/1,            % -Time
-            micros/2,                   % +Time, -Micros
-            limits/3,                   % +Bounds, -Low, -High
             packed/2,                   % ?Term, ?Bytes
             identity/2,                 % +Item, -Id
             item_attribute/3,           % +Item, +Key, -Value
             item_part/2,                % +Item, -Part
-            satisfied/2,                % +Condition, +Subject
+            item_name/2,                % +Item, -Name
+            once_each/2,                % +Items, -Distinct
             by_time/2,                  % +Items, -Sorted
             split_at/4,                 % +Items, +Time, -Before, -Rest
             starting_from/3,            % +Time, +Items, -Rest
@@ -22,18 +21,18 @@
             local_clauses/2             % :Clauses, -References
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module('../grammar/measures').
 
 /** <module> Streams of intervals
 
 Inside the runtime, times are whole microseconds and an interval is an _item_:
 
-    i(Start, End, Taken, About)
+    i(Start, End, _, About)
 
-Taken is unbound; a chain binds it while it uses the item. About is an
-integer that identifies the item, or about(Id, Name, Attributes, Parts), where
-Attributes is a list of Key=Value and Parts is `none`, steps(List),
-overlaps(List) or choice(List). Such a List has Position-Item for each part, or
-packed(Bytes) for many: a List as packed/2 gives it.
+About is an integer that identifies the item, or about(Id, Name, Attributes, Parts), where
+Attributes is a list of Key=Value and Parts is `none`, steps(List), overlaps(List), choice(List)
+or moved(List), with Position-Item for each part. The Id of a derived item is
+moved(OriginalId, Start, End), or made(How, Start, End) if it has no original.
 
 Items travel in pieces, stream(Items, Mark). They are sorted by start, then
 end, and all start before Mark. Whatever comes later starts at Mark or after.
@@ -50,27 +49,6 @@ forever(0x4000000000000000).
 %   The mark of a stream of which nothing has come.
 
 the_beginning(-0x4000000000000000).
-
-%!  micros(+Time, -Micros) is det.
-%
-%   Time is ms(N), sec(N), min(N), hours(N) or days(N).
-
-micros(Time, Micros) :-
-    (   compound(Time),
-        Time =.. [Unit, Count],
-        memberchk(Unit-Size, [ms-1000, sec-1000000, min-60000000,
-                              hours-3600000000, days-86400000000])
-    ->  Micros is max(-(1<<61), min(1<<61, round(rationalize(Count)*Size)))
-    ;   type_error(time, Time)
-    ).
-
-%!  limits(+Bounds, -Low, -High) is det.
-%
-%   Bounds is [Time, Time]. An end that is `open` is beyond any length of time.
-
-limits([From, To], Low, High) :-
-    ( From == open -> Low is -(1<<61) ; micros(From, Low) ),
-    ( To == open -> High is 1<<61 ; micros(To, High) ).
 
 %!  packed(+Term, -Bytes) is det.
 %!  packed(-Term, +Bytes) is det.
@@ -102,15 +80,14 @@ identity(i(_, _, _, About), Id) :-
 item_part(i(_, _, _, about(_, _, _, Made)), Part) :-
     Made \== none,
     arg(1, Made, Parts),
-    part_among(Parts, Part).
+    member(Part, Parts).
 
-part_among(Parts, Part) :-
-    member(Entry, Parts),
-    (   Entry = packed(Bytes)
-    ->  packed(Packed, Bytes),
-        part_among(Packed, Part)
-    ;   Part = Entry
-    ).
+%!  item_name(+Item, -Name) is det.
+%
+%   Name is '' unless the plan has given the item its name.
+
+item_name(i(_, _, _, About), Name) :-
+    ( About = about(_, Own, _, _) -> Name = Own ; Name = '' ).
 
 %!  item_attribute(+Item, +Key, -Value) is semidet.
 %
@@ -129,43 +106,6 @@ item_attribute(Item, Key, Value) :-
         item_attribute(Part, Key, Inherited)
     ->  Value = Inherited
     ).
-
-%!  satisfied(+Condition, +Subject) is semidet.
-%
-%   Subject is an item, or sample(Pairs). The condition fails on an absent
-%   value, and where it compares text with a number.
-
-satisfied(within(Operand, Low, High), Subject) :-
-    !,
-    operand(Operand, Subject, Value),
-    number(Value),
-    Value >= Low,
-    Value =< High.
-satisfied(Condition, Subject) :-
-    Condition =.. [Operator, Left, Right],
-    operand(Left, Subject, X),
-    operand(Right, Subject, Y),
-    (   number(X)
-    ->  ( Right == inf -> true ; number(Y) -> true ; Y == -inf ),
-        numbers_compare(Operator, X, Y)
-    ;   atom(Y),
-        ( Operator == (=) -> X == Y ; Operator == (\=), X \== Y )
-    ).
-
-operand(value(Key), Subject, Value) :-
-    !,
-    (   Subject = sample(Pairs)
-    ->  memberchk(Key=Value, Pairs)
-    ;   item_attribute(Subject, Key, Value)
-    ).
-operand(Value, _, Value).
-
-numbers_compare(=,  X, Y) :- X =:= Y.
-numbers_compare(\=, X, Y) :- X =\= Y.
-numbers_compare(<,  X, Y) :- X < Y.
-numbers_compare(=<, X, Y) :- X =< Y.
-numbers_compare(>,  X, Y) :- X > Y.
-numbers_compare(>=, X, Y) :- X >= Y.
 
 %!  by_time(+Items, -Sorted) is det.
 %
@@ -222,8 +162,8 @@ earliest_mark([stream(_, Own)|Streams], Mark) :-
 
 %!  kept(+Items, +Tests, -Kept) is det.
 %
-%   Tests is tests(Shortest, Longest, Conditions). A condition may also be
-%   compared(Operator, Key, Number), which is quicker.
+%   Tests is tests(Shortest, Longest, Conditions). A condition may also be between(Key, Low, High),
+%   with the margins in it, which is quicker.
 
 kept([], _, []).
 kept([Item|Items], Tests, Kept) :-
@@ -239,11 +179,10 @@ kept([Item|Items], Tests, Kept) :-
 
 all_satisfied([], _).
 all_satisfied([Condition|Conditions], Item) :-
-    (   Condition = compared(Operator, Key, Number)
+    (   Condition = between(Key, Low, High)
     ->  item_attribute(Item, Key, Value),
-        number(Value),
-        numbers_compare(Operator, Value, Number)
-    ;   satisfied(Condition, Item)
+        number(Value), Value >= Low, Value =< High
+    ;   satisfied(Condition, item_attribute(Item))
     ),
     all_satisfied(Conditions, Item).
 
@@ -260,7 +199,10 @@ merged(Overlap, Streams, Held0, stream(Items, Mark), Held) :-
     by_time(All, Sorted),
     ( Overlap == true -> once_each(Sorted, Items) ; Items = Sorted ).
 
-% An item and its double start together.
+%!  once_each(+Items, -Distinct) is det.
+%
+%   Items are in order, so an item and its double start together.
+
 once_each([], []).
 once_each([Item|Items], Distinct) :-
     Item = i(Start, _, _, _),

@@ -1,145 +1,150 @@
 :- module(tcon_grammar,
-          [ while//1, synchronous//1, interrupted//1,
-            first//1, first//2, followed_by//1, followed_by//2,
-            followed_after//2, followed_after//3, then_no//2,
-            one_of//1,
-            span//2, span//3,
-            holds/2
+          [ match//2,
+            first//1, first//2, followed_by//1, followed_by//2, followed_after//2, followed_after//3,
+            then_no//2, one_of//1, for_each//1,
+            while//1, from//1, until//1, synchronous//1, interrupted//1,
+            span//2, span//3
           ]).
-:- use_module('../engine/streams').
-:- use_module('../queries/facts').
+:- use_module(measures).
+:- use_module(steps).
+:- use_module(states).
+:- use_module(phrases).
 
-/** <module> The words of the grammar rules
+/** <module> The nonterminals that rules are made of
 
-A rule parses a list of interval(Label, Start, End) or interval(Label, Start,
-End, Attributes). Its parts may overlap, and other intervals may lie between
-them, so no nonterminal can consume the list alone. Each adds its demand to a
-token that it pushes back, and span//2 takes that token and all the intervals.
+They parse a list of interval(Name, Start, End) and interval(Name, Start, End, Attributes)
+from left to right. A step passes over what it does not need, consumes one interval, and
+leaves the rest. Backtracking gives every parse; tcon_counting chooses among them.
 
-    ?- phrase((first(a), followed_by(b), span(Start, End)),
-              [interval(a, 0, 1), interval(b, 1, 3)]).
-    Start = 0, End = 3.
+    deepening(A, B) -->
+        match(dip, A), match(dip, B),
+        { value_of(A, drop, X), value_of(B, drop, Y), Y > X }.
 
-_Alternatives_ are a reference or a list of them. A reference is a name, or
-where(Name, Filters). _Bounds_ are [Low, High], each a time such as sec(10), or
-`open`.
+A step also needs to know the one before it. So each nonterminal takes up a _cursor_ with
+resume//1, and puts it down with suspend//1. In between it is an ordinary argument.
+
+A _Choice_ is a name, where(Name, Filters), a derived term such as start_of(Choice), or a list
+of those. _Bounds_ are [Low, High], each a time such as sec(10), or `open`.
 */
 
-:- meta_predicate
-    span(:, ?, ?, ?),
-    span(:, ?, +, ?, ?).
+% The rules are those of the caller's module.
+:- module_transparent
+    match//2, first//1, first//2, followed_by//1, followed_by//2, followed_after//2, followed_after//3,
+    then_no//2, one_of//1, for_each//1, while//1, from//1, until//1, synchronous//1, interrupted//1,
+    span//2, span//3.
 
-%!  while(+Alternatives)// is det.
+%!  match(?Choice, ?Interval)// is nondet.
+%
+%   Interval is a later one of Choice. A rule's match consumes the intervals that it is made of.
+
+match(Choice, Interval) -->
+    resume(Cursor0),
+    any_later(Choice, Interval, Cursor0, Cursor),
+    past([Interval]),
+    suspend(Cursor).
+
+%!  first(+Choice, +Options)// is nondet.
+%!  followed_by(+Choice, +Options)// is nondet.
+%!  followed_after(+Gap, +Choice, +Options)// is nondet.
+%
+%   The steps of a sequence. Choice may be phrase(Body), for nonterminals and terminals of your
+%   own. Gap is Bounds, from_start(Bounds) or next(Gap). Options may be left out, and are:
+%
+%     - times(Least, Most): how often the step is filled; Most may be `open`.
+%     - apart(Gap): the gap between repetitions.
+%     - without(Choice): what must not lie in the gaps.
+%     - as(Taken): the step's interval, or the list of them if it has `times`.
+
+first(Choice) -->
+    first(Choice, []).
+first(Choice, Options) -->
+    resume(Cursor0),
+    begun(sequence, Cursor0, Cursor1),
+    filled([open, open], meeting, Choice, Options, Cursor1, Cursor),
+    suspend(Cursor).
+
+followed_by(Choice) -->
+    followed_by(Choice, []).
+followed_by(Choice, Options) -->
+    followed_after(meeting, Choice, Options).
+
+followed_after(Gap, Choice) -->
+    followed_after(Gap, Choice, []).
+followed_after(Gap, Choice, Options) -->
+    resume(Cursor0),
+    under_way(Cursor0, Cursor1),
+    filled(Gap, Gap, Choice, Options, Cursor1, Cursor),
+    suspend(Cursor).
+
+%!  then_no(+Choice, +Time)// is semidet.
+%
+%   Nothing of Choice lies within Time after the steps so far. With full(Time), the recording
+%   must last that long.
+
+then_no(Choice, Time) -->
+    resume(Cursor),
+    { silent(Choice, Time, Cursor) },
+    suspend(Cursor).
+
+%!  one_of(+Choice)// is nondet.
+%
+%   The one step of a temporal pattern. Of intervals that start together, the longest comes first.
+
+one_of(Choice) -->
+    resume(Cursor0),
+    begun(pattern, Cursor0, Cursor1),
+    longest_later(Choice, Cursor1, Cursor),
+    suspend(Cursor).
+
+%!  for_each(?Keys:list)// is nondet.
+%
+%   Keys are Attribute=Value. What follows sees only the intervals that agree with them.
+
+for_each(Keys) -->
+    resume(Cursor0),
+    keyed(Keys, Cursor0, Cursor),
+    suspend(Cursor).
+
+%!  while(+Choice)// is det.
+%!  from(+Choice)// is det.
+%!  until(+Choice)// is det.
 %!  synchronous(+Time)// is det.
 %!  interrupted(+Time)// is det.
 %
-%   A part of an event; how closely its parts start and end together; and the
-%   longest break that it tolerates.
+%   An event holds while all its parts do, or from one choice until another. Its parts may
+%   have to start and end within a time of each other, and short breaks may be bridged.
 
-while(Alternatives) -->
-    { references(Alternatives, References) },
-    demand(while(References)).
+while(Choice) -->
+    resume(Cursor0), { holding(Choice, Cursor0, Cursor) }, suspend(Cursor).
+
+from(Choice) -->
+    resume(Cursor0), { switched_on(Choice, Cursor0, Cursor) }, suspend(Cursor).
+
+until(Choice) -->
+    resume(Cursor0), { switched_off(Choice, Cursor0, Cursor) }, suspend(Cursor).
 
 synchronous(Time) -->
-    demand(synchronous(Time)).
+    resume(Cursor0), { with_synchrony(Time, Cursor0, Cursor) }, suspend(Cursor).
 
 interrupted(Time) -->
-    demand(interrupted(Time)).
-
-%!  first(+Alternatives, +Options)// is det.
-%!  followed_by(+Alternatives, +Options)// is det.
-%!  followed_after(+Bounds, +Alternatives, +Options)// is det.
-%
-%   The steps of a sequence. Options may be left out, and are:
-%
-%     - times(Least, Most): how often the step is filled; Most may be `open`.
-%     - apart(Bounds): the gap between repetitions.
-%     - without(Alternatives): what must not lie in the gaps.
-
-first(Alternatives) -->
-    followed_by(Alternatives, []).
-first(Alternatives, Options) -->
-    followed_by(Alternatives, Options).
-
-followed_by(Alternatives) -->
-    followed_by(Alternatives, []).
-followed_by(Alternatives, Options) -->
-    followed_after(meeting, Alternatives, Options).
-
-followed_after(Bounds, Alternatives) -->
-    followed_after(Bounds, Alternatives, []).
-followed_after(Bounds, Alternatives, Options) -->
-    { references(Alternatives, References),
-      ( memberchk(without(Forbidden), Options) -> references(Forbidden, Without) ; Without = [] )
-    },
-    demand(step(Bounds, References, Options, Without)).
-
-%!  then_no(+Alternatives, +Time)// is det.
-%
-%   Nothing of Alternatives lies within Time after a sequence's end.
-
-then_no(Alternatives, Time) -->
-    { references(Alternatives, References) },
-    demand(then_no(References, Time)).
-
-%!  one_of(+Alternatives)// is det.
-%
-%   The alternatives of a temporal pattern.
-
-one_of(Alternatives) -->
-    { references(Alternatives, References) },
-    demand(one_of(References)).
+    resume(Cursor0), { with_breaks(Time, Cursor0, Cursor) }, suspend(Cursor).
 
 %!  span(?Start, ?End)// is nondet.
 %!  span(?Start, ?End, +Bounds)// is nondet.
 %
-%   Ends a rule: each match in the list runs from Start to End. If the list is
-%   unbound, the matches are those in the interval facts, and the list becomes
-%   the intervals that each is made of.
+%   Ends a rule, which runs from Start to End, in seconds, and lasts within Bounds.
 
 span(Start, End) -->
     span(Start, End, [open, open]).
-
-span(Module:Start, End, Bounds, ['$demands'(Reversed)|Intervals], []) :-
-    reverse(Reversed, Body),
-    (   nonvar(Intervals),
-        Intervals = ['$describe'(Rule)]
-    ->  Rule = rule(Body, Bounds)
-    ;   rule_match(Module, rule(Body, Bounds), Intervals, Start, End)
-    ).
-
-demand(Demand, Tokens0, ['$demands'([Demand|Earlier])|Tokens]) :-
-    (   subsumes_term(['$demands'(_)|_], Tokens0)
-    ->  Tokens0 = ['$demands'(Earlier)|Tokens]
-    ;   Earlier = [], Tokens = Tokens0
-    ).
-
-references(Alternatives, References) :-
-    (   is_list(Alternatives)
-    ->  maplist(reference, Alternatives, References)
-    ;   references([Alternatives], References)
-    ).
-
-reference(Reference, filtered(named(Name), Filters)) :-
-    must_be(ground, Reference),
-    (   Reference = where(Name, Given)
-    ->  convlist(reference_filter, Given, Filters)
-    ;   Name = Reference, Filters = []
-    ),
-    must_be(atom, Name).
-
-reference_filter(note(_), _) :- !, fail.
-reference_filter(related(Kind, Other), relation(Kind, Other, sec(0), true)) :- !.
-reference_filter(related(Kind, Other, Time), relation(Kind, Other, Time, true)) :- !.
-reference_filter(unrelated(Kind, Other), relation(Kind, Other, sec(0), false)) :- !.
-reference_filter(unrelated(Kind, Other, Time), relation(Kind, Other, Time, false)) :- !.
-reference_filter(Test, Test).
-
-%!  holds(+Sample, +Condition) is semidet.
-%
-%   Sample is a dict, or a list of Feature=Value or Feature-Value.
-
-holds(Sample, Condition) :-
-    ( is_dict(Sample) -> dict_pairs(Sample, _, Given) ; must_be(list, Sample), Given = Sample ),
-    maplist(key_value, Given, Pairs),
-    satisfied(Condition, sample(Pairs)).
+span(Start, End, Bounds) -->
+    resume(Cursor0),
+    { (   is_event(Cursor0)
+      ->  event_span(Cursor0, From, To, Parts, Cursor1)
+      ;   steps_span(Cursor0, From, To, Parts, Cursor1)
+      ),
+      lasts(From, To, Bounds),
+      ended(Parts, Cursor1, Cursor),
+      seconds_micros(Start, From),
+      seconds_micros(End, To)
+    },
+    finished(Parts, Cursor).

@@ -1,131 +1,120 @@
-% ---- Runtime: questions ------------------------------------------------------------------------------
-% The matches are found at the first question. Times are seconds, and an Interval is
+% The questions. The matches are found at the first one. Times are seconds, and an Interval is
 % interval(Name, Start, End), of any level.
 
-:- dynamic(tcon_recording/1).
-:- dynamic(tcon_row/2).         % Recording, Id
-:- dynamic(tcon_channel/2).     % Name, Channel, in the recording in hand
-:- dynamic(tcon_found/2).       % Name, Id, by recording, start and end
-:- dynamic(tcon_matched/0).
-:- dynamic(tcon_chosen/1).
+:- dynamic(kept_interval/4).    % Name, Level, Recording, the interval with its parts; by recording, start and end
+:- dynamic(kept_recording/1).
+:- dynamic(chosen_recording/1).
+:- dynamic(is_matched/0).
 
-succession(Name, Start, End) :- tcon_occurs(succession, interval(Name, Start, End), _).
-event(Name, Start, End) :- tcon_occurs(event, interval(Name, Start, End), _).
-sequence(Name, Start, End) :- tcon_occurs(sequence, interval(Name, Start, End), _).
-temporal_pattern(Name, Start, End) :- tcon_occurs(pattern, interval(Name, Start, End), _).
-occurs(Name, Start, End) :- tcon_occurs(_, interval(Name, Start, End), _).
+succession(Name, Start, End) :- occurring(succession, interval(Name, Start, End), _).
+event(Name, Start, End) :- occurring(event, interval(Name, Start, End), _).
+sequence(Name, Start, End) :- occurring(sequence, interval(Name, Start, End), _).
+temporal_pattern(Name, Start, End) :- occurring(pattern, interval(Name, Start, End), _).
+occurs(Name, Start, End) :- occurring(_, interval(Name, Start, End), _).
 
 label(Name, Text) :-
     labelled(Kind, Name, Text),
-    tcon_member(Kind, [primitive, event, sequence, temporal_pattern]).
+    memberchk(Kind, [primitive, event, sequence, temporal_pattern]).
 
 part(Whole, Part) :-
-    tcon_occurs(_, Whole, Id),
-    tcon_span(Id, _, _, _, _, Parts),
-    tcon_member(Each, Parts),
-    tcon_interval(Each, _, Part).
+    occurring(_, Whole, Match),
+    part_of(Match, _, Found),
+    shown_as(Found, Part).
 
 attribute(Interval, Name, Value) :-
-    tcon_occurs(_, Interval, Id),
-    ( var(Name) -> setof(Known, tcon_has(Id, Known), Names), tcon_member(Name, Names) ; true ),
-    ( Name == channel -> tcon_field(Id, channel, Found) ; tcon_attribute(Id, Name, Found) ),
+    occurring(_, Interval, Whole),
+    ( var(Name) -> setof(Known, has_attribute(Whole, Known), Names), member(Name, Names) ; true ),
+    value_of(Whole, Name, Found),
     ( number(Value), number(Found) -> Value =:= Found ; Value = Found ).
 
+has_attribute(_, duration).
+has_attribute(Whole, Name) :-
+    ( Interval = Whole ; descendant(Whole, Interval) ),
+    attributes_of(Interval, Attributes),
+    member(Name=_, Attributes).
+
 in_recording(Name, Goal) :-
-    tcon_refresh,
-    tcon_recording(Name),
-    asserta(tcon_chosen(Name)),
+    up_to_date,
+    kept_recording(Name),
+    asserta(chosen_recording(Name)),
     catch(findall(Goal, Goal, Answers), Error, true),
-    once(retract(tcon_chosen(Name))),
-    ( var(Error) -> tcon_member(Goal, Answers) ; throw(Error) ).
+    once(retract(chosen_recording(Name))),
+    ( var(Error) -> member(Goal, Answers) ; throw(Error) ).
+
+occurring(Level, Interval, Found) :-
+    up_to_date,
+    ( chosen_recording(Chosen) -> Recording = Chosen ; true ),
+    Interval = interval(Term, _, _),
+    ( var(Term) -> true ; functor(Term, Name, _) ),
+    kept_interval(Name, Level, Recording, Found),
+    shown_as(Found, Interval).
+
+% The name of a match has an argument for each key, unless it is given without.
+shown_as(Found, interval(Term, Start, End)) :-
+    arg(1, Found, Name),
+    attributes_of(Found, Attributes),
+    (   Term \== Name, append(_, [parts(_, _)|Keys], Attributes)
+    ->  findall(Value, member(_=Value, Keys), Values), Term =.. [Name|Values]
+    ;   Term = Name
+    ),
+    edges(Found, From, To),
+    seconds_micros(Start, From),
+    seconds_micros(End, To).
+
+up_to_date :- ( is_matched -> true ; rematch ).
 
 % Call this after adding or removing intervals.
 rematch :-
-    tcon_forget([tcon_matched, tcon_count(_), tcon_span(_, _, _, _, _, _), tcon_field(_, _, _),
-                 tcon_inferred(_, _, _), tcon_recording(_), tcon_row(_, _), tcon_found(_, _),
-                 tcon_used(_), tcon_tried(_, _)]),
-    assertz(tcon_count(0)),
-    tcon_each(( interval(Name, Start, End), Pairs = [] ; interval(Name, Start, End, Pairs) ),
-              tcon_input(Name, Start, End, Pairs)),
-    tcon_each(tcon_recording(Recording), tcon_match_recording(Recording)),
-    assertz(tcon_matched).
+    forall(member(Head, [is_matched, kept_interval(_, _, _, _), kept_recording(_)]), retractall(Head)),
+    forall(( given_fact(Recording, _, _, _, _), \+ kept_recording(Recording) ), assertz(kept_recording(Recording))),
+    forall(kept_recording(Recording), keep_matches(Recording)),
+    assertz(is_matched).
 
-tcon_refresh :- ( tcon_matched -> true ; rematch ).
+given_fact(Recording, Name, Start, End, Pairs) :-
+    ( interval(Name, Start, End), Pairs = [] ; interval(Name, Start, End, Pairs) ),
+    ( atom(Name), number(Start), number(End), Start =< End -> true ; domain_error(interval, interval(Name, Start, End)) ),
+    ( memberchk(recording=Own, Pairs) -> Recording = Own ; Recording = '' ).
 
-tcon_forget(Heads) :- tcon_each(tcon_member(Head, Heads), retractall(Head)).
-
-tcon_occurs(Level, interval(Name, Start, End), Id) :-
-    tcon_refresh,
-    ( tcon_chosen(Chosen) -> Recording = Chosen ; true ),
-    tcon_found(Name, Id),
-    tcon_interval(Id, Level, interval(Name, Start, End)),
-    tcon_field(Id, recording, Recording).
-
-tcon_interval(Id, Level, interval(Name, Start, End)) :-
-    tcon_span(Id, Level, Name, From, To, _),
-    tcon_time(Start, From),
-    tcon_time(End, To).
-
-tcon_time(Seconds, Micros) :-
-    ( var(Seconds) -> tcon_seconds(Micros, Seconds) ; tcon_micros(sec(Seconds), Micros) ).
-
-tcon_has(_, duration).
-tcon_has(_, Name) :- fuzzy_variable(Name, _, _).
-tcon_has(Id, Name) :- tcon_field(Id, Name, _).
-tcon_has(Id, Name) :- tcon_descendant(Id, _, Part), tcon_field(Part, Name, _).
-
-tcon_aspect(Name, Aspect) :- ( in_aspect(Name, Own) -> Aspect = Own ; clause(primitive(Name, _), _), Aspect = Name ).
-
-tcon_input(Name, Start, End, Pairs) :-
-    (   atom(Name), number(Start), number(End), Start =< End -> true
-    ;   throw(error(domain_error(interval, interval(Name, Start, End)), rematch/0))
-    ),
-    (   tcon_rule(Name, _, _) -> true
-    ;   tcon_micros(sec(Start), From),
-        tcon_micros(sec(End), To),
-        tcon_option(recording=Recording, Pairs, recording=''),
-        ( tcon_recording(Recording) -> true ; assertz(tcon_recording(Recording)) ),
-        tcon_add_row(Recording, Name, From, To, Pairs)
-    ).
-
-tcon_add_row(Recording, Name, Start, End, Pairs) :-
-    tcon_new(succession, Name, Start, End, [], Id),
-    assertz(tcon_row(Recording, Id)),
-    tcon_each(( tcon_member(Key=Value, Pairs), Key \== recording, Value \== '' ),
-              assertz(tcon_field(Id, Key, Value))).
-
-tcon_match_recording(Recording) :-
-    tcon_forget([tcon_named(_, _, _, _), tcon_slot(_, _, _, _, _), tcon_done(_), tcon_channel(_, _)]),
+keep_matches(Recording) :-
+    forall(member(Head, [given_out(_), set_member(_, _, _), array_cell(_, _), memo_entry(_, _, _)]), retractall(Head)),
+    findall(Name-Level, rule_level(user, Name, Level), Rules),
+    only_result(Rows, rows_of(Recording, Rules, Rows)),
     (   tcon_tacets(derived), \+ interval(tacets, _, _), \+ interval(tacets, _, _, _)
-    ->  \+ \+ tcon_add_tacets(Recording)
-    ;   true
+    ->  Tacets = silences
+    ;   Tacets = given
     ),
-    tcon_each(( tcon_row(Recording, Id), tcon_span(Id, _, Name, Start, End, _) ),
-              assertz(tcon_named(Name, Id, Start, End))),
-    tcon_each(( tcon_named(Name, Id, _, _), tcon_field(Id, channel, Channel), \+ tcon_channel(Name, Channel) ),
-              assertz(tcon_channel(Name, Channel))),
-    tcon_each(tcon_rule(Name, _, _), tcon_ready(Name)),
-    tcon_by_time(span(Start, End, Id, Name), tcon_named(Name, Id, Start, End), Sorted),
-    tcon_each(tcon_member(span(_, _, Id, Name), Sorted),
-              ( assertz(tcon_found(Name, Id)), assertz(tcon_field(Id, recording, Recording)) )).
+    new_chart(user, counted, stretch(Rows, rows, Tacets), Chart),
+    forall(member(Name-_, Rules), intervals_of(Chart, ref(Name, []), _)),
+    findall(turn(From, To)-Key, kept_at(Chart, [tacets-succession, the(rows)-succession|Rules], From, To, Key), Pairs),
+    keysort(Pairs, InTurn),
+    forall(( member(_-Key, InTurn), array_cell(Key, Interval), arg(1, Interval, Name) ),
+           ( ( memberchk(Name-Own, Rules) -> Level = Own ; Level = succession ),
+             assertz(kept_interval(Name, Level, Recording, Interval))
+           )).
 
-% A tacet wherever a channel is silent between the recording's first and last time.
-tcon_add_tacets(Recording) :-
-    tcon_lean(First, tcon_by_time(A-B, tcon_row_span(Recording, _, A-B), [First-_|_])),
-    tcon_lean(Last, ( tcon_by_time(Back-0, ( tcon_row_span(Recording, _, _-B), Back is -B ), [Least-_|_]),
-                      Last is -Least )),
-    tcon_lean(Channels, ( findall(Each, tcon_row_span(Recording, Each, _), All), sort(All, Channels) )),
-    tcon_each(( tcon_member(Channel, Channels),
-                tcon_by_time(A-B, tcon_row_span(Recording, Channel, A-B), Spans),
-                tcon_join([First-First|Spans], 0, Joined),
-                tcon_silence(Joined, Last, Start, End) ),
-              tcon_add_row(Recording, tacets, Start, End, [channel=Channel])).
+kept_at(Chart, Bases, From, To, Key) :-
+    member(Base-_, Bases),
+    index_of(Chart, ref(Base, []), index(Size, _, _, Offset-_)),
+    between(1, Size, Place),
+    Key is Offset+Place,
+    array_cell(Key, Interval),
+    time_key(Interval, (From-To)-_).
 
-tcon_row_span(Recording, Channel, Start-End) :-
-    tcon_row(Recording, Id),
-    tcon_span(Id, _, _, Start, End, _),
-    ( tcon_field(Id, channel, Own) -> Channel = Own ; Channel = '' ).
+rows_of(Recording, Rules, Rows) :-
+    new_set(Seen),
+    findall(Keyed, ( row_of(Recording, Rules, Seen, Row), time_key(Row, Keyed) ), Pairs),
+    keysort(Pairs, InTurn),
+    pairs_values(InTurn, Rows).
 
-tcon_silence([_-Start], Last, Start, Last) :- Start < Last.
-tcon_silence([_-Start, End-_|_], _, Start, End).
-tcon_silence([_|Spans], Last, Start, End) :- tcon_silence(Spans, Last, Start, End).
+row_of(Recording, Rules, Seen, Row) :-
+    given_fact(Recording, Name, Start, End, Pairs),
+    \+ memberchk(Name-_, Rules),
+    findall(Key=Value, ( member(Key=Value, Pairs), Key \== recording, Value \== '' ), Attributes),
+    seconds_micros(Start, From),
+    seconds_micros(End, To),
+    new_interval(Name, From, To, Attributes, Plain),
+    (   in_set(Seen, From, Plain)
+    ->  numbers_from(1, Number), new_interval(Name, From, To, [copy(Number)|Attributes], Own)
+    ;   add_to_set(Seen, From, Plain), Own = Plain
+    ),
+    with_variables(user, Own, Row).

@@ -1,13 +1,15 @@
 :- module(tcon_facts,
-          [ key_value/2,                % +Pair, -Equation
-            seconds_micros/2,           % ?Seconds, ?Micros
-            rule_match/5,               % +Module, +Rule, ?Intervals, ?Start, ?End
-            facts/2,                    % +Module, -Facts
+          [ facts/2,                    % +Module, -Facts
+            input_item/4,               % +Interval, -Recording-Item, +Id, -Next
             stretches/3,                % +Module, +Intervals, -Stretches
             matches/4,                  % +Module, +Plan-State, +Stretch, -Streams
+            stretch_inputs/4,           % +Module, +Sources, +Stretch, -Inputs
             chosen_recording/1          % ?Recording
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module('../grammar/host').
+:- use_module('../grammar/measures').
+:- use_module('../grammar/rules').
 :- use_module('../engine/streams').
 :- use_module('../engine/plan').
 :- use_module('../engine/network').
@@ -18,66 +20,12 @@ A fact recorded(Recording, Start, End) gives a stretch between a recording's gap
 Without any, a recording is one stretch, from its first start to its last end.
 */
 
-%!  key_value(+Pair, -Equation) is det.
-%
-%   Equation is Key=Value for a Pair Key=Value or Key-Value, with text as atoms.
-
-key_value(Pair, Key=Value) :-
-    ( ( Pair = (Key=Given) ; Pair = Key-Given ) -> true ; type_error(pair, Pair) ),
-    ( string(Given) -> atom_string(Value, Given) ; Value = Given ).
-
-%!  seconds_micros(?Seconds, ?Micros) is semidet.
-%
-%   One of the two is bound. Whole seconds come back as integers.
-
-seconds_micros(Seconds, Micros) :-
-    (   nonvar(Seconds)
-    ->  must_be(number, Seconds),
-        Whole is truncate(Seconds),
-        Micros is Whole*1000000+round((Seconds-Whole)*1000000)
-    ;   Micros mod 1000000 =:= 0
-    ->  Seconds is Micros//1000000
-    ;   Seconds is Micros/1000000.0
-    ).
-
 %!  chosen_recording(?Recording) is semidet.
 %
 %   Bind Recording if the goal runs within in_recording/2.
 
 chosen_recording(Recording) :-
     ( nb_current('$tcon_recording', chosen(Chosen)) -> Recording = Chosen ; true ).
-
-%!  rule_match(+Module, +Rule, ?Intervals, ?Start, ?End) is nondet.
-%
-%   Rule matches from Start to End in Intervals, or, if that is unbound, in the
-%   facts; Intervals are then the input intervals that it is made of.
-
-rule_match(Module, Rule, Intervals, Start, End) :-
-    ( var(Intervals) -> facts(Module, Given) ; must_be(list, Intervals), Given = Intervals ),
-    stretches(Module, Given, Stretches),
-    plan(Module, [Rule], [every(false), detail(true)], Plan, State),
-    chosen_recording(Recording),
-    member(Stretch, Stretches),
-    arg(1, Stretch, Recording),
-    matches(Module, Plan-State, Stretch, [stream(Matches, _)]),
-    member(Match, Matches),
-    Match = i(From, To, _, _),
-    seconds_micros(Start, From),
-    seconds_micros(End, To),
-    ( var(Intervals) -> findall(Leaf, leaf(Match, Leaf), Intervals) ; true ).
-
-leaf(Item, Leaf) :-
-    Item = i(From, To, _, about(_, Name, Attributes, Made)),
-    (   Made == none
-    ->  seconds_micros(Start, From),
-        seconds_micros(End, To),
-        exclude(is_place, Attributes, Own),
-        ( Own == [] -> Leaf = interval(Name, Start, End) ; Leaf = interval(Name, Start, End, Own) )
-    ;   item_part(Item, _-Part),
-        leaf(Part, Leaf)
-    ).
-
-is_place('$channel'=_).
 
 facts(Module, Facts) :-
     findall(Fact,
@@ -107,7 +55,8 @@ recording_stretches(Module, ByRecording, Defined, Tacets, Name, Stretches, Tail)
     (   sort(Spans, [Span|Later])
     ->  cut_at_gaps(Later, Span, Name, Items, Stretches, Tail)
     ;   extent(Items, First, Last)
-    ->  Stretches = [stretch(Name, First, Last, Items, Tacets)|Tail]
+    ->  stated_span(Module, First-Last, From-To),
+        Stretches = [stretch(Name, From, To, Items, Tacets)|Tail]
     ;   Stretches = Tail
     ).
 
@@ -132,8 +81,12 @@ input_item(Interval, Recording-i(From, To, _, about(Id, Name, Attributes, none))
     ),
     Next is Id+1.
 
-matches(Module, Plan-State, stretch(_, _, _, Items0, Tacets), Outputs) :-
+matches(Module, Plan-State, Stretch, Outputs) :-
     plan_sources(Plan, Sources),
+    stretch_inputs(Module, Sources, Stretch, Inputs),
+    run_whole(Plan, Inputs, State, Outputs).
+
+stretch_inputs(Module, Sources, stretch(_, First, Last, Items0, Tacets), Inputs) :-
     (   Tacets == silences,
         ( memberchk(tacets, Sources) ; memberchk(tacets(_), Sources) )
     ->  with_tacets(Items0, Items)
@@ -141,18 +94,27 @@ matches(Module, Plan-State, stretch(_, _, _, Items0, Tacets), Outputs) :-
     ),
     grouped_by(item_name, Items, Groups),
     ord_list_to_assoc(Groups, ByName),
-    maplist(source_items(Module, ByName), Sources, Inputs),
-    run_whole(Plan, Inputs, State, Outputs).
+    maplist(source_stream(Module, ByName, stretch(First, Last, Items0)), Sources, Inputs).
 
 grouped_by(Key, Items, Groups) :-
     map_list_to_pairs(Key, Items, Pairs),
     keysort(Pairs, Sorted),
     group_pairs_by_key(Sorted, Groups).
 
-item_name(i(_, _, _, about(_, Name, _, _)), Name).
-
 item_channel(i(_, _, _, about(_, _, Attributes, _)), Channel) :-
     ( memberchk('$channel'=Own, Attributes) -> Channel = Own ; Channel = '' ).
+
+source_stream(Module, ByName, stretch(First, Last, All), Source, Stream) :-
+    (   Source = the(What)
+    ->  forever(Forever),
+        Stream = stream(Items, Forever),
+        (   What == rows
+        ->  exclude(named_among([tacets]), All, Items)
+        ;   memberchk(What-Time, [start-First, end-Last]),
+            Items = [i(Time, Time, _, 0)]
+        )
+    ;   source_items(Module, ByName, Source, Stream)
+    ).
 
 source_items(Module, ByName, Source, stream(Items, Forever)) :-
     forever(Forever),

@@ -6,6 +6,8 @@
             classified/3
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module('../grammar/measures').
+:- use_module('../grammar/rules').
 :- use_module('../engine/streams').
 :- use_module('../engine/relations').
 :- use_module('../engine/plan').

@@ -3,6 +3,7 @@
             refresh/1                   % +Module
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module('../grammar/rules').
 :- use_module('../engine/streams').
 :- use_module('../engine/plan').
 :- use_module(facts).

@@ -4,7 +4,6 @@
             stop_job/1                  % +Name
           ]).
 :- use_module('../engine/plan', [rule_predicate/1]).
-:- use_module('../grammar/grammar', []).
 :- use_module(wire).
 :- use_module(serve_matches).
 :- autoload(serve_answers, [serve_answers/3]).
@@ -80,6 +79,4 @@ serve(answers, Module, In, Out) :-
 read_rules(In, Module) :-
     set_module(Module:base(system)),
     forall(rule_predicate(Predicate), dynamic(Module:Predicate)),
-    module_property(tcon_grammar, exports(Words)),
-    forall(member(Word, Words), Module:import(tcon_grammar:Word)),
     read_clauses(In, Module).

@@ -35,6 +35,7 @@ serve_matches(Module, In, Out) :-
     received(In, want(Wanted, Options)),
     pairs(Wanted, Names, Variables),
     plan(Module, Names, Options, Plan, State),
+    ( plan_parsed(Plan, []) -> true ; import_grammar(Module) ),
     plan_sources(Plan, Sources),
     maplist(source_value, Sources, Values),
     maplist(packed_bytes, [[[i(1, 2, _, 3), i(-4, 5, _, 6)], []], [1.5, -2.0]], Samples),
@@ -48,6 +49,11 @@ serve_matches(Module, In, Out) :-
     set_prolog_stack(global, factor(1)),
     set_prolog_stack(trail, factor(1)),
     pieces(In, Out, fresh(Plan, State, Named), Parts-Variables, []).
+
+import_grammar(Module) :-
+    module_property(tcon_plan, file(Plan)),
+    absolute_file_name('../grammar/grammar', Grammar, [relative_to(Plan), file_type(prolog), access(read)]),
+    use_module(Module:Grammar).
 
 pairs([], [], []).
 pairs([Key-Value|Pairs], [Key|Keys], [Value|Values]) :-

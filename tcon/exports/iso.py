@@ -1,4 +1,4 @@
-"""A knowledge base as one file of ISO Prolog: the clauses of rules.pl over the runtime in prolog/iso/."""
+"""A knowledge base as one file of ISO Prolog: the clauses of rules.pl over the plain grammar."""
 
 from __future__ import annotations
 
@@ -6,25 +6,23 @@ import re
 import sys
 import textwrap
 
+from tcon.exports.prolog.runtime import iso_runtime
 from tcon.exports.prolog.writer import clauses, interval_facts
 from tcon.features.streams import Successions
 from tcon.model.errors import RuleError
 from tcon.model.intervals import Intervals
-from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase
-from tcon.model.resources import PROLOG
+from tcon.model.knowledge import RULES_VERSION, KnowledgeBase
 from tcon.model.rules import TACETS
 
 HEADER = f"""\
-% A tcon knowledge base in ISO Prolog, format {FORMAT_VERSION}. It needs no other file:
+% A tcon knowledge base in ISO Prolog, format {RULES_VERSION}. It needs no other file:
 %     gprolog --consult-file THIS_FILE
 % Add facts such as  interval(label, 0, 1.5).  and ask  sequence(Name, Start, End).
 % If GNU Prolog reports a stack overflow, start it with GLOBALSZ=1000000 in the environment.
 """
 
-_RUNTIME = ("queries", "spans", "matching", "fuzzy")
-
 _PREDICATES = (
-    *("tolerance/1", "feature/3", "aspect/2", "primitive/2", "in_aspect/2"),
+    *("tolerance/1", "recording_span/2", "feature/3", "aspect/2", "primitive/2", "in_aspect/2"),
     *("event/5", "sequence/5", "temporal_pattern/5", "fuzzy_variable/3", "fuzzy_set/3", "fuzzy_rule/4"),
     *("labelled/3", "evidence/3", "remark/5", "comment/1", "interval/3", "interval/4"),
 )
@@ -50,10 +48,10 @@ def to_iso(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     blocks = [
         HEADER,
         declarations,
-        f"tcon_format({FORMAT_VERSION}).\ntcon_tacets({tacets}).\n",
+        f"tcon_format({RULES_VERSION}).\ntcon_tacets({tacets}).\n",
         _portable(clauses(kb)),
         "" if facts is None else _paged(_portable(interval_facts(facts)).split("\n")[:-1]),
-        *((PROLOG / "iso" / f"{name}.pl").read_text("utf-8") for name in _RUNTIME),
+        iso_runtime(),
     ]
     return "\n".join(block for block in blocks if block)
 

@@ -16,17 +16,19 @@ codes(Atom) :- atom_codes(Atom, Codes), write(Codes).
 
 dump :-
     tcon_member(Ask-Level, [event-event, sequence-sequence, temporal_pattern-pattern]),
-    Goal =.. [Ask, Name, Start, End],
+    Goal =.. [Ask, Term, Start, End],
     in_recording(Recording, Goal),
+    functor(Term, Name, _),
     write('@["match",'), codes(Recording), write(',"'), write(Level), write('",'), codes(Name),
     write(','), write(Start), write(','), write(End), write(']'), nl,
     fail.
 dump :-
-    fuzzy_variable(Variable, Name, _),
-    tcon_rule(Name, _, _),
+    tcon_rule_level(user, Name, _),
+    ( fuzzy_variable(Variable, Name, _) ; tcon_rule_keys(user, Name, Keys), tcon_member(Variable, Keys) ),
     in_recording(Recording, attribute(interval(Name, Start, End), Variable, Value)),
     write('@["value",'), codes(Recording), write(','), codes(Variable), write(','), codes(Name),
-    write(','), write(Start), write(','), write(End), write(','), write(Value), write(']'), nl,
+    write(','), write(Start), write(','), write(End), write(','), ( atom(Value) -> codes(Value) ; write(Value) ),
+    write(']'), nl,
     fail.
 dump.
 """

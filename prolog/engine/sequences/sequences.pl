@@ -1,87 +1,49 @@
 :- module(tcon_sequences,
-          [ sequence_state/2,           % +Inputs, -State
-            sequence_matches/6          % +Sequence, +Streams, +State0, -Stream, -State, -Awaited
+          [ sequence_matches/6          % +Form-Pace, +Streams, +State0, -Stream, -State, -Awaited
           ]).
 :- set_prolog_flag(optimise, true).
+:- use_module('../../grammar/measures').
 :- use_module('../streams').
-:- use_module(chains).
-:- use_module(parsers).
+:- use_module(cells).
+:- use_module(walk).
 
-/** <module> Sequences: by the quick walk where it serves, and else by the search
+/** <module> Sequences, piece by piece
 
-A sequence is sequence(Steps, Shortest-Longest, Absence, Parses, Detail, Pace):
-
-  - Steps, Absence and the inputs are as in tcon_steps.
-  - Parses is `first` or all(Name), and Pace is `prompt` or `paced`.
-  - Detail says what its matches carry: `all` about their parts, only the parts' `ids`,
-    only an id of their own if `named`, or nothing if `false`.
-
-The walk of tcon_chains starts afresh with each piece, so it serves while it holds no more
-than a few pieces, and no step has run out for good. A parser of tcon_parsers goes on
-where it stopped, however much it holds.
+The walk of tcon_walk reads its inputs as if they were whole. Where one has not come far enough
+to decide, it calls shift/1, and goes on from that very point with the next piece.
 */
 
-%!  sequence_state(+Inputs:list, -State) is det.
+%!  sequence_matches(+Form-Pace, +Streams, +State0, -Stream, -State, -Awaited) is det.
 %
-%   State is parsing(Mode, Tied, Grain) before any input. Mode is listed(Streams), a parser,
-%   or `over`. Tied are the matches that start together with an undecided first item, and
-%   Grain is the most items that have come at once.
+%   The state is `fresh`, `over`, or walking(Walk, Ends, Goal, Tied). Ends has the last cell of each
+%   input, and Tied the matches that start together with the first item in hand. Awaited is as in tcon_network.
 
-sequence_state(Inputs, parsing(listed(Streams), [], 1)) :-
-    the_beginning(Mark),
-    findall(stream([], Mark), member(_, Inputs), Streams).
-
-%!  sequence_matches(+Sequence, +Streams, +State0, -Stream, -State, -Awaited) is det.
-%
-%   Awaited is as in tcon_network.
-
-sequence_matches(Sequence, Streams, parsing(Mode0, Tied0, Grain0), stream(Matches, Mark),
-                 parsing(Mode, Tied, Grain), Awaited) :-
-    item_count(Streams, Count),
-    Grain is max(Grain0, Count),
-    append(Tied0, Found, All),
-    went_on(Mode0, Sequence, Streams, Grain, Found, Mark, Awaited, Mode1),
-    by_time(All, Sorted),
-    (   forever(Mark)
-    ->  Matches = Sorted, Tied = [], Mode = over
-    ;   Mode = Mode1,
-        (   last(Sorted, i(Start, _, _, _)), Start < Mark
-        ->  Matches = Sorted, Tied = []
-        ;   split_at(Sorted, Mark, Matches, Tied)
-        )
-    ).
-
-went_on(over, _, _, _, [], Mark, [], over) :-
+sequence_matches(_, _, over, stream([], Mark), over, []) :-
     forever(Mark).
-went_on(listed(Old), Sequence, New, Grain, Found, Mark, Awaited, Mode) :-
-    maplist(continued, Old, New, Streams0),
-    (   is_chain(Sequence),
-        \+ ( forever(End), memberchk(stream([], End), Streams0) )
-    ->  chain_matches(Sequence, Streams0, Found, Tail, Streams, Wanted)
-    ;   Found = Tail, Streams = Streams0, Wanted = []
-    ),
-    (   Wanted \== [],
-        item_count(Streams, Held),
-        Held =< 8*Grain
-    ->  Tail = [], Awaited = Wanted, Mode = listed(Streams),
-        Streams = [stream(Firsts, Known)|_],
-        ( Firsts = [i(Mark, _, _, _)|_] -> true ; Mark = Known )
-    ;   length(Streams, Count),
-        new_parser(Sequence, Count, Parser),
-        went_on(Parser, Sequence, Streams, Grain, Tail, Mark, Awaited, Mode)
-    ).
-went_on(parser(Setup, Cursor), Sequence, Streams, Grain, Found, Mark, Awaited, Mode) :-
-    parsed(parser(Setup, Cursor), Streams, Found, [], Mark, Awaited, Parser),
-    (   is_chain(Sequence),
-        parser_size(Parser, Held),
-        Held =< 2*Grain
-    ->  parser_streams(Parser, Left),
-        Mode = listed(Left)
-    ;   Mode = Parser
+sequence_matches(Form-Pace, Streams, fresh, Stream, State, Awaited) :-
+    same_length(Streams, Ends),
+    new_walk(Ends, Walk),
+    walk_goal(Form, Walk, Goal),
+    sequence_matches(Form-Pace, Streams, walking(Walk, Ends, Goal, []), Stream, State, Awaited).
+sequence_matches(Form-Pace, Streams, walking(Walk, Ends0, Goal, Tied0), stream(Matches, Mark), State, Awaited) :-
+    maplist(extended, Streams, Ends0, Ends),
+    reset(Goal, waiting(Input, First), Rest),
+    found_since(Walk, Found),
+    joined(Tied0, Found, All),
+    by_time(All, Sorted),
+    (   Rest == 0
+    ->  forever(Mark), Matches = Sorted, State = over, Awaited = []
+    ;   Mark = First,
+        ( last(Sorted, i(Start, _, _, _)), Start < Mark -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ),
+        forget_before(Form, Walk, First),
+        State = walking(Walk, Ends, Rest, Tied),
+        ( Pace == prompt -> Awaited = all ; Awaited = [Input] )
     ).
 
-item_count([], 0).
-item_count([stream(Items, _)|Streams], Count) :-
-    length(Items, Own),
-    item_count(Streams, Others),
-    Count is Own+Others.
+forget_before(Form, Walk, First) :-
+    length(Form.steps, Steps),
+    functor(Walk, _, Arity),
+    Inputs is Arity-2,
+    ( Form.absence = absence(_, _, End) -> true ; End = none ),
+    forall(( between(1, Inputs, Input), Input \== End ),
+           ( ( Input > Steps, Input \== Form.rows -> Edge = 2 ; Edge = 1 ), head_from(Walk, Input, Edge, First, _) )).

@@ -15,6 +15,7 @@ from tcon.exports.facts import Fact, table_of
 from tcon.exports.prolog import values
 from tcon.exports.prolog.clauses import Addition, read_clause
 from tcon.exports.prolog.syntax import Passage, Term, passages, read_term
+from tcon.exports.prolog.writer import LOADER, without_runtime
 from tcon.language.comments import paragraphs
 from tcon.language.parser import VERSIONS, Reading, other_version, with_plain_lines
 from tcon.language.problems import MOST_PROBLEMS, Mistake, Problem, settle, shown, suggestion
@@ -42,7 +43,7 @@ def from_prolog(text: str, file: str | None = None) -> KnowledgeBase:
 
 def read(text: str, file: str | None = None) -> Reading:
     """Read the clauses that can be read, going on after each one that cannot."""
-    text = with_plain_lines(text)
+    text = without_runtime(with_plain_lines(text))
     if (stated := _VERSION.search(text)) and int(stated[1]) not in VERSIONS:
         place = Place(text.count("\n", 0, stated.start()) + 1, stated.start(1) - stated.start() + 1)
         return Reading(KnowledgeBase(file=file), text, [Problem(other_version(int(stated[1])), place)])
@@ -220,6 +221,4 @@ def _squeezed(passage: Passage) -> str:
 @cache
 def _directives() -> set[str]:
     """Those that load the runtime."""
-    from tcon.exports.prolog.writer import LOADER
-
     return set(map(_squeezed, passages(_DIRECTIVES + LOADER)))

@@ -5,26 +5,29 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
-from itertools import takewhile
+from itertools import chain, repeat, takewhile
 
 import numpy as np
 
+from tcon.exports.prolog.derived import derived_term
+from tcon.exports.prolog.runtime import swi_runtime
 from tcon.exports.prolog.terms import atom, compound, datum, listed, number, seconds, time
 from tcon.features.streams import Successions, gaps_of
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.intervals import Column, Intervals, Text
-from tcon.model.knowledge import FORMAT_VERSION, KnowledgeBase, Statement
-from tcon.model.resources import PROLOG
+from tcon.model.knowledge import RULES_VERSION, KnowledgeBase, Statement
 from tcon.model.rules import (
     Argument,
     Aspect,
     Bounds,
     Comment,
+    Comparison,
     Condition,
     Duration,
+    Earlier,
     Event,
     Feature,
+    Gap,
     Named,
     Other,
     Pattern,
@@ -33,12 +36,39 @@ from tcon.model.rules import (
     Reference,
     Relation,
     Sequence,
+    Span,
     Step,
     Tolerance,
 )
-from tcon.model.walking import refuse
 
-LOADER = r""":- prolog_load_context(file, File),
+RUNTIME_FILE = "tcon_runtime.pl"
+
+_RUNTIME_BEGINS, _RUNTIME_ENDS = "%| The runtime. tcon does not read changes to it.", "end_of_file."
+
+_ANY_RUNTIME = """\
+:- (   current_predicate(declare_rules/0) -> true
+   ;   exists_source(library(tcon)) -> use_module(library(tcon))"""
+
+_RUNTIME_BESIDE = f"""{_ANY_RUNTIME}
+   ;   load_files(tcon_runtime, [redefine_module(true)])
+   ), declare_rules."""
+
+_RUNTIME_BELOW = f"""{_ANY_RUNTIME}
+   ;   prolog_load_context(file, File),
+       setup_call_cleanup(
+           open(File, read, In, [encoding(utf8)]),
+           (   repeat, read_line_to_string(In, Line),
+               memberchk(Line, ["{_RUNTIME_BEGINS}", end_of_file]), !,
+               load_files(tcon_runtime_below, [stream(In), redefine_module(true)])
+           ),
+           close(In))
+   ), declare_rules."""
+
+_PAST_RUNTIME = f"""\
+:- prolog_load_context(stream, In),
+   repeat, read_line_to_string(In, Line), memberchk(Line, ["{_RUNTIME_ENDS}", end_of_file]), !."""
+
+_VERSION_1 = r""":- prolog_load_context(file, File),
    read_file_to_string(File, Text, [encoding(utf8)]),
    split_string(Text, "\n", "\r", Lines),
    findall(Code, (member(Line, Lines), string_concat("%|>", Code, Line)), Codes),
@@ -46,34 +76,51 @@ LOADER = r""":- prolog_load_context(file, File),
    open_string(Runtime, Stream),
    load_files(tcon_runtime, [stream(Stream)]),
    declare_rules."""
-"""The directive that loads the runtime from the end of the file. It is part of the format."""
 
-HEADER = f"""\
-%| Rules for SWI-Prolog, written by tcon. You may edit them: tcon reads this file too.
-%| Add facts such as  interval(label, 0, 1.5).  and ask  sequence(Name, Start, End).
-:- encoding(utf8).
-{LOADER}
-tcon_format({FORMAT_VERSION}).
-"""
+LOADER = "\n".join([_VERSION_1, _RUNTIME_BESIDE, _RUNTIME_BELOW, _PAST_RUNTIME])
+"""The directives that load a runtime, in every version. They are part of the format."""
 
 _OPERATORS = {"!=": "\\=", "<=": "=<"}
 _WIDTH = 100
 
 
 def to_prolog(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
-    """The whole file: the rules, `facts` as `interval/3` and `interval/4`, and the runtime."""
-    blocks = [HEADER, clauses(kb), "" if facts is None else stream_facts(facts), _runtime()]
+    """One file that needs no other: the rules, `facts` as `interval/3` and `interval/4`, and the runtime."""
+    runtime = (
+        "%| The directive at the top has loaded the module below, and this one passes over it.\n"
+        f"{_PAST_RUNTIME}\n{_RUNTIME_BEGINS}\n{swi_runtime()}{_RUNTIME_ENDS}\n"
+    )
+    blocks = [_header(_RUNTIME_BELOW), clauses(kb), "" if facts is None else stream_facts(facts), runtime]
     return "\n".join(block for block in blocks if block)
 
 
 def folder_files(kb: KnowledgeBase) -> dict[str, str]:
-    """The Prolog files of a mined folder, by name."""
-    return {"rules.pl": to_prolog(kb)}
+    """The Prolog files of a mined folder, by name: the rules, and the runtime that they load."""
+    return {"rules.pl": f"{_header(_RUNTIME_BESIDE)}\n{clauses(kb)}", RUNTIME_FILE: swi_runtime()}
+
+
+def without_runtime(text: str) -> str:
+    """A file's text with the lines of its runtime, if it has one, left empty."""
+    begin = text.find(f"\n{_RUNTIME_BEGINS}\n")
+    end = (text + "\n").find(f"\n{_RUNTIME_ENDS}\n", begin)
+    if begin < 0 or end < 0:
+        return text
+    end += 1 + len(_RUNTIME_ENDS)
+    return text[:begin] + "\n" * text.count("\n", begin, end) + text[end:]
+
+
+def _header(loader: str) -> str:
+    return f"""\
+%| Rules for SWI-Prolog, written by tcon. You may edit them: tcon reads this file too.
+%| Add facts such as  interval(label, 0, 1.5).  or  load_intervals('FILE.csv').  and ask  sequence(Name, S, E).
+:- encoding(utf8).
+{loader}
+tcon_format({RULES_VERSION}).
+"""
 
 
 def clauses(kb: KnowledgeBase) -> str:
     """The statements alone, with a blank line between them."""
-    refuse(kb, "the Prolog runtime", supported=set())
     return "\n".join("".join(f"{line}\n" for line in _statement(s)) for s in kb.statements)
 
 
@@ -115,23 +162,6 @@ def cells_of(key: str, column: Column) -> list[str]:
     return [pairs[code] for code in codes.tolist()]
 
 
-@cache
-def _runtime() -> str:
-    """The module `tcon` and all it uses, joined into one module and written as comment lines."""
-    names, lines = ["tcon"], []
-    for name in names:
-        source = next(p for p in PROLOG.rglob(f"{name}.pl") if p.parent.name != "iso").read_text(
-            encoding="utf-8"
-        )
-        own = re.compile(r"^:- use_module\('?(?:[\w.]+/)*(\w+)'?\)\.\n", re.MULTILINE)
-        names += [used for used in own.findall(source) if used not in names]
-        source = re.sub(r"/\*\*.*?\*/", "", own.sub("", source), flags=re.DOTALL)
-        source = re.sub(r":- module\(tcon_.*?\]\)\.", "", source, flags=re.DOTALL)
-        lines += [line for line in source.splitlines() if line.strip() and not line.lstrip().startswith("%")]
-    title = "%| The runtime, which the directive at the top loads. tcon does not read changes to it.\n"
-    return title + "".join(f"%|>{line}\n" for line in lines)
-
-
 def _statement(statement: Statement) -> Iterator[str]:
     if isinstance(statement, Comment):
         if statement.lines and all(map(_is_plain, statement.lines)):
@@ -144,6 +174,12 @@ def _statement(statement: Statement) -> Iterator[str]:
     if isinstance(statement, Tolerance):
         key = ("tolerance", atom("tolerance"))
         yield _fact("tolerance", time(statement.duration))
+    elif isinstance(statement, Span):
+        key = ("recording_span", atom("recording_span"))
+        yield _fact(
+            "recording_span",
+            *("open" if end is None else time(end) for end in (statement.start, statement.end)),
+        )
     else:
         key = (_kind(statement), atom(statement.name))
         yield from _definition(statement)
@@ -174,8 +210,8 @@ def _definition(statement: Named) -> Iterator[str]:
     name = atom(statement.name)
     match statement:
         case Feature():
-            steps = (compound(step.kind, *map(_argument, step.arguments)) for step in statement.operations)
-            yield _fact("feature", name, atom(statement.source), listed(steps))
+            operations = (compound(op.kind, *map(_argument, op.arguments)) for op in statement.operations)
+            yield _fact("feature", name, atom(statement.source), listed(operations))
         case Aspect():
             filters = _times(transient=statement.transient, shortest=statement.shortest)
             yield _fact("aspect", name, listed(filters))
@@ -187,7 +223,10 @@ def _definition(statement: Named) -> Iterator[str]:
         case Event() | Sequence() | Pattern():
             limits = [] if statement.bounds is None else [_bounds(statement.bounds)]
             body = [*_nonterminals(statement), compound("span", "Start", "End", *limits)]
-            yield _clause(f"{_kind(statement)}({name}, Start, End) -->", body)
+            if variables := _variables(statement.keys):
+                pairs = (f"{atom(key)} = {each}" for key, each in zip(statement.keys, variables, strict=True))
+                body.insert(0, compound("for_each", listed(pairs)))
+            yield _clause(f"{_kind(statement)}({compound(name, *variables)}, Start, End) -->", body)
         case FuzzyVariable():
             yield _fact("fuzzy_variable", name, atom(statement.subject), listed(_fuzzy_options(statement)))
             for each in statement.sets:
@@ -197,30 +236,55 @@ def _definition(statement: Named) -> Iterator[str]:
             yield _fuzzy_rule(statement)
 
 
+def _variables(keys: tuple[str, ...]) -> list[str]:
+    """A variable for each key, named after it if all can be."""
+    names = ["".join(word.capitalize() for word in re.findall(r"[A-Za-z0-9]+", key)) for key in keys]
+    usable = {name for name in names if name[:1].isalpha()} - {"Start", "End"}
+    return names if len(usable) == len(keys) else [f"Key{number}" for number in range(1, len(keys) + 1)]
+
+
 def _nonterminals(rule: Event | Sequence | Pattern) -> Iterator[str]:
     if isinstance(rule, Event):
-        yield from (compound("while", _alternatives(part)) for part in rule.parts)
+        yield from (compound("from" if rule.until else "while", _alternatives(part)) for part in rule.parts)
+        if rule.until:
+            yield compound("until", _alternatives(rule.until))
         yield from _times(synchronous=rule.synchrony, interrupted=rule.interruption)
     elif isinstance(rule, Sequence):
-        yield from (_step(step, first=index == 0) for index, step in enumerate(rule.steps))
-        if rule.absence is not None:
-            yield compound("then_no", _alternatives(rule.absence.alternatives), time(rule.absence.window))
+        yield from steps(rule)
+        if (absence := rule.absence) is not None:
+            window = compound("full", time(absence.window)) if absence.full else time(absence.window)
+            yield compound("then_no", _alternatives(absence.alternatives), window)
     else:
         yield compound("one_of", _alternatives(rule.alternatives))
 
 
-def _step(step: Step, first: bool) -> str:
+def steps(rule: Sequence, names: Iterable[str] = ()) -> list[str]:
+    """The nonterminal of each step. The first ones bind what they take to the variables `names`."""
+    named = zip(rule.steps, chain(names, repeat("")), strict=False)
+    return [_step(step, index == 0, name) for index, (step, name) in enumerate(named)]
+
+
+def _step(step: Step, first: bool, name: str) -> str:
     options = []
     if (step.least, step.most) != (1, 1):
         options.append(compound("times", str(step.least), "open" if step.most is None else str(step.most)))
     if step.repeat_gap is not None:
-        options.append(compound("apart", _bounds(step.repeat_gap)))
+        options.append(compound("apart", _gap(step.repeat_gap)))
     if step.without:
         options.append(compound("without", _alternatives(step.without)))
+    if name:
+        options.append(compound("as", name))
     arguments = [_alternatives(step.alternatives), *([listed(options)] if options else [])]
     if first or step.gap is None:
         return compound("first" if first else "followed_by", *arguments)
-    return compound("followed_after", _bounds(step.gap), *arguments)
+    return compound("followed_after", _gap(step.gap), *arguments)
+
+
+def _gap(gap: Bounds) -> str:
+    text = _bounds(gap)
+    for flag in ("from_start", "next"):
+        text = compound(flag, text) if isinstance(gap, Gap) and getattr(gap, flag) else text
+    return text
 
 
 def _alternatives(references: tuple[Reference, ...]) -> str:
@@ -236,17 +300,31 @@ def _reference(reference: Reference) -> str:
     filters += [*map(_condition, reference.conditions), *map(_relation, reference.relations)]
     if reference.note is not None:
         filters.append(compound("note", atom(reference.note)))
-    return compound("where", atom(reference.name), listed(filters)) if filters else atom(reference.name)
+    derived = reference.derived
+    subject = atom(reference.name) if derived is None else derived_term(derived, _alternatives, _test)
+    return compound("where", subject, listed(filters)) if filters else subject
 
 
 def _condition(condition: Condition) -> str:
-    subject, test = compound("value", atom(condition.subject)), condition.test
+    return _test(compound("value", atom(condition.subject)), condition.test)
+
+
+def _test(subject: str, test: Range | Comparison) -> str:
     if isinstance(test, Range):
         return compound("within", subject, number(test.low), number(test.high))
-    other = (
-        compound("value", atom(test.value.name)) if isinstance(test.value, Other) else _argument(test.value)
-    )
-    return f"{subject} {_OPERATORS.get(test.operator, test.operator)} {other}"
+    return f"{subject} {_OPERATORS.get(test.operator, test.operator)} {_operand(test.value)}"
+
+
+def _operand(value: float | str | Other | Earlier) -> str:
+    if isinstance(value, Other):
+        return compound("value", atom(value.name))
+    if not isinstance(value, Earlier):
+        return _argument(value)
+    name = atom(value.attribute)
+    term = compound("previous", name) if value.step is None else compound("step", str(value.step), name)
+    if (value.factor, value.offset) == (1, 0):
+        return term
+    return compound("scaled", term, number(value.factor), number(value.offset))
 
 
 def _relation(relation: Relation) -> str:
