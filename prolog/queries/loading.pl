@@ -22,7 +22,7 @@ declare_rules :-
 
 declared_in(Module) :-
     forall(rule_predicate(Predicate),
-           ( dynamic(Module:Predicate), multifile(Module:Predicate) )).
+           ( dynamic(Module:Predicate), multifile(Module:Predicate) )),
     context_module(Own),
     forall(rule_head(_, _, _, _, _, _, Head),
            wrap_predicate(Module:Head, tcon, Clauses, Own:by_rule(Module, Head, Clauses))),
