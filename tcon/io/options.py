@@ -70,6 +70,14 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
+def for_two(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options for a command's main file, and for the interval table beside it, which alone has named columns."""
+    layout = ("skip", "table", *(f"{role}_column" for role in ROLES))
+    shared = ("time_unit", "dates", "decimal", "encoding")
+    main = {name: value for name, value in options.items() if name not in layout}
+    return main, {name: value for name, value in options.items() if name in layout + shared}
+
+
 def for_rules(kb: KnowledgeBase, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options for data that rules will read. A table with a channel that they test is not taken for a log."""
     tested = (

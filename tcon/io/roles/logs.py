@@ -65,7 +65,8 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
         return roles
     lasting = _lasts(seen, alone=all(at in roles.values() for at in rest))
     how, other = ("lasts until the next", NONE) if lasting else ("is an instant", NEXT)
-    sure = mentions(seen.name, "stage") if lasting else seen.happens and not seen.even
+    staged = mentions(seen.name, "stage") or (seen.even and bool(wanted or table.stated_rate))
+    sure = staged if lasting else seen.happens and not seen.even
     advice = f"else give --end-column {other}, or --kind signals"
     (context.note if sure else context.warn)(f"each row of the log {how}; {advice}")
     return roles | ({"next": -1} if lasting else {})

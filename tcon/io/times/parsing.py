@@ -146,13 +146,13 @@ def _are_serial(table: Table, positions: list[int]) -> bool:
     endless = len(days) > 2 and np.mean(np.abs(rounded - np.rint(rounded)) > 1e-3) >= 0.3
     likely = endless and np.abs(seconds - np.rint(seconds)).max() <= 0.05
     if len(columns) > 1:
-        possible = len(days) > 0 and 0 < abs(np.nanmedian(columns[1] - columns[0])) < 1
+        possible = bool(len(days) and 0 < abs(np.nanmedian(columns[1] - columns[0])) < 1)
     else:
         usual = float(np.median(np.abs(np.diff(seconds)))) if endless else 0.0
-        possible = endless and (
+        possible = bool(endless) and (
             not are_even(seconds) or any(abs(usual / step - 1) < 0.02 for step in _ROUND_STEPS)
         )
-    possible = possible and days.min() > _SERIAL_1982 and np.ptp(days) < _SERIAL_SPAN
+    possible = possible and bool(days.min() > _SERIAL_1982 and np.ptp(days) < _SERIAL_SPAN)
     likely = likely and possible
     if serial := bool(likely or any("dat" in table.names[at].casefold() for at in positions)):
         context.warn(f"{title} was read as a spreadsheet's dates; else give --time-unit s")
