@@ -24,12 +24,20 @@ def matches(kb, table, *, every=False, levels=LEVELS, remembering=False):
     variables = kb.all(FuzzyVariable)
     return sorted(
         (recording, rule.level, name, match.start, match.end)
-        + (fuzzy_values({v.name: match.values[v.name] for v in variables if v.subject == name} | match.keys),)
+        + (
+            fuzzy_values(
+                {v.name: match.values[v.name] for v in variables if v.subject == name} | _keys(rule, match)
+            ),
+        )
         for recording, oracle in oracles(kb, table, every=every, remembering=remembering).items()
         for name, rule in kb.rules.items()
         if rule.level in levels
         for match in oracle.intervals(name)
     )
+
+
+def _keys(rule, match):
+    return {key: match.keys[key] for key in rule.keys}
 
 
 def rows_of(kb, found):
@@ -167,7 +175,7 @@ class Oracle:
         return self._made.setdefault((node, start, end), Interval(repr(node), start, end))
 
     def _bindings(self, rule):
-        values = [tuple(row.keys.get(key) for key in rule.keys) for row in self.rows]
+        values = [tuple(row.keys.get(key) for key in rule.keys) for row in self.rows if row.name != "tacets"]
         values += [each[::-1] for each in values if any(walk(rule, Role))]
         return [dict(zip(rule.keys, each, strict=True)) for each in dict.fromkeys(values) if None not in each]
 
