@@ -48,7 +48,7 @@ def roles_in_log(table: Table, sample: Table, given: Given, wanted: bool) -> Rol
     roles = _known(replace(table, context=sample.context), times, given)
     rest = [at for at in every if at not in (*times, *roles.values()) and not empty(sample.columns[at]).all()]
     if (label := roles.get("label", _label(sample, roles, rest, wanted))) is None:
-        return _refused(table, wanted, "--label-column")
+        return _refused(table, wanted, "--label-column, or --start-column if it has no labels")
     roles = with_ends(table, roles | {"label": label}, log=True)
     if "channel" not in given and (thing := _thing(sample, roles, rest)) is not None:
         roles["channel"] = thing

@@ -332,7 +332,10 @@ def _first_data(rows: list[Row], kinds: list[str], context: Context) -> int:
         fitting = [i for i in full if len(rows[i][1]) == width]
         if len(fitting) < 2:
             raise context.error("has no rows of data")
-        return fitting[0] + 1
+        first = rows[fitting[0]][1]  # a header, unless it is one of the states below it
+        return fitting[0] + (
+            means(first[0], "label", "state") or all(rows[i][1] != first for i in fitting[1:])
+        )
     later = [rows[i][1] for i in full[-20:] if len(rows[i][1]) >= width and _has_value(rows[i][1])]
     states = {
         (p, row[p]) for row in later for p in range(min(width, 50)) if p not in valued and row[p].strip()

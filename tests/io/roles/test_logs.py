@@ -83,6 +83,7 @@ def test_epochs_are_joined_and_missing_ones_stay_empty(opened):
 def test_epochs_without_stamps(opened, refused):
     lines = ["epoch,stage", "1,W", "2,W", "3,N1"]
     assert opened(["Epoch length: 20 s", *lines]).rows() == [(0, 40, "W"), (40, 60, "N1")]
+    assert opened(["W", "W", "N1"], kind="intervals", rate=0.05).rows() == [(0, 40, "W"), (40, 60, "N1")]
     assert "--rate" in refused(lines, kind="intervals")
     assert opened(lines, kind="intervals", rate=0.05).rows() == [(0, 40, "W"), (40, 60, "N1")]
 
