@@ -24,29 +24,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("rules", metavar="RULES", help="the rule file, or the folder that holds it and the report")
     add("answers", nargs="+", metavar="ANSWERS", help="files saved from the report, one for each person")
-    add(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="for the named rules (default: NAME.reviewed.tcon beside RULES)",
-    )
-    add(
-        "--by-name",
-        action="store_true",
-        help="apply answers even to rules that were rebuilt since the report",
-    )
+    add("-o", "--output", metavar="FILE", help="write here (default: NAME.reviewed.tcon beside RULES)")
+    add("--by-name", action="store_true", help="apply answers even to rules rebuilt since the report")
     add_force(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     """Write the named rules, and list the tally."""
-    source = Path(args.rules)
-    if source.is_dir():
-        source = next(
-            (source / name for name in _IN_A_FOLDER if (source / name).is_file()), source / _IN_A_FOLDER[0]
-        )
-    elif source.name == answers.FILE:
-        raise InputError("these are the answers; give the rules first", source)
+    source = _rule_file(Path(args.rules))
     sheets = [answers.load(path) for path in dict.fromkeys(args.answers)]
     done = review(rulefiles.load(source), sheets, by_name=args.by_name)
     output = Path(args.output or source.with_name(f"{source.stem.removesuffix('.reviewed')}.reviewed.tcon"))
@@ -54,14 +39,18 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("holds the answers, which would be lost; choose another -o", output)
     form = rulefiles.form_of(output)
     text = rulefiles.written(done.kb, form, None if form == "text" else rulefiles.load_facts(source))
-    if output.exists() and output.samefile(source):
-        if not args.force:
-            raise InputError(
-                "is the rule file itself; choose another -o, or add --force to replace it", output
-            )
-        # Left unnoted, it counts as edited, so that mining again does not replace the names.
-        write_text(output, text)
-    else:
+    if not (output.exists() and output.samefile(source)):
         write_file(output, text, force=args.force)
+    elif args.force:
+        write_text(output, text)  # with no checksum it counts as edited, so mining again spares the names
+    else:
+        raise InputError("is the rule file itself; choose another -o, or add --force to replace it", output)
     say(f"Wrote {output}, with {counted(len(done.names), 'new name')} and the verdicts as comments.")
     emit_rows(TALLY, done.tally)
+
+
+def _rule_file(given: Path) -> Path:
+    if given.name == answers.FILE:
+        raise InputError("these are the answers; give the rules first", given)
+    candidates = [given / name for name in _IN_A_FOLDER] if given.is_dir() else [given]
+    return next(filter(Path.is_file, candidates), candidates[0])

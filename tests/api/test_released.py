@@ -1,12 +1,13 @@
 """Programs written against a release keep working: its names, arguments and flags are all still there."""
 
+import inspect
 import json
 import re
 from pathlib import Path
 
 import pytest
 
-from tests.api.face import face
+from tests.api.face import callables, face
 
 RELEASES = sorted(Path(__file__).with_name("faces").glob("*.json"))
 
@@ -34,3 +35,17 @@ def test_nothing_new_is_required(released, present):
     old = {re.split(" [-#]", line)[0] for line in released["commands"]}
     added = [line for line in present["commands"] if line not in released["commands"]]
     assert [line for line in added if re.split(" [-#]", line)[0] in old and line.endswith("REQUIRED")] == []
+
+
+def test_every_parameter_is_documented():
+    missing = []
+    for name, found in callables():
+        text = "\n".join(inspect.getdoc(each) or "" for each in getattr(found, "__mro__", [found]))
+        listed = {
+            word
+            for line in re.findall(r"^([\w*, ]+)(?: :.*)?$", text, re.M)
+            for word in re.findall(r"\w+", line)
+        }
+        wanted = [] if name == "TconWarning" else inspect.signature(found).parameters
+        missing += [f"{name}: {each}" for each in wanted if each not in {"self", *listed}]
+    assert not missing, "; ".join(missing)

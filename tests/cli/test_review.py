@@ -49,6 +49,21 @@ def test_names_are_applied_everywhere_and_change_no_match(cli, folder):
     assert (folder / "rules.tcon").read_text() == RULES
 
 
+def test_names_are_applied_inside_states_and_derived_intervals(cli, folder):
+    text = """
+    An event is a 'E' for each 'room' from 'on' until 'off'.
+    An event is a 'F' from the end of 'E' until at least 2 'E' within 3 sec.
+    An event is a 'G' if the recording except while 'E'.
+    An event is a 'H' if anything except while 'E'.
+    """
+    (folder / "rules.tcon").write_text(text)
+    assert cli("review", ".", save(folder, {}, rules=[{"rule": "E", "name": "lit"}])).status == 0
+    before, after = tcon.parse(text), tcon.load("rules.reviewed.tcon")
+    assert after == tcon.parse(text.replace("'E'", "'lit'"))
+    assert list(fingerprints(after._kb).values()) == list(fingerprints(before._kb).values())
+    assert len(set(fingerprints(after._kb).values())) == 4
+
+
 def test_a_renamed_primitive_pattern_keeps_the_filters_of_its_own_aspect(cli, folder):
     text = "An aspect is a 'A' ignoring runs under 2 sec.\nA primitive pattern is a 'A' if 'x' above 0."
     (folder / "rules.tcon").write_text(text)

@@ -7,7 +7,7 @@ import hashlib
 from dataclasses import fields, is_dataclass
 
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import Bounds, Duration, Other, Reference, Relation, mentions
+from tcon.model.rules import Bounds, Derived, Duration, Other, Reference, Relation, mentions
 
 _WORDING = ("name", "label", "evidence", "remarks", "place", "note", "aspect")
 
@@ -49,6 +49,8 @@ def _hashes(kb: KnowledgeBase, *, figures: bool) -> dict[str, str]:
             said["other"] = marks.get(value.other, value.other)
         elif isinstance(value, Other):
             said["name"] = value.name
+        elif isinstance(value, Derived):
+            said["class"] = type(value).__name__
         return f"({','.join(f'{key}={essence(each)}' for key, each in sorted(said.items()))})"
 
     needs = {name: [each for each in mentions(rule) if each in kb.rules] for name, rule in kb.rules.items()}
