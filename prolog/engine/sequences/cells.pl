@@ -1,5 +1,5 @@
 :- module(tcon_cells,
-          [ new_walk/2, extended/3, head_from/5, live_from/3, live_after/2, await/4, found/2, found_since/2,
+          [ new_walk/2, extended/3, head_from/5, live_from/3, live_after/2, await/4, found_since/2,
             no_parses_yet/1, counted_parse/3, absence_verdict/8, lasts_until/5, next_verdict/7, passes_tests/3, is_taken/3,
             context_key/5, noted/5, note_failure/5, past_noted/4, past_twins/3, strike_rivals/4, path_parts/3
           ]).
@@ -39,8 +39,9 @@ extended(stream(Items, Mark), End0, End) :-
     ).
 
 cells_of([], End, End).
-cells_of([Item|Items], c(Start, Stop, _, Next, Item, _), End) :-
+cells_of([Item|Items], Cell, End) :-
     Item = i(Start, Stop, _, _),
+    Cell = c(Start, Stop, _, Next, Item, _),
     cells_of(Items, Next, End).
 
 %!  await(+Cell, +Mark, +Input, +First) is det.
@@ -83,24 +84,21 @@ cell_within(Walk, Input, Edge, First, Time, Cell) :-
 
 %!  live_after(+Cell, -Live) is det.
 %
-%   Live is the next cell that is not gone, or the last. Cell then leads straight to it.
+%   Live is the next cell that is not gone, or the last. Those on the way then lead straight to it.
 
 live_after(Cell, Live) :-
     arg(4, Cell, Next),
-    the_beginning(Time),
-    cell_from(Next, 1, Time, Live),
-    nb_linkarg(4, Cell, Live).
+    Next = c(_, _, Gone, Following, _, _),
+    ( nonvar(Gone), nonvar(Following) -> live_after(Next, Live), nb_linkarg(4, Cell, Live) ; Live = Next ).
 
-found(Walk, Match) :-
-    functor(Walk, _, Arity), Place is Arity-1,
-    arg(Place, Walk, Earlier),
-    nb_linkarg(Place, Walk, [Match|Earlier]).
+%!  found_since(+Walk, -Matches) is det.
+%
+%   Matches are those found since the last call, the latest first.
 
 found_since(Walk, Matches) :-
     functor(Walk, _, Arity), Place is Arity-1,
-    arg(Place, Walk, Backwards),
-    nb_setarg(Place, Walk, []),
-    reverse(Backwards, Matches).
+    arg(Place, Walk, Matches),
+    nb_setarg(Place, Walk, []).
 
 no_parses_yet(Walk) :-
     functor(Walk, _, Place),
@@ -318,24 +316,21 @@ noted(Notes, Key, First, Outcome, Note) :-
     ;   Note = note(Key, First, _), memberchk(Note, Notes), Outcome = 1
     ).
 
-%!  past_noted(+Notes, +Key, +Since, -Cell) is det.
+%!  past_noted(+Cell, +Key, +Since, -Later) is det.
 %
-%   Cell is the first from a noted one on that has not failed alike. Its note then leads straight there.
+%   Later is the first cell from Cell on that has not failed alike. The notes on the way then lead straight there.
 
-past_noted(Notes, Key, Since, Cell) :-
-    member(Note, Notes), Note = note(Key, Since, Skip),
-    !,
-    unnoted(Skip, Key, Since, Cell),
-    nb_linkarg(3, Note, Cell).
-
-unnoted(Cell0, Key, Since, Cell) :-
-    Cell0 = c(_, _, Gone, Next, _, Notes),
+past_noted(Cell, Key, Since, Later) :-
+    Cell = c(_, _, Gone, Next, _, Notes),
     (   nonvar(Gone), nonvar(Next)
-    ->  unnoted(Next, Key, Since, Cell)
-    ;   nonvar(Notes), memberchk(note(Key, Since, Skip), Notes)
-    ->  unnoted(Skip, Key, Since, Cell)
-    ;   Cell = Cell0
+    ->  live_after(Cell, Live), past_noted(Live, Key, Since, Later)
+    ;   nonvar(Notes), own_note(Notes, Key, Since, Note)
+    ->  arg(3, Note, Skip), past_noted(Skip, Key, Since, Later), nb_linkarg(3, Note, Later)
+    ;   Later = Cell
     ).
+
+own_note([Note|Notes], Key, Since, Own) :-
+    ( Note = note(Key, Since, _) -> Own = Note ; own_note(Notes, Key, Since, Own) ).
 
 %!  past_twins(+Cell, +Keys, -Next) is det.
 %
@@ -357,7 +352,7 @@ past_twins(c(Start, End, _, Following, Item, _), Keys, Next) :-
 strike_rivals([], _, _, _).
 strike_rivals([Input-Steps|Rivals], Walk, First, Path) :-
     items_of_steps(Path, Steps, [], Items),
-    arg(Input, Walk, Head),
+    head_from(Walk, Input, 1, First, Head),
     strike_items(Items, Head, Input, First),
     strike_rivals(Rivals, Walk, First, Path).
 

@@ -12,6 +12,7 @@
 Its inputs are numbered from 1: the candidates of each step, and then what its absences forbid,
 the rows and the recording's end, as far as they are needed. A form is a dict, with these keys:
 
+  - inputs: their number.
   - steps: a dict for each, with its `input`; `least` and `most`; the `gap` before it and that `apart`
     from its repetitions; `tests` against earlier steps; `barrier`, which is `none` or Input-Tests; the `rivals`,
     whose inputs may hold the same items; and whether its items may be taken in `any_order`.
@@ -36,6 +37,7 @@ sequence_form(Given, Last, Rules, limits(Shortest, Longest, Parses, Whole), Form
     ),
     pairs_values(Candidates, Own),
     append(Own, Others, Inputs),
+    length(Inputs, Count),
     truth(( member(Step, Steps), ( get_dict(rivals, Step, [_|_]) ; get_dict(any_order, Step, true) ) ), Ties),
     truth(excusable(Given, Last, Rules, _, _), Excuses),
     findall(Cited, ( sub_term(earlier(_, _, Cited, _, _, _), Given-Last), integer(Cited) ), Recalled),
@@ -44,7 +46,7 @@ sequence_form(Given, Last, Rules, limits(Shortest, Longest, Parses, Whole), Form
     ->  Twins = none
     ;   findall(Key, tested_key(Given-Last, Key), Keys), sort(Keys, Twins)
     ),
-    Form = form{steps: Steps, absence: Absence, rows: Rows, shortest: Shortest, longest: Longest, parses: Parses,
+    Form = form{inputs: Count, steps: Steps, absence: Absence, rows: Rows, shortest: Shortest, longest: Longest, parses: Parses,
                 whole: Whole, context: context(Ties, Excuses, Recalled), overlaps: Overlaps, twins: Twins}.
 
 truth(Goal, Truth) :-

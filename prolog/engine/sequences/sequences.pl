@@ -28,13 +28,14 @@ sequence_matches(Form-Pace, Streams, fresh, Stream, State, Awaited) :-
 sequence_matches(Form-Pace, Streams, walking(Walk, Ends0, Goal, Tied0), stream(Matches, Mark), State, Awaited) :-
     maplist(extended, Streams, Ends0, Ends),
     reset(Goal, waiting(Input, First), Rest),
-    found_since(Walk, Found),
+    found_since(Walk, Backwards),
+    reverse(Backwards, Found),
     joined(Tied0, Found, All),
     by_time(All, Sorted),
     (   Rest == 0
     ->  forever(Mark), Matches = Sorted, State = over, Awaited = []
     ;   Mark = First,
-        ( last(Sorted, i(Start, _, _, _)), Start < Mark -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ),
+        ( Backwards = [i(Start, _, _, _)|_], Start < Mark -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ),
         forget_before(Form, Walk, First),
         State = walking(Walk, Ends, Rest, Tied),
         ( Pace == prompt -> Awaited = all ; Awaited = [Input] )
@@ -42,8 +43,6 @@ sequence_matches(Form-Pace, Streams, walking(Walk, Ends0, Goal, Tied0), stream(M
 
 forget_before(Form, Walk, First) :-
     length(Form.steps, Steps),
-    functor(Walk, _, Arity),
-    Inputs is Arity-2,
     ( Form.absence = absence(_, _, End) -> true ; End = none ),
-    forall(( between(1, Inputs, Input), Input \== End ),
+    forall(( between(1, Form.inputs, Input), Input \== End ),
            ( ( Input > Steps, Input \== Form.rows -> Edge = 2 ; Edge = 1 ), head_from(Walk, Input, Edge, First, _) )).

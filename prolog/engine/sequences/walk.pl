@@ -142,15 +142,15 @@ template(try(Cell, Origin, Earliest, Latest, OnlyNext, To, Count, Reach, Path, F
              ->  Late is max(Worst, 1),
                  inline(leave(Step, Count, Reach, Path, First, Walk, Late, Outcome))
              ;   (   {Barrier == none}
-                 ->  Silence = clear
+                 ->  {Silence = clear}
                  ;   Until is max(Start, Earliest),
                      absence_verdict(Walk, Barrier, Excuses, First, To, Until, Path, Silence)
                  ),
                  (   {Rows \== none}, OnlyNext == true, Silence == clear
                  ->  next_verdict(Walk, Rows, First, Path, Start, Item, Verdict)
-                 ;   Verdict = Silence
+                 ;   ( {Rows == none} -> {Verdict = Silence} ; Verdict = Silence )
                  ),
-                 (   ( Verdict == blocked ; nonvar(Gone), Earliest > Latest )
+                 (   ( {Verdict \== clear}, Verdict == blocked -> true ; nonvar(Gone), Earliest > Latest )
                  ->  inline(leave(Step, Count, Reach, Path, First, Walk, Worst, Outcome))
                  ;   nonvar(Gone)
                  ->  await(Cell, Start, Input, First),
@@ -170,7 +170,8 @@ template(try(Cell, Origin, Earliest, Latest, OnlyNext, To, Count, Reach, Path, F
                  )
              )
          )) :-
-    _{input: Input, barrier: Barrier, tests: Tests} :< Step,
+    _{input: Input, most: Most, barrier: Barrier, tests: Tests} :< Step,
+    Input-Most \== 1-1,
     _{longest: Longest, rows: Rows, context: context(Ties, Excuses, _)} :< Form.
 
 is_bounded(Longest) :-
@@ -185,7 +186,7 @@ part(take(Step, Cell, c(Start, End, Gone, Next, Item, Notes), Origin, Count, Rea
      (   ( {Overlaps == true} -> Reach is max(Reach0, End) ; {Reach = End} ),
          ( {needs_path(Form)} -> Path = [took(Input, Item, Reach)|Path0] ; {Path = []} ),
          (   {Revisited}, nonvar(Notes), inline(key(Step, Count, Path, Known)), noted(Notes, Known, First, Result, note(_, Since, _))
-         ->  ( integer(Known), Start >= Reach0 -> past_noted(Notes, Known, Since, Later) ; Later = Next )
+         ->  ( integer(Known), Start >= Reach0 -> past_noted(Cell, Known, Since, Later) ; Later = Next )
          ;   (   {is_bounded(Longest)}, Reach-First > Longest
              ->  Result = 1
              ;   {Most == 1}
@@ -201,7 +202,7 @@ part(take(Step, Cell, c(Start, End, Gone, Next, Item, Notes), Origin, Count, Rea
              ->  true
              ;   compound(Result)
              ->  Gone = gone
-             ;   Result == 2
+             ;   {Parses = every(_)}, Result == 2
              ->  Later = Next
              ;   inline(key(Step, Count, Path, Key)),
                  (   {Strikes}, Result == 0, integer(Key), Count >= Least
@@ -256,8 +257,12 @@ part(enter(Step, From, To, Reach, Path, First, Walk, Worst, Outcome), Form,
          ),
          ( {Required \== [], Low > 0} -> Floor is Base+Low ; {Floor = Base} ),
          arg(Input, Walk, Stale),
-         live_from(Stale, Floor, Head),
-         nb_linkarg(Input, Walk, Head),
+         Stale = c(Since, _, Gone, Second, _, _),
+         (   ( var(Gone) -> Since >= Floor ; var(Second) )
+         ->  Head = Stale
+         ;   ( Second = c(Start, _, Used, _, _, _), var(Used), Start >= Floor -> Head = Second ; live_from(Second, Floor, Head) ),
+             nb_linkarg(Input, Walk, Head)
+         ),
          inline(window(Gap, From, To, Earliest, Latest)),
          try(Head, Head, Earliest, Latest, OnlyNext, To, 1, Reach, Path, First, Walk, Worst, Outcome) of Input
      )) :-
@@ -288,9 +293,11 @@ part(report(First, Reach, Path, Walk), Form,
          ->  {About = about(_, _, [], none)}
          ;   {About = 0}
          ),
-         found(Walk, i(First, Reach, _, About))
+         arg(Place, Walk, Earlier),
+         nb_linkarg(Place, Walk, [i(First, Reach, _, About)|Earlier])
      )) :-
-    Whole = Form.whole.
+    Whole = Form.whole,
+    Place is Form.inputs+1.
 
 needs_path(Form) :-
     \+ ( is_plain(Form),
