@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from tcon.model import memory
@@ -41,14 +41,20 @@ class Attempt:
 
 def attempt(work: Work, member: Member) -> Attempt:
     """Do the work on one member. Whatever goes wrong concerns this member only."""
-    value, problem = None, None
+    try:
+        return Attempt(work(*member))
+    except Warning:  # someone asked for warnings to be errors
+        raise
+    except Exception as error:
+        return Attempt(problem=_problem(error, member))
+
+
+def recorded(work: Work, member: Member) -> Attempt:
+    """An `attempt` that holds its warnings, to be sent or stored. Python cannot do that in two threads at once."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TconWarning)
-        try:
-            value = work(*member)
-        except Exception as error:
-            problem = _problem(error, member)
-    return Attempt(value, problem, tuple(dict.fromkeys(str(warning.message) for warning in caught)))
+        done = attempt(work, member)
+    return replace(done, warnings=tuple(dict.fromkeys(str(warning.message) for warning in caught)))
 
 
 def _problem(error: Exception, member: Member) -> str:

@@ -19,7 +19,7 @@ from functools import lru_cache
 
 from loky import ProcessPoolExecutor as Child
 
-from tcon.cohort.attempts import Attempt, Member, Work, attempt
+from tcon.cohort.attempts import Attempt, Member, Work, recorded
 from tcon.model import memory
 
 _TRIES = 2
@@ -120,7 +120,7 @@ def _end_with(parent: int) -> None:
 
 def _in_child(work: bytes, member: Member, folder: str) -> Attempt:
     os.chdir(folder)
-    return attempt(lambda *given: _unpickled(work)(*given), member)
+    return recorded(lambda *given: _unpickled(work)(*given), member)
 
 
 @lru_cache(maxsize=1)

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tcon.cohort.attempts import Attempt, Member, Work, attempt
+from tcon.cohort.attempts import Attempt, Member, Work, attempt, recorded
 from tcon.cohort.store import Store, load, save
 from tcon.model.errors import warn
 from tcon.model.progress import track
@@ -55,7 +55,7 @@ def run(
     order. With a `store`, results are kept as they arrive, and those found there are not worked out again.
     """
     waiting, under_way = deque(members), deque[tuple[Path | None, Awaited | None]]()
-    with _pool(work, min(jobs, len(members)), scheduler) as (start, width):
+    with _pool(work, min(jobs, len(members)), scheduler, store is not None) as (start, width):
         for number, member in enumerate(track(members, doing)):
             if number % 16 == 0:  # a cluster may grow and shrink
                 room = min(_AHEAD * width(), _MOST_UNDER_WAY)
@@ -75,11 +75,11 @@ def run(
 
 @contextmanager
 def _pool(
-    work: Work, jobs: int, scheduler: str | None
+    work: Work, jobs: int, scheduler: str | None, stored: bool
 ) -> Iterator[tuple[Callable[[Member], Awaited], Callable[[], int]]]:
     """A function that starts an attempt, and one that says how many can run at once."""
     if scheduler is None and jobs <= 1:
-        yield lambda member: partial(attempt, work, member), lambda: 1
+        yield lambda member: partial(recorded if stored else attempt, work, member), lambda: 1
         return
     from tcon.cohort.pools import Cluster, Cores, Pool
 

@@ -75,3 +75,15 @@ def test_dates_come_out_where_they_went_in(cli, tmp_path):
     assert str(tcon.parse(KNOCK).match(tmp_path / "door.csv", calendar=True).start[0]) == row.split(",")[3]
     with pytest.raises(tcon.InputError, match="gives no date"):
         tcon.mine([(0, 1, "tap")], calendar=True)
+
+
+def test_files_of_one_zone_keep_it_also_when_resumed(cli, tmp_path):
+    (tmp_path / "e.tcon").write_text("An event is a 'seen' if 'tap'.")
+    files = [tmp_path / f"{day}.csv" for day in (1, 2)]
+    for day, file in enumerate(files, 1):
+        file.write_text(f"start,end,label\n2024-05-0{day} 08:00+02:00,2024-05-0{day} 08:01+02:00,tap\n")
+    starts = ["2024-05-01 08:00:00+02:00", "2024-05-02 08:00:00+02:00"]
+    assert list(map(str, tcon.load(tmp_path / "e.tcon").match(files, calendar=True).start)) == starts
+    words = ["match", tmp_path / "e.tcon", *files, "absent.csv", "--calendar", "-o", tmp_path / "m.csv"]
+    assert "2 files taken from an earlier run" in [cli(*words) for _ in range(2)][1].err
+    assert pd.read_csv(tmp_path / "m.csv").start.tolist() == starts
