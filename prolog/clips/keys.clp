@@ -52,7 +52,7 @@
       (while (neq ?entry nil)
         (bind ?share (stream-of (bind ?binding (binding-of ?family (bind ?span (send ?entry get-span)))) ?name))
         (if (is-new ?binding ?mark) then (reopen ?share ?time) (bind ?touched ?touched ?binding))
-        (if (eq ?source ?stream) then (write ?share ?span))
+        (if (and (eq ?source ?stream) (or (stringp ?name) (is-row ?span))) then (write ?share ?span))
         (bind ?entry (send ?entry get-next))))
     (merge ?seen ?time TRUE ?stream))
   (foreach ?binding ?touched

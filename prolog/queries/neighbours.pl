@@ -9,6 +9,7 @@
 On first use, the intervals of each name in each recording are numbered by start. They form
 a search tree, in which the middle of any range of numbers speaks for that range.
 
+  - '$numbered'(Name, Past), the latest first
   - '$run'(Name, Recording, First, Past), the range of them all
   - '$nth'(Number, Start, End, Key, Soonest, Latest), with the extremes of the ends in its range
 */
@@ -18,7 +19,8 @@ a search tree, in which the middle of any range of numbers speaks for that range
 %   An interval of Name lies within Box, which is as relation_box/5 gives it. They come by start.
 
 neighbour(Module, Name, Recording, Box, Start, End, Key) :-
-    with_mutex(Module, ( Module:'$run'(_, _, _, _) -> true ; number_runs(Module) )),
+    ( var(Name) -> Module:'$level'(Name, _) ; true ),
+    ( Module:'$numbered'(Name, _) -> true ; with_mutex(Module, number_runs(Module, Name)) ),
     Module:'$run'(Name, Recording, First, Past),
     in_range(First, Past, Module, Box, Start, End, Key).
 
@@ -38,13 +40,18 @@ in_range(First, Past, Module, Box, Start, End, Key) :-
         in_range(Next, Past, Module, Box, Start, End, Key)
     ).
 
-number_runs(Module) :-
-    findall((Name-Recording)-nth(Start, End, Key), Module:'$found'(Name, _, Recording, Start, End, Key), Pairs),
+number_runs(Module, Name) :-
+    Module:'$numbered'(Name, _),
+    !.
+number_runs(Module, Name) :-
+    findall(Recording-nth(Start, End, Key), Module:'$found'(Name, _, Recording, Start, End, Key), Pairs),
     keysort(Pairs, Sorted),
     group_pairs_by_key(Sorted, Runs),
-    foldl(number_run(Module), Runs, 0, _).
+    ( Module:'$numbered'(_, First) -> true ; First = 0 ),
+    foldl(number_run(Module, Name), Runs, First, Past),
+    asserta(Module:'$numbered'(Name, Past)).
 
-number_run(Module, (Name-Recording)-Entries, First, Past) :-
+number_run(Module, Name, Recording-Entries, First, Past) :-
     length(Entries, Count),
     Past is First+Count,
     number_range(First, Past, Module, Entries, [], _, _),

@@ -7,7 +7,7 @@
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module('../grammar/measures').
-:- use_module('../grammar/rules').
+:- use_module('../grammar/intervals').
 :- use_module('../engine/streams').
 :- use_module('../engine/relations').
 :- use_module('../engine/plan').
@@ -19,7 +19,8 @@
 
 Every predicate works in any argument mode, on the rules and facts of the module
 that calls it. Times are seconds and compare to the microsecond, so 10 and 10.0
-are one time. An _Interval_ is interval(Name, Start, End), of any level.
+are one time. An _Interval_ is interval(Name, Start, End), of any level. The name of
+a rule with keys has their values as arguments, as in jam(press); it may be asked for without.
 */
 
 :- meta_predicate
@@ -48,33 +49,36 @@ temporal_pattern(Module:Name, Start, End) :-
 occurs(Module:Name, Start, End) :-
     found(Module, interval(Name, Start, End), _, _, _).
 
-found(Module, Interval, Level, Recording, Key) :-
-    refresh(Module),
-    warn_if_unknown(Module, Interval),
-    stored(Module, Interval, Level, Recording, Key).
-
-stored(Module, Interval, Level, Recording, Key) :-
-    ( Interval = interval(Name, Start, End) -> true ; type_error(interval, Interval) ),
+found(Caller, Interval, Level, Recording, Key) :-
+    ( Interval = interval(Term, Start, End) -> true ; type_error(interval, Interval) ),
+    table_of(Caller, Term, Level, Module, Name),
     ( var(Start) -> true ; seconds_micros(Start, From) ),
     ( var(End) -> true ; seconds_micros(End, To) ),
     chosen_recording(Recording),
     Module:'$found'(Name, Level, Recording, From, To, Key),
+    with_keys(Module, Name, Key, Term),
     seconds_micros(Start, From),
     seconds_micros(End, To).
 
-warn_if_unknown(Module, Interval) :-
-    (   nonvar(Interval),
-        Interval = interval(Name, _, _),
-        nonvar(Name),
-        \+ Module:'$found'(Name, _, _, _, _, _),
-        \+ defined_level(Module, Name, _)
-    ->  ( string(Name) -> Slip = tcon_quotes(Name) ; Name == tacets -> Slip = tcon_tacets ; Slip = tcon_unknown(Name) ),
+% Module has the intervals that Term may stand for. It is a Name, perhaps with the values of its keys.
+table_of(Caller, Term, Level, Module, Name) :-
+    stored_table(Caller, names, Module),
+    ( compound(Term) -> compound_name_arity(Term, Name, _) ; var(Term) -> true ; Name = Term ),
+    ( var(Name) -> Own = Level ; Module:'$level'(Name, Own) -> true ; Own = none, warn_if_unknown(Module, Name) ),
+    ( ( var(Own) ; Own == succession ) -> stored_table(Caller, intervals, _) ; stored_table(Caller, matches, _) ).
+
+with_keys(Module, Name, Key, Term) :-
+    ( atom(Term) -> true ; Module:'$keys'(Key, Own) -> Term = Own ; Term = Name ).
+
+warn_if_unknown(Module, Name) :-
+    (   is_primitive(Module, Name)
+    ->  true
+    ;   ( string(Name) -> Slip = tcon_quotes(Name) ; Name == tacets -> Slip = tcon_tacets ; Slip = tcon_unknown(Name) ),
         warn_once(Module, Slip)
-    ;   true
     ).
 
 warn_if_no_attribute(Module, Name) :-
-    (   ( memberchk(Name, [duration, channel]) ; Module:'$attribute'(_, Name, _) ; Module:fuzzy_variable(Name, _, _) )
+    (   ( Name == channel ; Module:'$attribute'(_, Name, _) ; Module:fuzzy_variable(Name, _, _) )
     ->  true
     ;   warn_once(Module, tcon_no_attribute(Name))
     ).
@@ -82,8 +86,7 @@ warn_if_no_attribute(Module, Name) :-
 warn_once(Module, Slip) :-
     (   Module:'$unknown'(Slip)
     ->  true
-    ;   home_module(Module, Home),
-        assertz(Home:'$unknown'(Slip)),
+    ;   assertz(Module:'$unknown'(Slip)),
         print_message(warning, Slip)
     ).
 
@@ -105,16 +108,12 @@ prolog:message(tcon_no_recording(Name)) -->
 %   Name is a rule or the label of input intervals. Level is `succession`,
 %   `event`, `sequence` or `pattern`.
 
-level(Module:Name, Level) :-
-    refresh(Module),
-    distinct(Name, ( defined_level(Module, Name, Level)
-                   ; Level = succession, Module:'$found'(Name, Level, _, _, _, _)
-                   )).
+level(Caller:Name, Level) :-
+    stored_table(Caller, names, Module),
+    distinct(Name, ( is_primitive(Module, Name), Level = succession ; Module:'$level'(Name, Level) )).
 
-defined_level(Module, Name, succession) :-
+is_primitive(Module, Name) :-
     clause(Module:primitive(Name, _), _).
-defined_level(Module, Name, Level) :-
-    rule_level(Module, Name, Level).
 
 %!  label(?Name, ?Text) is nondet.
 %
@@ -127,30 +126,50 @@ label(Module:Name, Text) :-
 %!  part(?Whole, ?Part) is nondet.
 %
 %   The interval Part fills a step of the match Whole, overlaps it as a part of
-%   an event, or is the alternative that a temporal pattern took.
+%   an event, or is the alternative that a temporal pattern took. One that
+%   was moved or cut comes as it was before.
 
-part(Module:Whole, Part) :-
+part(Caller:Whole, Part) :-
+    stored_table(Caller, details, Module),
     (   ground(Part), \+ ground(Whole)
-    ->  found(Module, Part, _, _, PartKey),
+    ->  found(Caller, Part, _, _, PartKey),
         Module:'$part'(Key, PartKey),
-        found(Module, Whole, _, _, Key)
-    ;   found(Module, Whole, _, _, Key),
-        warn_if_unknown(Module, Part),
+        found(Caller, Whole, _, _, Key)
+    ;   found(Caller, Whole, _, _, Key),
         Module:'$part'(Key, PartKey),
-        stored(Module, Part, _, _, PartKey)
+        found(Caller, Part, _, _, PartKey)
     ).
 
 %!  attribute(?Interval, ?Name, ?Value) is nondet.
 %
 %   Name is `duration`, `channel`, a column of the input or a fuzzy variable.
-%   A match also has the attributes of its parts, but no channel.
+%   A match also has the attributes of its parts, but no channel. Interval may
+%   also be one that a grammar rule has bound.
 
-attribute(Module:Interval, Name, Value) :-
-    refresh(Module),
+attribute(_:Interval, Name, Value) :-
+    ( subsumes_term(interval(_, _, _, _), Interval) ; ground(Interval), finding_matches ),
+    !,
+    (   var(Name)
+    ->  distinct(Name, ( Name = duration ; ( Own = Interval ; descendant(Interval, Own) ), attributes_of(Own, Pairs), member(Name=_, Pairs) ))
+    ;   true
+    ),
+    value_of(Interval, Name, Found),
+    same_value(Found, Value).
+attribute(Caller:Interval, Name, Value) :-
+    Name == duration,
+    !,
+    found(Caller, Interval, _, _, _),
+    value_of(Interval, duration, Found),
+    same_value(Found, Value).
+attribute(Caller:Interval, Name, Value) :-
+    stored_table(Caller, details, Module),
     ( var(Name) -> true ; warn_if_no_attribute(Module, Name) ),
-    found(Module, Interval, _, _, Key),
+    found(Caller, Interval, _, _, Key),
     ( var(Name) -> distinct(Name, attribute_name(Module, Key, Name)) ; true ),
     key_attribute(Module, Key, Name, Found),
+    same_value(Found, Value).
+
+same_value(Found, Value) :-
     ( number(Value), number(Found) -> Value =:= Found ; Value = Found ).
 
 attribute_name(_, _, duration).
@@ -178,8 +197,8 @@ key_attribute(Module, Key, Name, Value) :-
 %
 %   The recording Name runs from Start to End. Facts that name none are in ''.
 
-recording(Module:Name, Start, End) :-
-    refresh(Module),
+recording(Caller:Name, Start, End) :-
+    stored_table(Caller, names, Module),
     ( ( var(Name) ; Module:'$stretch'(Name, _, _) ) -> true ; warn_once(Module, tcon_no_recording(Name)) ),
     chosen_recording(Name),
     distinct(Name, Module:'$stretch'(Name, _, _)),
@@ -235,12 +254,11 @@ in_box(Module, Operand, Recording, Box, Key) :-
     ;   var(Operand)
     ),
     !,
-    Operand = interval(Name, Start, End),
-    refresh(Module),
-    warn_if_unknown(Module, Operand),
+    Operand = interval(Term, Start, End),
+    table_of(Module, Term, _, Home, Name),
     chosen_recording(Recording),
-    home_module(Module, Home),
     neighbour(Home, Name, Recording, Box, From, To, Key),
+    with_keys(Home, Name, Key, Term),
     seconds_micros(Start, From),
     seconds_micros(End, To).
 in_box(Module, Operand, Recording, box(First, Last, FirstEnd, LastEnd), Key) :-
@@ -263,8 +281,8 @@ operand_span(Module, Operand, Recording, Key, From, To) :-
 %
 %   Name occurs Rate times in an hour of the recordings, less their gaps.
 
-rate_per_hour(Module:Name, Rate) :-
-    refresh(Module),
+rate_per_hour(Caller:Name, Rate) :-
+    stored_table(Caller, names, Module),
     chosen_recording(Recording),
     aggregate_all(sum(End-Start), Module:'$stretch'(Recording, Start, End), Micros),
     Micros > 0,

@@ -1,6 +1,8 @@
 :- module(tcon_store,
-          [ home_module/2,              % +Module, -Home
-            refresh/1                   % +Module
+          [ stored_table/3,             % +Caller, +Table, -Module
+            offer_tables/2,             % +Module, :Supplier
+            supply_facts/1,             % +Module
+            finding_matches/0
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module('../grammar/rules').
@@ -10,87 +12,168 @@
 
 /** <module> The matches that questions are answered from
 
-The matches in a module's interval/3 and interval/4 are found when first asked
-for, and again after a fact or rule has changed. They are kept in that module:
+The matches in a module's interval/3 and interval/4 are found when first asked for, and again
+after a fact or rule has changed. They are kept in that module, in these tables:
 
-  - '$stretch'(Recording, Start, End), each part that is matched on its own
-  - '$found'(Name, Level, Recording, Start, End, Key), in order of time
-  - '$part'(Key, PartKey), in order
-  - '$attribute'(Key, Name, Value), an interval's own only
+  - `names`: '$level'(Name, Level) for each rule and label, and '$stretch'(Recording, Start, End)
+    for each part that is matched on its own
+  - `matches`: '$found'(Name, Level, Recording, Start, End, Key) in order of time, and
+    '$keys'(Key, Term) for a match with keys, where Term is Name with their values as arguments
+  - `intervals`: the same, with the inputs among them
+  - `details`: '$part'(Key, PartKey) in order, and '$attribute'(Key, Name, Value) of an interval's own
+
+A program that has the intervals in bulk may offer to supply the tables instead, each when it is needed.
 */
 
-%!  home_module(+Module, -Home) is det.
+:- meta_predicate offer_tables(+, 1).
+
+%!  stored_table(+Caller, +Table, -Module) is det.
 %
-%   Home holds the rules that Module sees: it is Module, or one that it inherits from.
+%   Module holds the rules that Caller sees, and has Table up to date.
 
-home_module(Module, Home) :-
-    predicate_property(Module:'$matched'(_), implementation_module(Home)).
+stored_table(Caller, Table, Module) :-
+    (   nb_current('$tcon_checked', checked(Caller, Module, Generation)),
+        module_property(Module, last_modified_generation(Generation)),
+        Module:'$kept'(Table)
+    ->  true
+    ;   predicate_property(Caller:'$matched'(_), implementation_module(Module)),
+        with_mutex(Module, fill_table(Module, Table)),
+        module_property(Module, last_modified_generation(Generation)),
+        nb_setval('$tcon_checked', checked(Caller, Module, Generation))
+    ).
 
-%!  refresh(+Module) is det.
-%
-%   Bring the matches that are kept in Module up to date.
+fill_table(Module, Table) :-
+    rules_version(Module, Version),
+    (   \+ Module:'$matched'(Version)
+    ->  rematch(Module)
+    ;   Module:'$kept'(Table)
+    ->  true
+    ;   Module:'$supplier'(Supplier),
+        sig_atomic(( call(Supplier, Table), assertz(Module:'$kept'(Table)) )),
+        ( Table == details -> fill_table(Module, intervals) ; Table == intervals -> assertz(Module:'$kept'(matches)) ; true )
+    ).
 
-refresh(Caller) :-
-    home_module(Caller, Module),
+rules_version(Module, Version) :-
     findall(Generation,
-            (   member(Head, [ interval(_, _, _), interval(_, _, _, _), recorded(_, _, _), tolerance(_),
+            (   member(Head, [ interval(_, _, _), interval(_, _, _, _), recorded(_, _, _), tolerance(_), recording_span(_, _),
                                event(_, _, _, _, _), sequence(_, _, _, _, _), temporal_pattern(_, _, _, _, _),
                                fuzzy_variable(_, _, _), fuzzy_set(_, _, _), fuzzy_rule(_, _, _, _)
                              ]),
                 predicate_property(Module:Head, last_modified_generation(Generation))
             ),
-            Version),
-    (   Module:'$matched'(Version)
-    ->  true
-    ;   with_mutex(Module, ( Module:'$matched'(Version) -> true ; rematch(Module, Version) ))
+            Version).
+
+up_to_date(Module) :-
+    retractall(Module:'$matched'(_)),
+    rules_version(Module, Version),
+    assertz(Module:'$matched'(Version)).
+
+empty_tables(Module) :-
+    forall(member(Name/Arity, [ '$matched'/1, '$kept'/1, '$level'/2, '$stretch'/3, '$found'/6, '$keys'/2, '$part'/2,
+                                '$attribute'/3, '$numbered'/2, '$run'/4, '$nth'/6
+                              ]),
+           ( dynamic(Module:Name/Arity), functor(Head, Name, Arity), retractall(Module:Head) )),
+    forall(rule_level(Module, Name, Level), assertz(Module:'$level'(Name, Level))).
+
+%!  offer_tables(+Module, :Supplier) is det.
+%
+%   Until Module's rules or facts change, call(Supplier, Table) fills a table. It is called at once for
+%   the labels and stretches among the `names`, and for the `facts` when interval/3 or interval/4 is.
+
+offer_tables(Module, Supplier) :-
+    empty_tables(Module),
+    assertz(Module:'$supplier'(Supplier)),
+    forall(member(Fact, [interval(_, _, _), interval(_, _, _, _)]),
+           ( assertz(Module:(Fact :- tcon_store:supply_facts(Module), Fact), Stub), assertz(Module:'$stub'(Stub)) )),
+    call(Supplier, names),
+    assertz(Module:'$kept'(names)),
+    up_to_date(Module).
+
+%!  supply_facts(+Module) is det.
+%
+%   The intervals that were offered are facts now. That changes no match.
+
+supply_facts(Module) :-
+    with_mutex(Module, sig_atomic(( Module:'$stub'(_) -> replace_stubs(Module) ; true ))).
+
+replace_stubs(Module) :-
+    rules_version(Module, Before),
+    forall(retract(Module:'$stub'(Stub)), erase(Stub)),
+    Module:'$supplier'(Supplier),
+    call(Supplier, facts),
+    ( Module:'$matched'(Before) -> up_to_date(Module) ; true ).
+
+rematch(Module) :-
+    (   nb_current('$tcon_matching', Module)
+    ->  throw(error(tcon_matches_in_rule, _))
+    ;   setup_call_cleanup(nb_setval('$tcon_matching', Module), match_facts(Module), nb_setval('$tcon_matching', []))
     ).
 
-rematch(Module, Version) :-
-    forall(member(Head, [ '$matched'(_), '$stretch'(_, _, _), '$found'(_, _, _, _, _, _),
-                          '$part'(_, _), '$attribute'(_, _, _), '$run'(_, _, _, _), '$nth'(_, _, _, _, _, _)
-                        ]),
-           retractall(Module:Head)),
+%!  finding_matches is semidet.
+%
+%   The caller is a goal in a grammar rule, which is being run to fill the tables.
+
+finding_matches :-
+    nb_current('$tcon_matching', Module),
+    Module \== [].
+
+:- multifile prolog:error_message//1.
+
+prolog:error_message(tcon_matches_in_rule) -->
+    [ 'a rule cannot ask for matches while they are being found; name the other rule in a step' ].
+
+match_facts(Module) :-
+    empty_tables(Module),
+    findall(Name-Level, Module:'$level'(Name, Level), Rules),
     facts(Module, Facts),
     stretches(Module, Facts, Stretches),
-    findall(Name, ( member(stretch(_, _, _, Items, _), Stretches), member(Item, Items), Item = i(_, _, _, about(_, Name, _, _)) ),
-            Given),
-    findall(Name-Level, rule_level(Module, Name, Level), Rules),
+    findall(Name, ( member(stretch(_, _, _, Items, _), Stretches), member(i(_, _, _, about(_, Name, _, _)), Items) ), Given),
     pairs_keys(Rules, Defined),
     plan(Module, Defined, [every(false), detail(true)], Needs, _),
     plan_sources(Needs, Sources),
     findall(tacets, ( member(Source, Sources), functor(Source, tacets, _) ), Tacets),
-    append(Tacets, Given, Inputs),
-    sort(Inputs, Labels),
+    append(Given, Tacets, Inputs),
+    list_to_set(Inputs, Labels),
+    forall(member(Label, Labels), assertz(Module:'$level'(Label, succession))),
     findall(Label-succession, member(Label, Labels), Named, Rules),
     pairs_keys_values(Named, Wanted, Levels),
+    maplist(rule_keys(Module), Wanted, Keys),
+    pairs_keys_values(Kinds, Levels, Keys),
     plan(Module, Wanted, [every(false), detail(true)], Plan, State),
     length(Stretches, Count),
     forall(nth0(Number, Stretches, Stretch),
            (   matches(Module, Plan-State, Stretch, Streams),
-               store(Module, Stretch, Number/Count, Levels, Streams)
+               store(Module, Stretch, Number/Count, Kinds, Streams)
            )),
-    assertz(Module:'$matched'(Version)).
+    forall(member(Table, [names, matches, intervals, details]), assertz(Module:'$kept'(Table))),
+    up_to_date(Module).
 
-store(Module, stretch(Recording, First, Last, _, _), Keying, Levels, Streams) :-
+store(Module, stretch(Recording, First, Last, _, _), Keying, Kinds, Streams) :-
     assertz(Module:'$stretch'(Recording, First, Last)),
-    foldl(with_level, Levels, Streams, Found, []),
+    foldl(with_kind, Kinds, Streams, Found, []),
     by_time(Found, Sorted),
-    forall(member(found(_, _, Level, Item), Sorted), store_item(Module, Recording, Keying, Level, Item)).
+    forall(member(found(_, _, Kind, Item), Sorted), store_item(Module, Recording, Keying, Kind, Item)).
 
-with_level(Level, stream(Items, _), Found, Tail) :-
-    foldl(found_at(Level), Items, Found, Tail).
+with_kind(Kind, stream(Items, _), Found, Tail) :-
+    foldl(found_as(Kind), Items, Found, Tail).
 
-found_at(Level, Item, [found(Start, End, Level, Item)|Tail], Tail) :-
+found_as(Kind, Item, [found(Start, End, Kind, Item)|Tail], Tail) :-
     Item = i(Start, End, _, _).
 
-% Ids differ within a stretch; keys differ between stretches too.
-store_item(Module, Recording, Number/Count, Level, Item) :-
+% Ids differ within a stretch; keys differ between stretches too. A part that was moved or cut is kept as its original.
+store_item(Module, Recording, Number/Count, Level-Keys, Item) :-
     Item = i(Start, End, _, about(Id, Name, Attributes, _)),
     Key is Id*Count+Number,
     assertz(Module:'$found'(Name, Level, Recording, Start, End, Key)),
-    forall(member(Given=Value, Attributes),
+    (   Keys == []
+    ->  true
+    ;   findall(Value, ( member(Each, Keys), memberchk(Each=Value, Attributes) ), Values),
+        Term =.. [Name|Values],
+        assertz(Module:'$keys'(Key, Term))
+    ),
+    forall(( member(Given=Value, Attributes), Value \== '' ),
            ( ( Given == '$channel' -> Attribute = channel ; Attribute = Given ),
              assertz(Module:'$attribute'(Key, Attribute, Value))
            )),
-    forall(item_part(Item, _-Part),
-           ( identity(Part, PartId), PartKey is PartId*Count+Number, assertz(Module:'$part'(Key, PartKey)) )).
+    forall(( item_part(Item, _-Part), identity(Part, Own), ( Own = moved(PartId, _, _) -> true ; PartId = Own ), integer(PartId) ),
+           ( PartKey is PartId*Count+Number, assertz(Module:'$part'(Key, PartKey)) )).

@@ -1,5 +1,6 @@
 :- module(tcon_bridge,
           [ start_job/4,                % +Name, +Service, +In, +Out
+            load_service/1,             % +Service
             flush_job/1,                % +Name
             stop_job/1                  % +Name
           ]).
@@ -27,6 +28,13 @@ start_job(Name, Service, In, Out) :-
         thread_create(job(Name, Service, In, Out), _, [alias(Name), detached(true), stack_limit(0x100000000)]),
         exception(_),
         close_streams(In, Out)).
+
+%!  load_service(+Service) is det.
+%
+%   Load now what the first job of Service would.
+
+load_service(answers) :-
+    predicate_property(serve_answers(_, _, _), defined).
 
 %!  flush_job(+Name) is det.
 %

@@ -5,13 +5,15 @@
 :- use_module(library(prolog_wrap)).
 :- use_module('../tcon', [declare_rules/0]).
 :- use_module('../queries/store').
+:- use_module(supplies).
 :- use_module(wire).
 
 /** <module> The service that answers one goal
 
-The request is ask(Goal, Files): the goal's text, and file(Name, Text) for each
-program to load first. The replies are `"matched"`, then the goal's variables,
-then a list of their values for each answer, then `"done"`. Answers are sought
+The request is ask(Goal, Files, Offered): the goal's text, file(Name, Text) for each
+program to load first, and whether the intervals come from tcon_supplies and not as facts.
+The replies are how this Prolog packs terms, then the goal's variables, then a list of
+their values for each answer, then `"done"`. Answers are sought
 only as far as requests more(Count) allow. A warning may come at any time, as an
 object with the key `warning` or `unknown`.
 */
@@ -39,7 +41,7 @@ nap_until(Waking) :-
 %!  serve_answers(+Module, +In, +Out) is det.
 
 serve_answers(Module, In, Out) :-
-    received(In, ask(Text, Files)),
+    received(In, ask(Text, Files, Offered)),
     assertz(in_job),
     module_property(tcon, file(Runtime)),
     use_module(Module:Runtime),
@@ -47,9 +49,12 @@ serve_answers(Module, In, Out) :-
     asserta((user:thread_message_hook(Term, Kind, Lines) :- tcon_serve_answers:told(Kind, Term, Lines, Module, Out))),
     '$set_source_module'(Module),
     '$set_typein_module'(Module),
-    refresh(Module),
+    packed_samples(Samples),
+    reply(Out, Samples),
+    dynamic([Module:'$allowed'/1, Module:'$stub'/1]),
+    ( Offered == true -> offer_tables(Module, supplied(Module, In, Out)) ; true ),
+    ( Files == [] -> true ; supply_facts(Module) ),
     set_prolog_flag(stack_limit, 0x40000000),
-    reply(Out, matched),
     catch(call_cleanup(( maplist(load_program(Module), Files), answer_all(Module, Text, In, Out) ),
                        ( flush_output(user_output), forall(member(File, Files), unload_program(Module, File)) )),
           Error,
@@ -61,15 +66,27 @@ answer_all(Module, Text, In, Out) :-
     findall(Name, ( member(Name=_, Bindings), \+ sub_atom(Name, 0, _, _, '_') ), Names),
     maplist(bound_to(Bindings), Names, Variables),
     reply(Out, Names),
+    ( may_inspect_facts(Goal) -> supply_facts(Module) ; true ),
     warn_of_levels(Module, Goal, Out),
     Allowed = allowed(0),
-    await_turn(In, Out, Allowed),
-    forall(Module:Goal,
-           (   flush_output(user_output),
-               all_shown(Variables, Module, Bindings, Values),
-               reply_later(Out, Values),
-               await_turn(In, Out, Allowed)
-           )).
+    await_turn(Module, In, Out, Allowed),
+    (   call(Module:Goal),
+        flush_output(user_output),
+        all_shown(Variables, Module, Bindings, Values),
+        reply_later(Out, Values),
+        await_turn(Module, In, Out, Allowed),
+        fail
+    ;   true
+    ).
+
+% Calling interval/3 brings the facts, but retract/1 or listing/1 would not.
+may_inspect_facts(Term) :-
+    (   compound(Term)
+    ->  compound_name_arguments(Term, Name, Arguments),
+        \+ memberchk(Name, [part, attribute, allen]),
+        ( Name == interval -> true ; member(Argument, Arguments), may_inspect_facts(Argument) -> true )
+    ;   atom(Term), memberchk(Term, [interval, listing])
+    ).
 
 % Only names that were typed count: one that an earlier goal binds may be of any level.
 warn_of_levels(Module, Goal, Out) :-
@@ -89,10 +106,10 @@ level_predicate(pattern, temporal_pattern).
 bound_to(Bindings, Name, Variable) :-
     memberchk(Name=Variable, Bindings).
 
-await_turn(In, Out, Allowed) :-
+await_turn(Module, In, Out, Allowed) :-
     (   Allowed = allowed(0)
     ->  flush_output(Out),
-        ( received(In, more(Count)) -> true ; abort )
+        ( allowance(Module, In, Count) -> true ; abort )
     ;   Allowed = allowed(Count)
     ),
     Left is Count-1,

@@ -10,8 +10,9 @@
 /** <module> The service that matches streams, piece by piece
 
 The first request is want(Wanted, Options). Wanted is a list of Name-Variables,
-the fuzzy variables to report. The options are those of plan/5, and parts(Bool).
-The reply lists the plan's sources, and shows how this Prolog packs terms.
+the keys and fuzzy variables to report. The options are those of plan/5, and parts(Bool).
+The reply lists the plan's sources, whether each gets attributes, and the rules that
+are run as a grammar; and it shows how this Prolog packs terms.
 
 Every further request is piece(Recording, Marks, Items, Columns, Cells, Form), with a
 mark and a list of items for each source. A recording ends with the piece whose Form
@@ -19,7 +20,7 @@ is `last`. Such a piece may go on with the lists of further whole recordings.
 
 The option read(Sources) says which sources' items get a name and attributes. Cells
 has, for each such item in turn, a number for each of Columns, which are Key-numbers
-or Key-texts(Text, ...). Items and Cells may be `packed`; they then follow, and the
+or Key-texts(Text, ...); a first one '$label' gives the names. Items and Cells may be `packed`; they then follow, and the
 reply is packed too.
 
 A piece gets two replies for each round of work that it sets off. The first says whether
@@ -34,21 +35,29 @@ start and end of all those matches.
 serve_matches(Module, In, Out) :-
     received(In, want(Wanted, Options)),
     pairs(Wanted, Names, Variables),
-    plan(Module, Names, Options, Plan, State),
-    ( plan_parsed(Plan, []) -> true ; import_grammar(Module) ),
+    plan(Module, Names, Options, Simple, Fresh),
+    plan_parsed(Simple, Parsed),
+    (   Parsed == []
+    ->  Plan-State = Simple-Fresh,
+        memberchk(read(Read), Options)
+    ;   import_grammar(Module),
+        plan(Module, Names, [detail(true)|Options], Plan, State),
+        Read = all
+    ),
     plan_sources(Plan, Sources),
     maplist(source_value, Sources, Values),
-    maplist(packed_bytes, [[[i(1, 2, _, 3), i(-4, 5, _, 6)], []], [1.5, -2.0]], Samples),
-    reply(Out, [Values, Samples]),
-    memberchk(read(Read), Options),
     maplist(source_name(Read), Sources, Named),
+    maplist(is_named, Named, Reading),
+    packed_samples(Samples),
+    reply(Out, [Values, Reading, Parsed, Samples]),
     memberchk(parts(Parts), Options),
     % Room for a few pieces between garbage collections.
     set_prolog_stack(global, min_free(4000000)),
     % Collect before the stacks grow, even if much has survived the last time.
     set_prolog_stack(global, factor(1)),
     set_prolog_stack(trail, factor(1)),
-    pieces(In, Out, fresh(Plan, State, Named), Parts-Variables, []).
+    empty_assoc(Open),
+    pieces(In, Out, fresh(Plan, State, Named), Parts-Variables, Open).
 
 import_grammar(Module) :-
     module_property(tcon_plan, file(Plan)),
@@ -60,28 +69,30 @@ pairs([Key-Value|Pairs], [Key|Keys], [Value|Values]) :-
     pairs(Pairs, Keys, Values).
 
 source_value(Source, Value) :-
-    ( Source = tacets(Names) -> Value = Names ; Value = Source ).
-
-packed_bytes(Term, Bytes) :-
-    fast_term_serialized(Term, String),
-    string_codes(String, Bytes).
+    ( Source = tacets(Names) -> Value = Names ; Source = the(What) -> Value = object([the-What]) ; Value = Source ).
 
 source_name(Read, Source, Named) :-
     ( Source = tacets(_) -> Name = tacets ; Name = Source ),
-    ( ( Read == all ; memberchk(Name, Read) ) -> Named = named(Name) ; Named = bare ).
+    (   ( Read == all -> true ; memberchk(Name, Read) ), Name \== the(start), Name \== the(end)
+    ->  Named = named(Name)
+    ;   Named = bare
+    ).
 
-% Open is a list of Recording-State.
+is_named(Named, @(Truth)) :-
+    ( Named == bare -> Truth = false ; Truth = true ).
+
+% Open has the state of each recording that has not ended.
 pieces(In, Out, Fresh, Report, Open0) :-
     received(In, Request),
     (   Request = piece(Recording, Marks, Given, Columns, GivenCells, Form)
-    ->  unpacked(Given, In, Lists),
-        unpacked(GivenCells, In, Cells),
+    ->  unpacked(In, Given, Lists),
+        unpacked(In, GivenCells, Cells),
         Fresh = fresh(Plan, Initial, Named),
         recordings(Lists, Cells, Named, Marks, Columns, Recordings),
         (   Recordings = [Inputs]
-        ->  ( selectchk(Recording-State0, Open0, Others) -> true ; State0 = Initial, Others = Open0 ),
+        ->  ( del_assoc(Recording, Open0, State0, Others) -> true ; State0 = Initial, Others = Open0 ),
             rounds(Plan, Inputs, State0, Report, Given, Out, State),
-            ( Form == last -> Open = Others ; Open = [Recording-State|Others] )
+            ( Form == last -> Open = Others ; put_assoc(Recording, Others, State, Open) )
         ;   maplist(whole_recording(Plan, Initial), Recordings, Runs),
             report(Runs, false, Report, Given, Out),
             Open = Open0
@@ -89,9 +100,6 @@ pieces(In, Out, Fresh, Report, Open0) :-
         pieces(In, Out, Fresh, Report, Open)
     ;   true
     ).
-
-unpacked(Given, In, Term) :-
-    ( Given == packed -> received_packed(In, Term) ; Term = Given ).
 
 rounds(Plan, Inputs, State0, Report, Given, Out, State) :-
     advance(Plan, Inputs, State0, Outputs, State1, Again),
@@ -119,21 +127,11 @@ inputs([Source|Sources], [Mark|Marks], Columns, [stream(Items, Mark)|Inputs], [B
     inputs(Sources, Marks, Columns, Inputs, Lists0, Lists, Cells1, Cells).
 
 detailed_items([], _, _, [], Cells, Cells).
-detailed_items([i(Start, End, _, Id)|Bare], Name, Columns, [i(Start, End, _, about(Id, Name, Own, none))|Items],
+detailed_items([i(Start, End, _, Id)|Bare], Name, Columns, [i(Start, End, _, about(Id, Label, Own, none))|Items],
                Cells0, Cells) :-
-    attributes(Columns, Own, Cells0, Cells1),
+    cell_pairs(Columns, Given, Cells0, Cells1),
+    ( Given = ['$label'=Label|Own] -> true ; Own = Given, ( atom(Name) -> Label = Name ; Label = '' ) ),
     detailed_items(Bare, Name, Columns, Items, Cells1, Cells).
-
-% An absent number is NaN, and an absent text ''.
-attributes([], [], Cells, Cells).
-attributes([Key-Kind|Columns], Own, [Cell|Cells0], Cells) :-
-    (   Kind == numbers
-    ->  ( number(Cell), Cell =:= Cell -> Own = [Key=Cell|More] ; Own = More )
-    ;   Index is integer(Cell)+1,
-        arg(Index, Kind, Text),
-        ( Text == '' -> Own = More ; Own = [Key=Text|More] )
-    ),
-    attributes(Columns, More, Cells0, Cells).
 
 report(Runs, More, Parts-Variables, Given, Out) :-
     foldl(first_outputs, Variables, Outputs, Runs, _),
@@ -156,18 +154,28 @@ summary(Parts, Lists, Variables, [Counts, Rows]) :-
     ( Parts-Variables == false-[] -> Rows = [] ; append(Lists, Items), maplist(row(Parts, Variables), Items, Rows) ).
 
 row(Parts, Variables, Item, Row) :-
-    Item = i(_, _, _, about(Id, _, Attributes, _)),
-    maplist(variable(Attributes), Variables, Values),
+    Item = i(_, _, _, about(Id, _, Attributes, Made)),
+    ( Variables == [] -> Values = [] ; maplist(variable(Attributes), Variables, Values) ),
     (   Parts == true
-    ->  findall([Position, PartId], ( item_part(Item, Position-Part), identity(Part, PartId) ), Ids),
+    ->  ( Made == none -> Ids = [] ; arg(1, Made, Placed), parts_told(Placed, Ids) ),
         Row = [Id, Ids|Values]
     ;   Id >= 0
     ->  Row = [Id|Values]
     ;   Row = [-1|Values]
     ).
 
+parts_told([], []).
+parts_told([Position-Part|Parts], [Position, Told|More]) :-
+    identity(Part, Id),
+    (   integer(Id)
+    ->  Told = Id
+    ;   Part = i(Start, End, _, _),
+        ( Id = moved(Original, _, _), integer(Original) -> Told = [Original, Start, End] ; Told = [@(null), Start, End] )
+    ),
+    parts_told(Parts, More).
+
 variable(Attributes, Name, Value) :-
-    ( memberchk(Name=Own, Attributes), number(Own) -> Value = Own ; Value = @('NaN') ).
+    ( memberchk(Name=Own, Attributes), Own \== [] -> Value = Own ; Value = @('NaN') ).
 
 item_times([], Tail, Tail).
 item_times([i(Start, End, _, _)|Items], [From, To|Times], Tail) :-

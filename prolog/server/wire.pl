@@ -1,6 +1,9 @@
 :- module(tcon_wire,
           [ received/2,                 % +In, -Term
-            received_packed/2,          % +In, -Term
+            unpacked/3,                 % +In, +Given, -Term
+            packed_samples/1,           % -Samples
+            cell_value/3,               % +Form, +Cell, -Value
+            cell_pairs/4,               % +Forms, -Pairs, +Cells, -Rest
             read_clauses/2,             % +In, +Module
             reply/2,                    % +Out, +Value
             reply_later/2,              % +Out, +Value
@@ -24,15 +27,55 @@ list, @(Constant), and any other text for a string.
 received(In, Term) :-
     read_term(In, Term, [module(tcon_wire)]).
 
-%!  received_packed(+In, -Term) is det.
+%!  unpacked(+In, +Given, -Term) is det.
 %
-%   Term is packed, and follows the next `@`.
+%   Term is Given, or if that is `packed`, follows the next `@`.
 
-received_packed(In, Term) :-
-    skip(In, 0'@),
-    set_stream(In, type(binary)),
-    fast_read(In, Term),
-    set_stream(In, encoding(utf8)).
+unpacked(In, Given, Term) :-
+    (   Given == packed
+    ->  skip(In, 0'@),
+        set_stream(In, type(binary)),
+        fast_read(In, Term),
+        set_stream(In, encoding(utf8))
+    ;   Term = Given
+    ).
+
+%!  packed_samples(-Samples) is det.
+%
+%   Samples show how this Prolog packs terms, each as a list of bytes.
+
+packed_samples(Samples) :-
+    maplist(packed_bytes, [[[i(1, 2, _, 3), i(-4, 5, _, 6)], []], [1.5, -2.0], [1, -4]], Samples).
+
+packed_bytes(Term, Bytes) :-
+    fast_term_serialized(Term, String),
+    string_codes(String, Bytes).
+
+%!  cell_value(+Form, +Cell, -Value) is semidet.
+%!  cell_pairs(+Forms, -Pairs, +Cells, -Rest) is det.
+%
+%   Form is `numbers`; `decimals`, of which whole ones are integers; or texts(Text, ...), which Cell
+%   indexes from 0. An absent number is NaN, and an absent text ''. Forms is a list of Key-Form, and
+%   Pairs has Key=Value for each of the next Cells that has a value.
+
+cell_value(Form, Cell, Value) :-
+    (   compound(Form)
+    ->  Index is integer(Cell)+1,
+        arg(Index, Form, Value),
+        Value \== ''
+    ;   number(Cell), Cell =:= Cell,
+        ( Form == decimals, abs(Cell) < 1.0e15, Cell =:= truncate(Cell) -> Value is truncate(Cell) ; Value = Cell )
+    ).
+
+cell_pairs([], [], Cells, Cells).
+cell_pairs([Key-Form|Forms], Pairs, [Cell|Cells0], Cells) :-
+    (   Form == numbers
+    ->  ( number(Cell), Cell =:= Cell -> Pairs = [Key=Cell|More] ; Pairs = More )
+    ;   cell_value(Form, Cell, Value)
+    ->  Pairs = [Key=Value|More]
+    ;   Pairs = More
+    ),
+    cell_pairs(Forms, More, Cells0, Cells).
 
 %!  read_clauses(+In, +Module) is det.
 %

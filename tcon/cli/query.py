@@ -6,7 +6,7 @@ import argparse
 import json
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import chain, islice
 from typing import Any
@@ -17,7 +17,7 @@ from tcon.cli.outputs import aligned, on_terminal
 from tcon.engine import runtime
 from tcon.engine.querying import Answers, query
 from tcon.exports import rulefiles
-from tcon.io.writing import csv_line
+from tcon.io.writing import cell_text, csv_line
 from tcon.sleep.sources import prepared
 
 _SCREEN = 1000
@@ -47,9 +47,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the answers as they come."""
-    runtime.start_soon()
+    runtime.start_soon(for_queries=True)
     kb = rulefiles.load(args.rules)
-    sources = prepared(kb, read_sources(args.files, args))
+    sources = prepared(kb, read_sources(args.files, args, kb))
     with closing(
         query(kb, sources, args.goal, load=args.load, time_limit=args.time_limit or None)
     ) as answers:
@@ -61,37 +61,54 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_json(answers: Answers) -> None:
-    count = 0
+    opening, encode = "[", json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     try:
-        for count, answer in enumerate(answers, 1):
-            text = json.dumps({name: _finite(value) for name, value in answer.items()}, ensure_ascii=False)
-            _write(f"{'[' if count == 1 else ','}\n  {text}".encode())
-        if not count:
+        for rows in answers.batches():
+            objects = [dict(zip(answers.variables, row, strict=True)) for row in rows]
+            try:
+                lines = list(map(encode, objects))
+            except ValueError:
+                lines = [encode({name: _finite(value) for name, value in each.items()}) for each in objects]
+            _write((opening + "\n  " + ",\n  ".join(lines)).encode())
+            opening = ","
+        if opening == "[":
             _write(b"[]\n")
     finally:
-        if count:
+        if opening == ",":
             _write(b"\n]\n")
 
 
 def _print_table(answers: Answers) -> None:
     """A row for each answer; but a goal that binds nothing is just true or false."""
-    ahead = list(islice(answers, 1))
-    unbound = bool(ahead) and all(value is None for value in ahead[0].values())
+    ahead = [list(answer.values()) for answer in islice(answers, 1)]
+    unbound = bool(ahead) and all(value is None for value in ahead[0])
     if unbound and answers.variables:
-        ahead += islice(answers, 1)
+        ahead += (list(answer.values()) for answer in islice(answers, 1))
     if not answers.variables or (unbound and len(ahead) == 1):
         print("true" if ahead else "false")
     elif not ahead:
         if not on_terminal():
             _write(csv_line(answers.variables))
         say("No answers.")
+    elif on_terminal():
+        rows = chain(ahead, chain.from_iterable(answers.batches()))
+        _print_aligned(answers.variables, (list(map(_cell, row)) for row in rows))
     else:
-        rows = map(_cells, chain(ahead, answers))
-        if on_terminal():
-            _print_aligned(answers.variables, rows)
-        else:
-            for row in chain([answers.variables], rows):
-                _write(csv_line(row))
+        for batch in chain([[answers.variables], ahead], answers.batches()):
+            columns = map(_csv_cells, zip(*batch, strict=True))
+            _write(("\n".join(map(",".join, zip(*columns, strict=True))) + "\n").encode())
+
+
+def _csv_cells(column: tuple[Any, ...]) -> Iterable[str]:
+    """What `csv_line` makes of each value, with less work for a column of numbers or of names."""
+    kinds = set(map(type, column))
+    if kinds == {int}:
+        return map(str, column)
+    if kinds <= {int, float}:
+        return map(cell_text, column)
+    if kinds == {str}:
+        return map({text: csv_line([text])[:-1].decode() for text in set(column)}.__getitem__, column)
+    return (csv_line([_cell(value)])[:-1].decode() for value in column)
 
 
 def _print_aligned(header: list[str], rows: Iterator[list[Any]]) -> None:
@@ -107,8 +124,8 @@ def _print_aligned(header: list[str], rows: Iterator[list[Any]]) -> None:
             print(aligned(header, screen), flush=True)
 
 
-def _cells(answer: dict[str, Any]) -> list[Any]:
-    return [_list_text(value) if isinstance(value, list) else value for value in answer.values()]
+def _cell(value: Any) -> Any:
+    return _list_text(value) if isinstance(value, list) else value
 
 
 def _list_text(value: Any) -> str:

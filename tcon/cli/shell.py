@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     if "-" in args.files:
         raise InputError("the shell reads your goals from standard input, so FILE must be a file")
     kb = rulefiles.load(args.rules)
-    sources = prepared(kb, read_sources(args.files, args))
+    sources = prepared(kb, read_sources(args.files, args, kb))
     for path in args.load:
         read_text(path, PROGRAM_BYTES)
     with tempfile.TemporaryDirectory(prefix="tcon-") as folder:

@@ -7,11 +7,12 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tcon.engine import ordering
-from tcon.engine.session import Found, Session
+from tcon.engine import keys, ordering
+from tcon.engine.session import Found, Session, tested_attributes
 from tcon.features import streams
-from tcon.features.streams import stream_of
+from tcon.features.streams import END, ROWS, START, stream_of
 from tcon.language import checks
 from tcon.model.errors import InputError
 from tcon.model.fuzzy import FuzzyVariable
@@ -25,6 +26,9 @@ __all__ = ["Parse", "check", "match", "match_in_parts", "parses", "stream_of"]
 
 SUCCESSION = LEVELS[0]
 
+DERIVED = "derived"
+"""The level of a part that was moved, cut or counted. If it was made of one interval, that is its own part."""
+
 _PART_ROWS = 500_000
 """So many matches are put in order at once."""
 
@@ -36,7 +40,7 @@ _OWN_COLUMNS = {"level", "channel"}
 class Parse:
     """A match or an input interval, with times in microseconds.
 
-    `attributes` are its own: a row's cells, and its fuzzy variables (None where absent). Each of its
+    `attributes` are its own: a row's cells, a match's keys, and its fuzzy variables (None where absent). Each of its
     `parts` comes with the number, from 0, of the step, part or alternative that it fills.
     """
 
@@ -59,8 +63,8 @@ def match(
 ) -> Intervals:
     """The matches at `levels`, by default all above the successions; with `every`, every parse.
 
-    Rows are by recording, start and end, then in the order of the rules. Their attributes are `level`
-    and the fuzzy variables; successions keep their channel and their own attributes too.
+    Rows are by recording, start and end, then in the order of the rules. Their attributes are `level`,
+    the keys and the fuzzy variables; successions keep their channel and their own attributes too.
     """
     return Intervals.concat(list(match_in_parts(kb, source, levels=levels, every=every)))
 
@@ -75,9 +79,40 @@ def match_in_parts(
     """The rows of `match` in one or more tables, so that they need not all be held. Successions come in one."""
     levels = chosen_levels(levels)
     stream = stream_of(kb, source)
-    table = streams.with_tacets(stream) if TACETS in kb.inputs else stream
+    checks.validate(kb, strict=False)
+    has_gaps = bool(streams.gaps_of(stream))
+    plain, *keyed = [keys.Group((), kb)] if has_gaps else keys.groups_of(kb, tested_attributes(kb))
+    parts = _in_parts(plain.kb, stream, levels, every)
+    if not keyed:
+        yield from parts
+        return
+    above = [level for level in levels if level != SUCCESSION]
+    yield ordering.joined(
+        [*parts, *(_by_binding(group, stream, above, every) for group in keyed)], list(kb.rules)
+    )
+
+
+def _by_binding(group: keys.Group, stream: Intervals, levels: Collection[str], every: bool) -> Intervals:
+    with Session(group.kb, wanted_names(group.kb, levels), every=every) as session:
+        labels = [source for source in session.sources if isinstance(source, str)]
+        needed = np.arange(len(stream)) if ROWS in labels else np.flatnonzero(stream.label.isin(*labels))
+        table, bindings = keys.bound(stream, group.keys, needed)
+        if START in labels or END in labels:
+            spans = streams.spans_of(group.kb, stream)
+            assert spans.recording is not None and table.recording is not None
+            numbers = Text(np.arange(len(bindings.recording)), table.recording.values)
+            own = spans[np.searchsorted(spans.recording.codes, bindings.recording.codes)]
+            table = streams.with_bounds(table, replace(own, recording=numbers), labels)
+        found = list(found_in(group.kb, session, table, ()))
+        return keys.unbound(table_of(group.kb, session, found, table, None), bindings)
+
+
+def _in_parts(
+    kb: KnowledgeBase, stream: Intervals, levels: Collection[str], every: bool
+) -> Iterator[Intervals]:
     with Session(kb, wanted_names(kb, levels), every=every) as session:
-        found = _found(kb, session, table, streams.gaps_of(stream))
+        table = completed(kb, stream, session)
+        found = found_in(kb, session, table, streams.gaps_of(stream))
         if SUCCESSION in levels:
             yield table_of(kb, session, list(found), table, len(stream))
             return
@@ -104,25 +139,51 @@ def parses(
     for name in needed:
         needed += [m for m in (mentions(kb.rules[name]) if name in kb.rules else ()) if m not in needed]
     stream = stream_of(kb, source)
-    table = streams.with_tacets(stream) if TACETS in needed else stream
     result: dict[str, list[Parse]] = {name: [] for name in needed}
     known: dict[tuple[int, int], Parse] = {}
     links = []
     with Session(kb, needed, every=every, parts=True) as session:
-        for found in _found(kb, session, table, streams.gaps_of(stream)):
+        table = completed(kb, stream, session)
+        for found in found_in(kb, session, table, streams.gaps_of(stream)):
             spans = zip(found.start.tolist(), found.end.tolist(), strict=True)
             for name, counts, rows in zip(needed, found.counts, found.rows, strict=True):
                 places = np.repeat(np.arange(len(counts)), counts).tolist()
                 for (number, parts, *values), place, span in zip(rows, places, spans, strict=False):
                     parse = _parse(kb, table, name, found.recordings[place], span, number)
-                    for variable, value in zip(session.variables[name], values, strict=True):
-                        parse.attributes[variable] = None if math.isnan(value) else float(value)
+                    for key, value in zip(
+                        [*session.keys[name], *session.variables[name]], values, strict=True
+                    ):
+                        parse.attributes[key] = value if isinstance(value, str) else _number(value)
                     known[found.stretch + place, number] = parse
                     result[name].append(parse)
                     links.append((parse, found.stretch + place, parts))
+
+    def part(whole: Parse, stretch: int, number: int | None, *span: int) -> Parse:
+        if span:
+            original = [] if number is None else [(0, part(whole, stretch, number))]
+            name = original[0][1].name if original else ""
+            return Parse(name, DERIVED, whole.recording, span[0], span[1], parts=original)
+        assert number is not None
+        if (stretch, number) not in known:  # a row whose label no rule names
+            (start, end), codes = (int(table.start[number]), int(table.end[number])), table.recording
+            label, code = table.label.values[table.label.codes[number]], codes.codes[number] if codes else 0
+            known[stretch, number] = _parse(kb, table, label, int(code), (start, end), number)
+        return known[stretch, number]
+
     for parse, stretch, parts in links:
-        parse.parts = [(position, known[stretch, number]) for position, number in parts]
+        made = (part(parse, stretch, *(told if isinstance(told, list) else [told])) for told in parts[1::2])
+        parse.parts = list(zip(parts[::2], made, strict=True))
     return result
+
+
+def completed(kb: KnowledgeBase, stream: Intervals, session: Session) -> Intervals:
+    """The stream, and after it what the session's sources need beyond its rows: tacets, and its bounds."""
+    sources = session.sources
+    table = (
+        streams.with_tacets(stream) if any(s == TACETS or isinstance(s, list) for s in sources) else stream
+    )
+    bounded = START in sources or END in sources
+    return streams.with_bounds(table, streams.spans_of(kb, stream), sources) if bounded else table
 
 
 def check(kb: KnowledgeBase, source: Recording | Intervals) -> None:
@@ -155,6 +216,18 @@ def table_of(
     first_id: int = 0,
 ) -> Intervals:
     """The pieces `found` as a table of matches, with the first `successions` rows of `table` if not None."""
+    return ordering.ordered(*unordered(kb, session, found, table, successions, first_id))
+
+
+def unordered(
+    kb: KnowledgeBase,
+    session: Session,
+    found: Sequence[Found],
+    table: Intervals,
+    successions: int | None,
+    first_id: int = 0,
+) -> tuple[Intervals, NDArray[np.int32]]:
+    """The rows of `table_of` as they were found, and the rank of each one's rule."""
     names, none = session.names, [np.empty(0, dtype=np.int64)]
     numbers, empty = np.arange(len(names), dtype=np.int32), [np.empty(0, dtype=np.int32)]
     codes = np.concatenate(empty + [np.repeat(numbers, piece.counts.sum(axis=1)) for piece in found])
@@ -176,18 +249,20 @@ def table_of(
         key = _free("level", taken)
         given[key] = given.pop("level")
         texts |= {key} if "level" in texts else set()
-    keys = {
+    renamed = {
         variable: _free(variable, taken | texts) for variable in variables if variable in texts | _OWN_COLUMNS
     }
+    for key in dict.fromkeys(key for name in names for key in session.keys[name]):
+        columns[keys.column_name(key)] = _key_column(session, found, key, codes)
     for code, name in enumerate(names):
         if variables := session.variables[name]:
-            rows = [row for piece in found for row in piece.rows[code]]
+            rows = [[row[0], *row[-len(variables) :]] for piece in found for row in piece.rows[code]]
             values = np.array(rows, dtype=np.float64).reshape(-1, 1 + len(variables))
             is_input = levels[code] == SUCCESSION
             places = values[:, 0].astype(np.intp) - first_id if is_input else codes == code
             target, size = (given, len(table)) if is_input else (columns, len(codes))
             for number, variable in enumerate(variables, 1):
-                key = keys.get(variable, variable)
+                key = renamed.get(variable, variable)
                 column = np.array(target[key], dtype=np.float64) if key in target else np.full(size, np.nan)
                 column[places] = values[:, number]
                 target[key] = column
@@ -200,7 +275,21 @@ def table_of(
         above = np.array([each != SUCCESSION for each in levels], dtype=bool)[codes]
         matches = Intervals.concat([inputs, matches[above]])
         ranks = np.concatenate([np.full(successions, -1, dtype=np.int32), codes[above]])
-    return ordering.ordered(matches, ranks)
+    return matches, ranks
+
+
+def _key_column(session: Session, found: Sequence[Found], key: str, codes: NDArray[np.int32]) -> Column:
+    """The value of a key for each match, in the order of `codes`."""
+    cells = np.full(len(codes), None, dtype=object)
+    for code, name in enumerate(session.names):
+        if key in session.keys[name]:
+            place = session.keys[name].index(key) - len(session.keys[name]) - len(session.variables[name])
+            cells[codes == code] = [row[place] for piece in found for row in piece.rows[code]]
+    return keys.column_from(cells.tolist())
+
+
+def _number(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
 
 
 def _free(name: str, taken: Collection[str]) -> str:
@@ -221,7 +310,7 @@ def _batches(found: Iterable[Found]) -> Iterator[list[Found]]:
         yield batch
 
 
-def _found(
+def found_in(
     kb: KnowledgeBase, session: Session, table: Intervals, gaps: Sequence[tuple[int, int]]
 ) -> Iterator[Found]:
     """Each piece's matches. The next piece is prepared while Prolog works."""

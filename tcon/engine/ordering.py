@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from tcon.features.streams import in_order
-from tcon.model.intervals import Intervals
+from tcon.features.streams import in_order, in_order_by_recording
+from tcon.model.intervals import Intervals, Text
+from tcon.model.rules import LEVELS
 
 Place = tuple[int, int]
 """A recording's code and a time in it."""
@@ -19,10 +21,20 @@ def ordered(matches: Intervals, ranks: Any) -> Intervals:
     """`matches` in order, with `ranks` for the order of the rules."""
     assert matches.recording is not None
     if len(matches.recording.values) > 1:
-        return matches[np.lexsort((ranks, matches.end, matches.start, matches.recording.codes))]
+        by_rule = np.argsort(ranks, kind="stable")
+        return matches[by_rule[in_order_by_recording(replace(matches, attributes={})[by_rule])]]
     if (matches.start[:-1] < matches.start[1:]).all():
         return matches
     return matches[in_order(matches.start, matches.end, np.argsort(ranks, kind="stable"))]
+
+
+def joined(tables: Sequence[Intervals], rules: Sequence[str]) -> Intervals:
+    """Tables of matches as one, in order. Successions come before the matches of `rules`."""
+    matches = Intervals.concat(tables)
+    level, ranks = matches.attributes["level"], {name: rank for rank, name in enumerate(rules)}
+    assert isinstance(level, Text)
+    by_label = np.array([ranks.get(name, -1) for name in matches.label.values], dtype=np.int32)
+    return ordered(matches, np.where(level.isin(LEVELS[0]), -1, by_label[matches.label.codes]))
 
 
 def merged(tables: Iterable[tuple[Intervals, Place]]) -> Iterator[Intervals]:

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tcon.model.intervals import Times
+from tcon.exports.prolog.terms import atom, compound
+from tcon.model.intervals import Column, Text, Times
 
 TIME_OFFSET = 1 << 54
 """Prolog adds this to each time that it reports, which makes them all seven bytes long."""
@@ -58,6 +59,28 @@ def pack_floats(values: NDArray[np.float64]) -> bytes:
     return b"".join([_GROUND, *map(_size, sizes), cells.tobytes(), _NIL])
 
 
+def pack_integers(values: NDArray[Any]) -> bytes:
+    """A list of at least one integer."""
+    marks, digits = _integers(values)
+    assert isinstance(marks, bytes) and not isinstance(digits, bytes)
+    cells = np.empty((len(values), 1 + len(marks) + digits.shape[1]), dtype=np.uint8)
+    cells[:, : 1 + len(marks)], cells[:, 1 + len(marks) :] = (
+        np.frombuffer(_PAIR + marks, dtype=np.uint8),
+        digits,
+    )
+    return b"".join(
+        [_GROUND, *map(_size, (cells.nbytes + 1, _PAIR_CELLS * len(values))), cells.tobytes(), _NIL]
+    )
+
+
+def coded(column: Column, form: str = "numbers") -> tuple[str, NDArray[np.float64]]:
+    """A column's form for cell_value/3, and its cells: `form` for numbers, and for text a list that they index."""
+    if not isinstance(column, Text):
+        return form, np.asarray(column, dtype=np.float64)
+    used, cells = np.unique(column.codes, return_inverse=True)
+    return compound("texts", *(atom(column.values[code]) for code in used.tolist())), cells.astype(np.float64)
+
+
 def unpack_times(data: bytearray, count: int) -> Times:
     """The numbers in a packed list of `count` times, each still with its offset."""
     if not count:
@@ -69,9 +92,13 @@ def unpack_times(data: bytearray, count: int) -> Times:
 
 
 def understood(samples: Sequence[Sequence[int]]) -> bool:
-    """Whether `samples` are `[[i(1, 2, _, 3), i(-4, 5, _, 6)], []]` and `[1.5, -2.0]` as packed here."""
+    """Whether `samples` are `[[i(1, 2, _, 3), i(-4, 5, _, 6)], []]`, `[1.5, -2.0]` and `[1, -4]` as packed here."""
     items = pack_items(np.array([1, -4]), np.array([2, 5]), np.array([3, 6]), [2, 0])
-    return list(map(bytes, samples)) == [items, pack_floats(np.array([1.5, -2.0]))]
+    return list(map(bytes, samples)) == [
+        items,
+        pack_floats(np.array([1.5, -2.0])),
+        pack_integers(np.array([1, -4])),
+    ]
 
 
 def _integers(values: NDArray[Any]) -> list[bytes | NDArray[np.uint8]]:

@@ -11,7 +11,9 @@ from itertools import groupby
 from numbers import Real
 from typing import Any
 
+from tcon.engine import packing
 from tcon.engine.runtime import Job, checked
+from tcon.engine.supplies import Supplies
 from tcon.exports.prolog.terms import atom, compound, listed
 from tcon.exports.prolog.writer import clauses, stream_facts
 from tcon.features.streams import stream_of
@@ -73,7 +75,7 @@ def query(
 
     Numbers, text and lists come as such, an unbound variable as None, and any other term as its Prolog
     text. The files in `load` are consulted first. `time_limit` bounds the seconds spent on them and on
-    the answers; the time between taking two answers does not count.
+    the answers; matching, and the time between taking two answers, do not count.
 
     Raises:
         PrologError: the goal or a file cannot be read, raises an error, or runs out of time.
@@ -86,9 +88,15 @@ def query(
     streams = streams_of(kb, source)
     paths = [load] if isinstance(load, str | os.PathLike) else load
     files = [compound("file", atom(os.path.abspath(p)), atom(read_text(p, PROGRAM_BYTES))) for p in paths]
-    request = [clauses(kb), *map(stream_facts, streams), f"\nend.\nask({atom(goal)}, {listed(files)}).\n"]
-    names = [*kb.rules, *(label for stream in streams for label in stream.label.values)]
-    return Answers(_replies("".join(request), names, math.inf if time_limit is None else float(time_limit)))
+    recordings = [
+        name for stream in streams for name in (stream.recording.present() if stream.recording else ())
+    ]
+    offered = len(set(recordings)) == len(recordings)  # else sources share a recording, which facts join
+    facts = () if offered else map(stream_facts, streams)
+    request = [clauses(kb), *facts, f"\nend.\nask({atom(goal)}, {listed(files)}, {str(offered).lower()}).\n"]
+    return Answers(
+        _replies(kb, streams, "".join(request), math.inf if time_limit is None else float(time_limit))
+    )
 
 
 def streams_of(kb: KnowledgeBase, source: Sources) -> list[Intervals]:
@@ -97,12 +105,15 @@ def streams_of(kb: KnowledgeBase, source: Sources) -> list[Intervals]:
     return [stream_of(kb, each) for each in sources]
 
 
-def _replies(request: str, names: list[str], limit: float) -> Generator[Rows, None, None]:
+def _replies(
+    kb: KnowledgeBase, streams: list[Intervals], request: str, limit: float
+) -> Generator[Rows, None, None]:
     """The goal's variables, and then their values in each answer."""
     with Job("answers") as job:
         job.send(request)
         del request
-        job.reply()
+        supplies = Supplies(kb, streams, packing.understood(job.reply()))
+        names = [*kb.rules, *(label for stream in streams for label in stream.label.values)]
         left, allowed, count = limit, 1, 0
         while True:
             deadline, ahead = time.monotonic() + left, min(count, _MOST_AHEAD)
@@ -125,7 +136,11 @@ def _replies(request: str, names: list[str], limit: float) -> Generator[Rows, No
                     return
                 else:
                     for reply in alike:
-                        warn(_warning(checked(reply), names))
+                        if "need" in checked(reply):
+                            for message in supplies.messages(reply["need"]):
+                                job.send(message)
+                        else:
+                            warn(_warning(reply, names))
 
 
 def _warning(reply: dict[str, Any], names: list[str]) -> str:

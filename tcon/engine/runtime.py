@@ -84,9 +84,11 @@ def _caller() -> _Caller:
     return _callers.get(os.getpid()) or _callers.setdefault(os.getpid(), _Caller())
 
 
-def start_soon() -> None:
+def start_soon(for_queries: bool = False) -> None:
     """Start Prolog in the background, so that it is ready when the files have been read."""
     _caller().start()
+    if for_queries:
+        _caller().post(lambda prolog: prolog.run("tcon_bridge:load_service(answers)"))
 
 
 def require() -> None:

@@ -10,15 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tcon.engine import packing
+from tcon.engine.keys import CHANNEL
 from tcon.engine.runtime import Job
 from tcon.exports.prolog.terms import atom, compound, datum, listed
 from tcon.exports.prolog.writer import clauses
-from tcon.features.streams import Piece
+from tcon.features.streams import END, ROWS, START, Piece, Source
 from tcon.language import checks
+from tcon.model.derived import Anything, Tally
 from tcon.model.fuzzy import FuzzyVariable
-from tcon.model.intervals import Intervals, Text, Times
+from tcon.model.intervals import Intervals, Times
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import DURATION, TACETS, Comparison, Other, Primitive, Reference, references
+from tcon.model.rules import DURATION, Earlier, Primitive, Reference, walk
+
+_SOURCES = {"start": START, "end": END, "rows": ROWS}
 
 _FEW = 200
 """So many items are written faster as text than packed."""
@@ -29,8 +33,9 @@ class Found:
     """The matches that one piece settled, name by name and then stretch by stretch.
 
     `counts` has a row a name and a column a stretch, and `recordings` each stretch's code.
-    `rows` has an entry for each match of a name that has fuzzy variables, or of any name if parts were
-    asked for: its id, its parts as `[position, id]` if asked for, and its variables.
+    `rows` has an entry for each match of a name that has keys or fuzzy variables, or of any name if parts were
+    asked for: its id, its parts if asked for, its keys and its variables. The parts are positions and ids in turn; a
+    derived one has `[id of its original or None, start, end]` for an id.
     No later match of the last stretch starts before `mark`.
     """
 
@@ -44,7 +49,7 @@ class Found:
 
 
 class Session:
-    """Matches the rules or labels `names`. A source is a label, or a list of the names whose tacets it is."""
+    """Matches the rules or labels `names`. Those in `parsed` are run as a grammar, when a recording has ended."""
 
     def __init__(
         self,
@@ -58,24 +63,31 @@ class Session:
         checks.validate(kb, strict=False)
         self.names = names
         self.variables = variables_of(kb, names)
-        self._tested = tested_attributes(kb)
-        read = {ref.name for rule in kb.rules.values() for ref in references(rule) if _attributes_of(ref)}
+        self.keys = {name: kb.rules[name].keys if name in kb.rules else () for name in names}
+        self._tested = tested_attributes(kb) | {key for rule in kb.rules.values() for key in rule.keys}
+        read = _names_read(kb)
         inherited = any(not isinstance(kb.rules.get(name), Primitive | None) for name in read)
         detail = parts or inherited or bool(kb.all(FuzzyVariable))
-        wanted = (f"{atom(name)}-{listed(map(atom, self.variables[name]))}" for name in names)
+        wanted = (
+            f"{atom(name)}-{listed(map(atom, [*self.keys[name], *self.variables[name]]))}" for name in names
+        )
         options = {"every": every, "detail": detail, "parts": parts, "prompt": prompt}
         flags = [compound(option, str(value).lower()) for option, value in options.items()]
-        flags.append(compound("read", "all" if detail else listed(map(atom, sorted(read)))))
+        flags.append(
+            compound(
+                "read",
+                "all" if detail else listed("the(rows)" if n == ROWS else atom(n) for n in sorted(read)),
+            )
+        )
         self._job = Job("matches")
         try:
             self._job.send(f"{clauses(kb)}\nend.\nwant({listed(wanted)}, {listed(flags)}).\n")
-            sources, samples = self._job.reply()
+            sources, self._read, self.parsed, samples = self._job.reply()
         except BaseException:
             self._job.close()
             raise
-        self.sources: list[str | list[str]] = sources
+        self.sources: list[Source] = [_SOURCES[s["the"]] if isinstance(s, dict) else s for s in sources]
         self._packs = packing.understood(samples)
-        self._read = [detail or (name if isinstance(name, str) else TACETS) in read for name in sources]
 
     def __enter__(self) -> Session:
         return self
@@ -120,18 +132,17 @@ class Session:
 
     def _attributes(self, table: Intervals, piece: Piece) -> tuple[list[str], NDArray[np.float64]]:
         """The columns that the rules read, and their cells row by row; a text is a number in its column's list."""
-        names = sorted(self._tested & table.attributes.keys())
-        if not names or not self._read:
+        given = {name: table.attributes[name] for name in sorted(self._tested & table.attributes.keys())}
+        if self.parsed and table.channel is not None:
+            given = {f"${CHANNEL}": table.channel, **given}
+        if ROWS in self.sources:
+            given = {"$label": table.label, **given}
+        if not given or not any(self._read):
             return [], np.empty(0)
         rows = piece.rows[np.repeat(np.tile(self._read, len(piece.recordings)), piece.counts)]
-        columns, cells = [], np.empty((len(rows), len(names)))
-        for number, name in enumerate(names):
-            column, kind = table.attributes[name][rows], "numbers"
-            if isinstance(column, Text):
-                used, cells[:, number] = np.unique(column.codes, return_inverse=True)
-                kind = compound("texts", *(atom(column.values[code]) for code in used.tolist()))
-            else:
-                cells[:, number] = column
+        columns, cells = [], np.empty((len(rows), len(given)))
+        for number, (name, whole) in enumerate(given.items()):
+            kind, cells[:, number] = packing.coded(whole[rows])
             columns.append(f"{atom(name)}-{kind}")
         return columns, cells.ravel()
 
@@ -145,14 +156,25 @@ def variables_of(kb: KnowledgeBase, names: Iterable[str]) -> dict[str, list[str]
 
 
 def tested_attributes(kb: KnowledgeBase) -> set[str]:
-    """The attributes that conditions and fuzzy variables read, other than the duration."""
-    names = {name for rule in kb.rules.values() for ref in references(rule) for name in _attributes_of(ref)}
+    """The attributes that conditions, sums and fuzzy variables read, other than the duration."""
+    names = {
+        name for rule in kb.rules.values() for ref in walk(rule, Reference) for name in _attributes_of(ref)
+    }
     for variable in kb.all(FuzzyVariable):
         names |= {variable.name, variable.measure.attribute} if variable.measure else {variable.name}
     return names - {DURATION}
 
 
+def _names_read(kb: KnowledgeBase) -> set[str]:
+    """The labels and rules of whose intervals an attribute is read, and `ROWS` if labels are."""
+    readers: list[object] = [rule for rule in kb.rules.values() if any(walk(rule, Earlier))]
+    readers += [ref for rule in kb.rules.values() for ref in walk(rule, Reference) if _attributes_of(ref)]
+    names = {reference.name for reader in readers for reference in walk(reader, Reference)} - {""}
+    return names | {ROWS for _ in walk(kb.statements, Anything)}
+
+
 def _attributes_of(reference: Reference) -> set[str]:
-    tests = (condition.test for condition in reference.conditions)
-    others = {t.value.name for t in tests if isinstance(t, Comparison) and isinstance(t.value, Other)}
-    return ({condition.subject for condition in reference.conditions} | others) - {DURATION}
+    summed = reference.derived.attribute if isinstance(reference.derived, Tally) else None
+    return {name for each in reference.conditions for name in each.subjects}.union([summed or DURATION]) - {
+        DURATION
+    }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,12 @@ Rows = NDArray[np.intp]
 
 FOREVER = 1 << 62
 """The mark of a source that has ended."""
+
+START, END, ROWS = "\ud800start", "\ud800end", "\ud800rows"
+"""The sources that are no labels, spelt as no label can be: a recording's bounds as instants, and all its rows."""
+
+Source = str | list[str]
+"""A label, one of those three, or a list of the names whose tacets it is."""
 
 PIECE_ROWS = 32_768
 """Rows that Prolog takes at once: enough to hide the cost of a request, few enough to stay in the cache."""
@@ -75,6 +81,33 @@ def with_tacets(stream: Intervals) -> Intervals:
     return stream if isinstance(stream, Successions) else stream.with_tacets()
 
 
+def spans_of(kb: KnowledgeBase, stream: Intervals) -> Intervals:
+    """A row for each stretch that is matched on its own, from its first time to its last, or as the rules state."""
+    assert stream.recording is not None
+    if isinstance(stream, Successions) and len(stream):
+        edges = np.array(
+            [stream.start[0], *(edge for gap in gaps_of(stream) for edge in gap), stream.end.max()]
+        )
+        start, end, codes = edges[::2], edges[1::2], np.zeros(len(edges) // 2, dtype=np.intp)
+    else:
+        stated, count = (kb.span.start, kb.span.end), len(stream.recording.values)
+        start, end = (
+            np.full(count, t.micros if t else far) for t, far in zip(stated, (FOREVER, -FOREVER), strict=True)
+        )
+        np.minimum.at(start, stream.recording.codes, stream.start)
+        np.maximum.at(end, stream.recording.codes, stream.end)
+        codes = np.flatnonzero(np.bincount(stream.recording.codes, minlength=count))
+        start, end = start[codes], end[codes]
+    return Intervals(start, end, Text.filled("", len(codes)), None, Text(codes, stream.recording.values))
+
+
+def with_bounds(table: Intervals, spans: Intervals, bounds: Collection[Source]) -> Intervals:
+    """`table`, and after it an instant for each of `spans` and each of `START` and `END` that is among `bounds`."""
+    edges = [(label, times) for label, times in ((START, spans.start), (END, spans.end)) if label in bounds]
+    instants = (replace(spans, start=at, end=at, label=Text.filled(label, len(at))) for label, at in edges)
+    return Intervals.concat([table, *instants])
+
+
 def in_order(start: Times, end: Times, rows: Rows | None = None) -> Rows:
     """`rows`, or all, by start and then end; ties keep their order."""
     if rows is not None:
@@ -90,18 +123,24 @@ def in_order(start: Times, end: Times, rows: Rows | None = None) -> Rows:
     return order
 
 
+def in_order_by_recording(stream: Intervals) -> Rows:
+    """All rows by recording, start and end; ties keep their order."""
+    start, recording = stream.start, stream.recording
+    if recording is None or len(recording.values) == 1 or not len(stream):
+        return in_order(start, stream.end)
+    if (width := int(start.max()) - int(start.min()) + 1) * len(recording.values) >= FOREVER:
+        return np.lexsort((stream.end, start, recording.codes))
+    laid_out = recording.codes.astype(np.int64) * width + (start - start.min())
+    return in_order(laid_out, stream.end, np.argsort(recording.codes, kind="stable"))
+
+
 def _stretches(stream: Intervals, gaps: Sequence[tuple[int, int]]) -> tuple[Rows, Rows]:
     """All rows in order, stretch by stretch, and the edges of the stretches, which are matched one by one."""
-    start, recording = stream.start, stream.recording
+    rows, recording = in_order_by_recording(stream), stream.recording
     if recording is None or len(recording.values) == 1:
-        rows = in_order(start, stream.end)
-        cuts = np.searchsorted(start[rows], [first for first, _ in gaps]) if gaps else rows[:0]
+        cuts = np.searchsorted(stream.start[rows], [last for _, last in gaps]) if gaps else rows[:0]
     else:
-        rows = np.argsort(recording.codes, kind="stable")
-        changes = np.diff(recording.codes[rows]) != 0
-        if not (changes | (np.diff(start[rows]) > 0)).all():
-            rows = np.lexsort((stream.end, start, recording.codes))
-        cuts = np.flatnonzero(changes) + 1
+        cuts = np.flatnonzero(np.diff(recording.codes[rows])) + 1
     return rows, np.unique(np.concatenate([[0], cuts, [len(rows)]]))
 
 
@@ -109,7 +148,7 @@ def source_rows(
     kb: KnowledgeBase,
     table: Intervals,
     rows: Rows,
-    sources: Sequence[str | list[str]],
+    sources: Sequence[Source],
     seen: Collection[tuple[str, str]] = (),
 ) -> list[Rows]:
     """Which of `rows` belong to each source, in their order. `seen` has labels and channels of earlier rows."""
@@ -120,6 +159,8 @@ def source_rows(
     edges = np.concatenate([[0], np.cumsum(np.bincount(codes, minlength=len(numbers)))])
 
     def labelled(name: str) -> Rows:
+        if name == ROWS:
+            return rows[~table.label[rows].isin(TACETS, START, END)]
         return by_label[edges[numbers[name]] : edges[numbers[name] + 1]] if name in numbers else rows[:0]
 
     def tacets_beside(names: list[str]) -> Rows:
@@ -140,7 +181,7 @@ def aspects_of(kb: KnowledgeBase, names: Sequence[str]) -> set[str]:
 
 
 def pieces(
-    kb: KnowledgeBase, table: Intervals, gaps: Sequence[tuple[int, int]], sources: Sequence[str | list[str]]
+    kb: KnowledgeBase, table: Intervals, gaps: Sequence[tuple[int, int]], sources: Sequence[Source]
 ) -> Iterator[Piece]:
     """The rows of `sources`: long stretches cut up, and short ones put together."""
     rows, edges = _stretches(table, gaps) if len(table) else (np.empty(0, np.intp), np.zeros(1, np.intp))

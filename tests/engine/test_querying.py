@@ -11,8 +11,9 @@ import pytest
 from tcon.engine.querying import query
 from tcon.language.parser import parse
 from tcon.model.errors import InputError, PrologError, TconWarning
-from tcon.model.intervals import Intervals
+from tcon.model.intervals import Intervals, Text
 from tcon.model.rules import RELATIONS
+from tests.oracle.generators import CONSTRUCTS, OF_LOGS, cases
 from tests.oracle.intervals import Interval, related
 
 
@@ -180,3 +181,48 @@ def _await_idle(kb):
             return
         time.sleep(0.05)
     pytest.fail("a job is still running")
+
+
+EVERYTHING = [
+    "occurs(N, S, E)",
+    "sequence(N, S, E), \\+ \\+ succession(_, _, _)",
+    "part(W, P)",
+    "attribute(I, A, _V), ( number(_V) -> V is round(_V*1e5 + 0.1234) ; V = _V )",
+    "recording(R, S, E) ; level(R, S) ; interval(R, S, E, F)",
+]
+
+
+@pytest.mark.filterwarnings("ignore::tcon.model.errors.TconWarning")
+def test_tables_supplied_in_bulk_equal_those_from_facts():
+    changed, count = "assertz(recorded(nowhere, 0, 1)), ", 0  # any change makes Prolog match the facts itself
+    for seed, kb, table in cases(range(10), CONSTRUCTS | OF_LOGS):
+        goal = " ; ".join(f"({each})" for each in EVERYTHING[seed % 2 :])
+        supplied, own = (sorted(map(str, query(kb, table, f"{first}({goal})"))) for first in ("", changed))
+        assert supplied == own, seed
+        count += len(own)
+    assert count > 1000
+
+
+def test_keys_are_arguments_of_the_name():
+    kb = parse("A sequence is a 'ab' for each 'machine' if 'a' followed after [0 sec, 9 sec] by 'b'.")
+    rows = [(0, 1, "a"), (2, 3, "a"), (4, 5, "b"), (6, 7, "b")]
+    table = Intervals.of(rows, machine=Text.of(["press", "lathe", "lathe", "press"]))
+    assert values(kb, table, "sequence(X, _, _)") == ["ab(press)", "ab(lathe)"]
+    assert values(kb, table, "sequence(ab(X), 2, _)") == ["lathe"]
+    assert values(kb, table, "sequence(ab, X, _)") == [0, 2]
+    assert values(kb, table, "allen(during, interval(ab(X), _, _), interval(ab, _, _))") == ["lathe"]
+
+
+def test_a_goal_may_change_the_facts(kb, table):
+    assert values(kb, table, "retract(interval(knock, 0, _)), sequence(visit, X, _)") == [30]
+    goal = "once(sequence(_, _, _)), assertz(interval(answer, 2, 2)), sequence(visit, 0, X)"
+    assert values(kb, table, goal) == [2]
+
+
+def test_a_guard_reads_attributes_but_cannot_ask_for_matches(kb, table, tmp_path):
+    rule = "sequence(own, S, E) --> match(knock, A), { %s }, span(S, E).\n"
+    (tmp_path / "good.pl").write_text(rule % "attribute(A, duration, 1.5)")
+    assert values(kb, table, "sequence(own, X, _)", load=tmp_path / "good.pl") == [30]
+    (tmp_path / "bad.pl").write_text(rule % "A = interval(_, T, _), sequence(visit, T, _)")
+    with pytest.raises(PrologError, match="cannot ask for matches while they are being found"):
+        values(kb, table, "sequence(own, X, _)", load=tmp_path / "bad.pl")
