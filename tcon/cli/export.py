@@ -5,13 +5,12 @@ from __future__ import annotations
 import argparse
 import os
 
-from tcon.cli.inputs import add_reading_options, read_sources, reading_options
-from tcon.cli.outputs import opened
+from tcon.api.rules import Rules
+from tcon.cli.inputs import add_reading_options, reading_options
 from tcon.exports import rulefiles
-from tcon.exports.exporting import TARGETS, export
-from tcon.io.manifest import require_replaceable, write_noted
+from tcon.exports.exporting import TARGETS
+from tcon.io.outputs import write_file
 from tcon.model.errors import InputError
-from tcon.sleep.sources import source_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,23 +37,12 @@ def run(args: argparse.Namespace) -> None:
             f"--{next(iter(given)).replace('_', '-')} says how to read --facts, which is missing"
         )
     output = None if args.output == "-" else args.output
-    if output is not None and _is_same(output, args.facts):
-        raise InputError("is also the input of --facts, and would be lost; choose another -o", output)
     if output is not None and _is_same(output, args.rules) and not args.force:
         raise InputError("is the rule file itself; choose another -o, or add --force to replace it", output)
-    kb = rulefiles.load(args.rules)
-    source = None if args.facts is None else read_sources([args.facts], args)[0]
-    facts = None if source is None else source_for(kb, source)
-    text = export(kb, args.to, facts, check=facts is source)
-    if output is None or (os.path.exists(output) and not os.path.isfile(output)):
-        with opened(output) as stream:
-            stream.write(text.encode())
-        return
-    if not args.force:
-        require_replaceable(output, text)
-    write_noted(output, text)
+    rules = Rules(rulefiles.load(args.rules))
+    text = rules.export(args.to, args.facts, **reading_options(args))
+    write_file(output, text, inputs=[args.facts], force=args.force)
 
 
-def _is_same(output: str, other: str | None) -> bool:
-    both = other is not None and os.path.isfile(output) and os.path.isfile(other)
-    return both and os.path.samefile(output, str(other))
+def _is_same(one: str, other: str) -> bool:
+    return os.path.isfile(one) and os.path.isfile(other) and os.path.samefile(one, other)

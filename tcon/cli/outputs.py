@@ -5,8 +5,6 @@ from __future__ import annotations
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
-from typing import BinaryIO
 
 from tcon.cli.console import printable
 from tcon.cohort.spool import Spool
@@ -49,11 +47,6 @@ def emit_rows(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         return print(aligned(header, rows))
     with OutputFile(None).open() as stream:
         stream.writelines(map(csv_line, [header, *rows]))
-
-
-def opened(path: str | None) -> AbstractContextManager[BinaryIO]:
-    """A stream to standard output, or to a device."""
-    return OutputFile(path).open()
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -56,7 +56,7 @@ def test_an_edited_export_is_replaced_only_by_force(cli, folder):
         (["--to", "text", "--facts", "door.csv"], "rule text cannot hold intervals"),
         (["--to", "iso", "--facts", "absent.csv", "-o", "out.pl"], "absent.csv"),
         (["--to", "iso", "--rate", "10"], "--rate says how to read --facts"),
-        (["--to", "iso", "-o", "."], "cannot be written"),
+        (["--to", "iso", "-o", "."], "is a folder"),
     ],
 )
 def test_bad_input_changes_no_file(cli, folder, more, cause):
