@@ -1,185 +1,138 @@
-"""Matches in a stream that is still being written, each as soon as no later row can change it."""
+"""Matches in a stream that is still being written, each as soon as nothing later can change it."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
+from itertools import chain
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
-from tcon.engine import matching
-from tcon.engine.session import Session
-from tcon.exports.prolog.terms import seconds
+from tcon.engine import keys, matching
+from tcon.engine.live.feeds import Lane
+from tcon.engine.live.silences import TELLING_ROWS
+from tcon.engine.live.tables import LiveTable
+from tcon.engine.session import tested_attributes
 from tcon.features import streams
-from tcon.features.streams import FOREVER
-from tcon.language.checks.names import Vocabulary, absent, uses
+from tcon.language import checks
+from tcon.language.checks.names import Vocabulary, absent
 from tcon.language.problems import settle
-from tcon.model.errors import InputError, warn
-from tcon.model.intervals import Intervals, Text
+from tcon.model.errors import InputError, RuleError
+from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import TACETS, Primitive
+from tcon.model.recording import Recording
+from tcon.model.rules import MICROS
 
-_TELLING_ROWS = 10_000
-"""A label that has not come after so many rows is taken to be absent."""
-
-_FAR = FOREVER // 2
+_LATEST = 1e10
+"""The most seconds by which rows may be late, so that times stay within their range."""
 
 
 def follow(
     kb: KnowledgeBase,
-    batches: Iterable[Intervals],
+    batches: Iterable[Intervals | Recording],
     *,
     levels: str | Collection[str] | None = None,
     every: bool = False,
+    late: float | None = None,
 ) -> Iterator[Intervals]:
-    """For each batch of rows, and at the end, the matches that have become certain; there may be none.
+    """Tables of the matches that have become certain. The first is empty, and all have the columns of matches.
 
-    Within a recording, rows must come in the order of their starts. Together the tables hold the rows
-    that `matching.match` gives for all the batches at once.
+    The batches are all rows of one interval table, or all successive parts of one recording. Together the
+    tables hold the rows that `matching.match` gives for the whole.
+
+    A row may start up to `late` seconds before an earlier row of its recording; a later one is skipped with a
+    warning. Without `late`, a row out of order raises an `InputError`, after the matches that were certain.
     """
     levels = matching.chosen_levels(levels)
-    recordings: dict[str, _Recording] = {}
+    check_lateness(late)
+    checks.validate(kb, strict=False)
+    rest = iter(batches)
+    first = next(rest, Intervals.of([]))
+    with ExitStack() as sessions:
+        if isinstance(first, Recording):
+            tables = _in_samples(kb, first, rest, levels, every, sessions)
+        else:
+            tables = _in_rows(kb, chain([first], rest), levels, every, late, sessions)
+        blank = next(tables)
+        yield blank
+        yield from (Intervals.concat([blank, table]) for table in tables if len(table))
+
+
+def check_lateness(late: float | None) -> None:
+    """Raise an `InputError` unless `late` is None, or a time by which rows may be late."""
+    if late is not None and not (isinstance(late, Real) and math.isfinite(late) and 0 <= late <= _LATEST):
+        raise InputError(f"rows may be late by a number of seconds from 0 to {_LATEST:g}, not {late!r}")
+
+
+def _in_rows(
+    kb: KnowledgeBase,
+    batches: Iterator[Any],
+    levels: Collection[str],
+    every: bool,
+    late: float | None,
+    sessions: ExitStack,
+) -> Iterator[Intervals]:
+    lanes = [_lane(group, levels, every, sessions) for group in keys.groups_of(kb, tested_attributes(kb))]
+    table = LiveTable(lanes, None if late is None else round(late * MICROS))
+    first = next(batches)
+    yield _blank(lanes, streams.stream_of(kb, first))
     vocabulary, count = Vocabulary(), 0
-    with Session(kb, matching.wanted_names(kb, levels), every=every, prompt=True) as session:
-        for batch in batches:
-            if count < _TELLING_ROWS:
-                vocabulary, count = vocabulary | Vocabulary.of(batch), count + len(batch)
-                if count >= _TELLING_ROWS:
-                    problems = absent(kb, vocabulary)
-                    settle([replace(p, message=f"so far, {p.message}") for p in problems], kb.file)
-            for name, rows in streams.stream_of(kb, batch).by_recording():
-                if name not in recordings:
-                    recordings[name] = _Recording(kb, session, len(recordings), matching.SUCCESSION in levels)
-                if len(rows):
-                    yield recordings[name].add(rows)
-        if count < _TELLING_ROWS:
-            settle(absent(kb, vocabulary), kb.file)
-        ends = [recording.finish() for recording in recordings.values() if len(recording.held)]
-        yield from ends or [matching.match(kb, Intervals.of([]), levels=levels)]
+    for batch in chain([first], batches):
+        if count < TELLING_ROWS:
+            vocabulary, count = vocabulary | Vocabulary.of(batch), count + len(batch)
+            if count >= TELLING_ROWS:
+                settle([replace(p, message=f"so far, {p.message}") for p in absent(kb, vocabulary)], kb.file)
+        yield from table.add(streams.stream_of(kb, batch))
+    if count < TELLING_ROWS:
+        settle(absent(kb, vocabulary), kb.file)
+    yield from table.finish()
 
 
-class _Recording:
-    """The rows of one recording on their way to Prolog. Those that start last are held: more may start then."""
+def _in_samples(
+    kb: KnowledgeBase,
+    first: Recording,
+    rest: Iterator[Any],
+    levels: Collection[str],
+    every: bool,
+    sessions: ExitStack,
+) -> Iterator[Intervals]:
+    from tcon.engine.live.samples import LiveRecording, on_unfinished_runs
 
-    def __init__(self, kb: KnowledgeBase, session: Session, number: int, successions: bool) -> None:
-        self.held = Intervals.of([])
-        self._kb, self._session, self._number, self._successions = kb, session, number, successions
-        self._silences = _Silences(kb) if TACETS in kb.inputs else None
-        self._next_id = 0
+    checks.against(kb, first)
+    prompt, bits = on_unfinished_runs(kb)
+    lane = _lane(keys.Group((), prompt), levels, every, sessions)
+    recording = LiveRecording(lane, bits)
+    yield _blank([lane], replace(Intervals.of([]), channel=Intervals.of([]).label))
+    for part in chain([first], rest):
+        yield from recording.add(part)
+    yield from recording.finish()
 
-    def add(self, rows: Intervals) -> Intervals:
-        table = Intervals.concat([self.held, rows]) if len(self.held) else rows
-        if len(late := np.flatnonzero(table.start[1:] < table.start[:-1])):
-            before, row = table[late[:1]], table[late[:1] + 1]
-            raise InputError(
-                f"rows must come in the order of their starts, but '{row.label.tolist()[0]}' at "
-                f"{seconds(row.start[0])} comes after '{before.label.tolist()[0]}' at {seconds(before.start[0])}; "
-                "sort them, or match without --follow"
-            )
-        mark = int(table.start[-1])
-        cut = int(np.searchsorted(table.start, mark))
-        self.held = _compact(table[cut:])
-        return self._advance(table[:cut], mark)
 
-    def finish(self) -> Intervals:
-        return self._advance(self.held, FOREVER)
-
-    def _advance(self, ready: Intervals, mark: int) -> Intervals:
-        session, table, tacet_mark = self._session, ready, mark
-        seen: Collection[tuple[str, str]] = ()
-        if self._silences is not None:
-            tacets, tacet_mark = self._silences.after(ready, self.held, mark)
-            table, seen = Intervals.concat([ready, tacets]), self._silences.seen
-        rows = streams.source_rows(
-            self._kb, table, streams.in_order(table.start, table.end), session.sources, seen
+def _lane(group: keys.Group, levels: Collection[str], every: bool, sessions: ExitStack) -> Lane:
+    kb, lane = group.kb, Lane(group.kb, group.keys, levels, every)
+    sessions.enter_context(lane.session)
+    if lane.session.parsed:
+        hindered = ((rule, keys.hindrance(kb, rule, tested_attributes(kb))) for rule in kb.rules.values())
+        rule, cause = next((pair for pair in hindered if pair[1]), (kb.rules[lane.session.parsed[0]], None))
+        cause = cause or ("samples have no keys" if rule.keys else "only the plain grammar can match it")
+        raise RuleError(
+            f"'{rule.name}' cannot be followed live, because {cause}; match the finished recording instead",
+            kb.file,
+            rule.place.line if rule.place else None,
         )
-        marks = [mark if isinstance(s, str) and s != TACETS else tacet_mark for s in session.sources]
-        first, piece = self._next_id, streams.Piece.of(rows, marks, last=mark == FOREVER)
-        self._next_id += len(table)
-        session.send(session.request(table, piece, recording=self._number, first_id=first))
-        assert self.held.recording is not None
-        table = replace(table, recording=Text.filled(self.held.recording.values[0], len(table)))
-        successions = len(ready) if self._successions else None
-        return matching.table_of(self._kb, session, list(session.receive(piece)), table, successions, first)
+    return lane
 
 
-class _Silences:
-    """The tacets of a stream without that label: on each channel, the stretches between its rows.
-
-    They are kept back until every label that the rules name has come, because only then are the channels known.
-    """
-
-    def __init__(self, kb: KnowledgeBase) -> None:
-        self.seen: set[tuple[str, str]] = set()
-        self._named = {name for name in uses(kb) if isinstance(kb.rules.get(name), Primitive | None)} - {
-            TACETS
-        }
-        self._reach: dict[str, int] = {}
-        self._waiting: list[tuple[int, int, str]] = []
-        self._first, self._mark, self._rows = _FAR, -_FAR, 0
-        self._given = self._released = False
-
-    def after(self, ready: Intervals, held: Intervals, mark: int) -> tuple[Intervals, int]:
-        """The tacets that are certain once `ready` has come, and the time before which no other starts."""
-        rows = Intervals.concat([ready, held])
-        channels = [""] * len(rows) if rows.channel is None else rows.channel.tolist()
-        labels = rows.label.tolist()
-        self.seen.update(pair for pair in zip(labels, channels, strict=True) if pair[0] in self._named)
-        self._first = min(self._first, int(rows.start[0]))
-        if not self._given and TACETS in labels:
-            self._given = True
-            if self._released:
-                warn(
-                    "a row is labelled 'tacets', but the silences before it were already taken as the tacets"
-                )
-        if self._given:
-            return ready[:0], mark
-        for channel in channels:
-            if channel not in self._reach:
-                self._reach[channel] = max(self._first, self._mark)
-                if self._mark > self._first:
-                    warn(f"the channel '{channel}' came late, so its earlier silence was not taken as tacets")
-        order = streams.in_order(ready.start, ready.end).tolist()
-        start, end = ready.start.tolist(), ready.end.tolist()
-        for row in order:
-            self._close(channels[row], start[row], end[row])
-        if mark == FOREVER:
-            last = max(self._reach.values())
-            for channel in self._reach:
-                self._close(channel, last, last)
-        self._rows += len(ready)
-        if mark == FOREVER:
-            self._mark = mark
-        elif self._rows >= _TELLING_ROWS or self._named <= {label for label, _ in self.seen}:
-            self._mark = min(mark, *self._reach.values())
-        return self._release(ready), self._mark
-
-    def _close(self, channel: str, start: int, end: int) -> None:
-        if self._reach[channel] < start:
-            self._waiting.append((self._reach[channel], start, channel))
-        self._reach[channel] = max(self._reach[channel], end)
-
-    def _release(self, like: Intervals) -> Intervals:
-        ranks = {channel: rank for rank, channel in enumerate(self._reach)}
-        free = sorted((t for t in self._waiting if t[0] < self._mark), key=lambda t: ranks[t[2]])
-        self._waiting = [tacet for tacet in self._waiting if tacet[0] >= self._mark]
-        self._released |= bool(free)
-        start, end = (np.array([tacet[side] for tacet in free], dtype=np.int64) for side in (0, 1))
-        channel = None if like.channel is None else Text.of(tacet[2] for tacet in free)
-        return Intervals(start, end, Text.filled(TACETS, len(free)), channel)
-
-
-def _compact(table: Intervals) -> Intervals:
-    """The same rows, without the texts of the rows that are gone."""
-
-    def own(column: Text) -> Text:
-        return Text.of(column.tolist())
-
-    return Intervals(
-        table.start.copy(),
-        table.end.copy(),
-        own(table.label),
-        table.channel and own(table.channel),
-        table.recording and own(table.recording),
-        {name: own(c) if isinstance(c, Text) else c.copy() for name, c in table.attributes.items()},
-    )
+def _blank(lanes: list[Lane], like: Intervals) -> Intervals:
+    """No matches, with all their columns; successions have those of `like`."""
+    plain, *keyed = lanes
+    rows = like[:0].in_recording("")
+    tables = [matching.table_of(plain.kb, plain.session, [], rows, 0 if plain.successions else None)]
+    for lane in keyed:
+        bindings = keys.Bindings(rows.label, {key: np.empty(0) for key in lane.keys})
+        tables.append(keys.unbound(lane.table([], [""]), bindings))
+    return Intervals.concat(tables)

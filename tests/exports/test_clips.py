@@ -54,7 +54,7 @@ def follow_cases(seeds, constructs, folder):
         except TooMany:
             continue
         except RuleError as error:
-            assert "differ in their tests against an earlier step" in str(error) or "duplicate" in str(error)
+            assert "differ in their tests against an earlier step" in str(error)
     return counts
 
 

@@ -37,7 +37,7 @@ def example(kind):
     wanted = slots(kind)
     times = [Duration.of(t) for t in (0.3, 0.8, 2.6)[-wanted.count("time") :]]
     choices = {"time": times, "hertz": [1.5, 3.0], "number": [0.2, 0.6, 0.7, 1.0]}
-    choices |= {"name": ["slow", "fast"], "names": [("slow", "fast")]}
+    choices |= {"name": ["slow", "fast"], "names": [("slow", "fast")], "numbers": [(0.0, 2.0, 1.0, 3.0)]}
     return Operation(kind, tuple(choices[slot].pop(0) for slot in wanted))
 
 

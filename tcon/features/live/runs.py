@@ -107,7 +107,7 @@ class _Filter:
         filtered, kept, final = self._settle(np.concatenate([self._kept, labels]))
         stop = len(filtered) if last else max(final, self._given)
         result = filtered[self._given : stop]
-        other = np.flatnonzero(kept[:stop] != kept[stop - 1]) if stop else ()
+        other = np.flatnonzero(kept[:stop] != kept[max(stop - 1, 0) : stop])
         cut = max(stop - self._context, int(other[-1]) + 1 if len(other) else 0)
         self._kept, self._given = kept[cut:], stop - cut
         return result

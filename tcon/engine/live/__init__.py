@@ -1,0 +1,1 @@
+"""Streams that are still being written, on their way to Prolog."""
