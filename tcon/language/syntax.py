@@ -13,9 +13,9 @@ from tcon.language import guesses
 from tcon.language.builder import Builder
 from tcon.language.literals import UNIT_WORDS
 from tcon.language.problems import Mistake
+from tcon.language.tables import parser_of
 from tcon.language.tokens import QUOTES, Passage, Token, punctuated
 from tcon.model.errors import did_you_mean
-from tcon.model.resources import GRAMMARS
 from tcon.model.rules import Place
 
 _END = "$END"
@@ -69,8 +69,7 @@ def read_statement(passage: Passage) -> Any:
 
 @cache
 def _grammar() -> lark.Lark:
-    text = (GRAMMARS / "tcon.lark").read_text(encoding="utf-8")
-    return lark.Lark(text, parser="lalr", lexer="basic", transformer=Builder(), maybe_placeholders=False)
+    return parser_of("tcon.lark", Builder())
 
 
 @cache

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, ClassVar, Literal, TypeVar
 
 T = TypeVar("T")
@@ -264,6 +264,11 @@ class Named:
     remarks: tuple[Remark, ...] = field(default=(), kw_only=True)
     place: Place | None = field(default=None, kw_only=True, compare=False, repr=False)
 
+    @cached_property
+    def _contents(self) -> tuple[object, ...]:
+        """Kept, because the checks walk each statement many times."""
+        return tuple(_walked(self))
+
 
 Argument = Duration | float | str | tuple[float, ...] | tuple[str, ...]
 
@@ -401,9 +406,17 @@ def children(node: Any) -> Iterable[Any]:
 
 def walk(node: object, kind: type[T]) -> Iterator[T]:
     """Everything of one class in `node`, which is any part of the model: outside in, in the order written."""
+    return (
+        each
+        for each in (node._contents if isinstance(node, Named) else _walked(node))
+        if isinstance(each, kind)
+    )
+
+
+def _walked(node: object) -> Iterator[object]:
     waiting = [node]
     while waiting:
-        if isinstance(each := waiting.pop(), kind):
+        if not isinstance(each := waiting.pop(), tuple):
             yield each
         waiting += [part for part in children(each) if part and not isinstance(part, _PLAIN)][::-1]
 

@@ -43,7 +43,7 @@ CONSTRUCTS: dict[str, tuple[str, Callable[[Any], object]]] = {
 
 def constructs(statement: Statement) -> Iterator[str]:
     """The keys of `CONSTRUCTS` that a statement uses."""
-    nodes = [node for node in walk(statement, object) if not isinstance(node, tuple)]
+    nodes = list(walk(statement, object))
     return (name for name, (_, found) in CONSTRUCTS.items() if any(map(found, nodes)))
 
 

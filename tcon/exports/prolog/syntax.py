@@ -13,7 +13,7 @@ import lark
 
 from tcon.language.literals import as_seen, is_character
 from tcon.language.problems import Mistake
-from tcon.model.resources import GRAMMARS
+from tcon.language.tables import parser_of
 from tcon.model.rules import Place
 
 DEEPEST = 50
@@ -138,8 +138,7 @@ def read_term(passage: Passage) -> Term:
 
 @cache
 def _grammar() -> lark.Lark:
-    text = (GRAMMARS / "prolog.lark").read_text(encoding="utf-8")
-    return lark.Lark(text, parser="lalr", lexer="basic", transformer=_Terms())
+    return parser_of("prolog.lark", _Terms())
 
 
 @lark.v_args(inline=True)

@@ -82,7 +82,7 @@ def _statement(statement: Statement) -> Iterator[Problem]:
             yield Problem("a temporal pattern needs an alternative")
     if isinstance(statement, model.Event | model.Sequence | model.Pattern):
         yield from _bounds(statement.bounds)
-        if derived.depth(statement) > derived.DEEPEST:
+        if any(model.walk(statement, model.Derived)) and derived.depth(statement) > derived.DEEPEST:
             yield Problem(
                 f"this is nested deeper than the limit of {derived.DEEPEST}; give a part its own rule"
             )

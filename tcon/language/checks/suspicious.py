@@ -18,7 +18,7 @@ _COMPARED = 200
 
 def idle_clauses(kb: KnowledgeBase) -> Iterator[Problem]:
     """Clauses that have no effect, and aspects that look misspelt."""
-    for condition in model.walk(kb.statements, model.Condition):
+    for condition in (each for rule in kb.rules.values() for each in model.walk(rule, model.Condition)):
         if getattr(condition.test, "value", None) == model.Other(condition.subject):
             name = shown(condition.subject)
             advice = f"for an earlier step, write: with the same {name}, or: that of the step before"
