@@ -95,33 +95,31 @@ def laid(rows: Intervals, recording: Recording, source: str, kind: str) -> Table
     """The rows in the recording's seconds, by the start times of both.
 
     Dates are often blanked or moved to hide who slept. So where the two do not meet, the clock alone
-    decides, or else they are taken to start together; and a warning says which.
+    decides unless it is blanked too, or else they are taken to start together; and a warning says which.
     """
-    lead = calendar.lead(rows, recording) if len(rows) else 0.0
+    if not len(rows):
+        return Table(rows, source)
+    # A table of dates or clock times begins with its first row, and a file with a header at its time 0.
     dated = rows.time_of_day or rows.started == calendar.EPOCH
-    if lead is not None and (not len(rows) or _meets(rows, lead, recording)):
-        said: tuple[str, ...] = ()
-        if abs(lead) >= 0.5:
-            said = (f"{source} is laid over the night by their start times: {_first_row(rows, lead)}.",)
-        return Table(_moved(rows, lead, recording), source, said)
-    ours, theirs = calendar.moment(rows, rows.start.min() / MICROS * dated), calendar.moment(recording)
-    why = f"'{recording.name}' has no start time"
+    begin, lead = rows.start.min() / MICROS if dated else 0.0, calendar.lead(rows, recording)
+    if lead is not None and _meets(rows, lead, recording):
+        said = f"{source} is laid over the night by their start times: {_beginning(begin + lead)}."
+        return Table(_moved(rows, lead, recording), source, (said,) if abs(lead) >= 0.5 else ())
+    ours, theirs = calendar.moment(rows, begin), calendar.moment(recording)
+    why = f"'{recording.name}' has no start time" if lead is None else f"it lies outside '{recording.name}'"
     if lead is not None and ours and theirs:
         why = f"it starts at {ours:%Y-%m-%d %H:%M:%S}, but '{recording.name}' at {theirs:%Y-%m-%d %H:%M:%S}"
-        first = lead + rows.start.min() / MICROS * dated
-        lead -= calendar.DAY * round(first / calendar.DAY)
+        lead -= calendar.DAY * round((begin + lead) / calendar.DAY)
         if time() not in (ours.time(), theirs.time()) and _meets(rows, lead, recording):
-            warn(f"{source}: {why}; the dates are ignored, and {_first_row(rows, lead)}")
+            warn(f"{source}: {why}; the dates are ignored, so {_beginning(begin + lead)}")
             return Table(_moved(rows, lead, recording), source)
-    elif lead is not None:
-        why = f"its clock times lie outside '{recording.name}'"
     if dated and kind != HYPNOGRAM:
         raise InputError(
             f"cannot be laid over the night, for {why}; give seconds from the first sample", source
         )
     if dated or lead is not None:
         warn(f"{source}: {why}; the two are taken to start together")
-    return Table(_moved(rows, -rows.start.min() / MICROS * dated, recording), source)
+    return Table(_moved(rows, -begin, recording), source)
 
 
 def as_edf(events: Intervals, started: datetime | None) -> bytes:
@@ -171,6 +169,5 @@ def _moved(rows: Intervals, seconds: float, recording: Recording) -> Intervals:
     return replace(rows, started=recording.started, zone=recording.zone, time_of_day=False)
 
 
-def _first_row(rows: Intervals, lead: float) -> str:
-    seconds = rows.start.min() / MICROS + lead
-    return f"its first row begins {abs(seconds):,.0f} s {'before' if seconds < 0 else 'after'} the recording does"
+def _beginning(seconds: float) -> str:
+    return f"it begins {abs(seconds):,.0f} s {'before' if seconds < 0 else 'after'} the recording"

@@ -32,6 +32,13 @@ def test_an_apnea_lasts_from_the_last_full_breath_to_the_next(name, length):
 
 
 @both_files
+def test_long_apneas_are_found_though_few_breaths_part_them(name):
+    pauses = [(start, start + 96, 0.01) for start in range(24, 800, 112)]
+    found = events(name, breaths(dips=pauses, seconds=812))
+    assert found == [(approx(start, abs=1), approx(end, abs=1), "apnea") for start, end, _ in pauses]
+
+
+@both_files
 def test_slower_breaths_of_full_size_are_no_hypopnea(name):
     pace = np.where((TIME > 300) & (TIME < 348), 1 / 8, 1 / 4)
     flow = Channel("Flow", np.sin(2 * np.pi * np.cumsum(pace) / RATE), RATE)

@@ -18,10 +18,19 @@ PAUSED, JOLTED = 0.15, 1.75
 UNSTABLE = 0.25
 """Breathing is unstable if its excursions' standard deviation is above this share of their mean."""
 
+_NEXT_TO_NOTHING = 0.1
+
 
 def usual(signal: Breathing) -> Series:
-    """The upper quartile of the amplitude in the ten minutes around, which few pauses or jolts can move."""
-    return series.moving_quantile(signal.amplitude, 600 * RATE, 0.75)
+    """The upper quartile of the amplitude in the ten minutes around, which few pauses or jolts can move.
+
+    Where pauses fill even more of that time, it is the largest breaths, as far as the night has many so large.
+    """
+    quartile, largest = (
+        series.moving_quantile(signal.amplitude, 600 * RATE, share) for share in (0.75, 0.95)
+    )
+    largest = np.minimum(largest, np.quantile(signal.amplitude[:: 2 * RATE], 0.9))
+    return np.where(quartile < _NEXT_TO_NOTHING * largest, largest, quartile)
 
 
 def moving(signal: Breathing) -> Series:
@@ -30,7 +39,7 @@ def moving(signal: Breathing) -> Series:
     Pauses take no time here, so the baseline holds through one of any length.
     """
     level = usual(signal)
-    breathing = signal.valid & (signal.amplitude > PAUSED * level)
+    breathing = signal.valid & (level > 0) & (signal.amplitude > PAUSED * level)
     if not breathing.any():
         return np.full(len(level), np.inf)
     sizes = np.minimum(signal.amplitude, JOLTED * level)[breathing]

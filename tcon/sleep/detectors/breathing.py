@@ -89,7 +89,7 @@ def clean(channel: Channel, duration: float | None = None) -> Breathing:
 
 def summed(belts: list[Breathing]) -> Channel:
     """The sum of belts, each on its own scale, which follows the volume breathed."""
-    waves = [belt.wave / np.median(belt.amplitude[belt.valid]) for belt in belts]
+    waves = [belt.wave / (np.median(belt.amplitude[belt.valid]) or 1) for belt in belts]
     total = waves[0] + sum(
         polarity(belts[0], belt) * wave for belt, wave in zip(belts[1:], waves[1:], strict=True)
     )
