@@ -52,12 +52,18 @@ def proposed(channels: Channels) -> list[FoundAspect]:
         if sum(told.get(name, 0) for name in group) < _TOLD_BY_CYCLE * len(group):
             states += channels.find(AspectSettings(group))
         else:
-            levels = (
-                each for name in group for each in channels.find(AspectSettings((name,), method="mixture"))
-            )
-            states += filter(_has_plateaus, levels)
-    states += [each for name in channels.discrete for each in channels.find(AspectSettings((name,)))]
+            states += filter(_has_plateaus, _one_by_one(channels, group, "mixture"))
+    states += _one_by_one(channels, channels.discrete, "states")
     return [*([lasting] if lasting else []), *states, *cycles]
+
+
+def as_in_the_papers(channels: Channels) -> list[FoundAspect]:
+    """Each group of channels on an emergent map, and by Persist what is alone or shows no clusters."""
+    aspects = []
+    for group in track(channels.groups(channels.usable), "Finding primitive patterns"):
+        mapped = channels.find(AspectSettings(group, method="map")) if len(group) > 1 else []
+        aspects += mapped or _one_by_one(channels, group, "persist")
+    return aspects + _one_by_one(channels, channels.discrete, "states")
 
 
 def worth_keeping(aspects: Many[FoundAspect], kb: KnowledgeBase, matches: Intervals) -> list[bool]:
@@ -113,6 +119,10 @@ def warn_of_unused(channels: Channels, aspects: Many[FoundAspect], kb: Knowledge
     for kind, cause in _UNUSABLE.items():
         if names := [name for name, own in channels.kinds.items() if own == kind and name not in tested]:
             warn(f"left out as {cause}: {', '.join(names)}")
+
+
+def _one_by_one(channels: Channels, names: Many[str], method: str) -> list[FoundAspect]:
+    return [aspect for name in names for aspect in channels.find(AspectSettings((name,), method=method))]
 
 
 def _cycles(channels: Channels) -> list[FoundAspect]:

@@ -26,6 +26,8 @@ from tcon.model.rules import LEVELS, Evidence, Pattern, Primitive, Rule
 
 Source = Recording | Intervals
 
+_PAPERS = "As in the papers: states by emergent maps and Persist, and every frequent sequence, untested against chance."
+
 
 @dataclass(frozen=True, eq=False)
 class Mined:
@@ -66,6 +68,11 @@ def mine(
         mined = _above(KnowledgeBase(), sources, settings)
     elif settings.aspects:
         mined = _as_set(Channels(recordings, settings), settings)
+    elif settings.preset == "papers":
+        channels = Channels(recordings, settings)
+        mined = replace(
+            _on_aspects(choice.as_in_the_papers(channels), channels, settings), account=(_PAPERS,)
+        )
     else:
         mined = _by_evidence(Channels(recordings, settings), settings)
     kb = _with_evidence(mined.kb, Intervals.concat([mined.successions, mined.matches]), _duration(sources))

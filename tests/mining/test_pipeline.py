@@ -21,8 +21,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::tcon.model.errors.TconWarning")
 
 def steps_of(kb, sequence):
     """The input labels of each step."""
-    events = [kb.rules[step.alternatives[0].name] for step in sequence.steps]
-    return ["+".join(sorted(part[0].name for part in event.parts)) for event in events]
+    names = [step.alternatives[0].name for step in sequence.steps]
+    return ["+".join(sorted(p[0].name for p in kb.rules[n].parts)) if n in kb.rules else n for n in names]
 
 
 @pytest.fixture(scope="module")

@@ -13,8 +13,9 @@ from tcon.mining.cycles.marks import HIGH, LOW, Marker
 from tcon.mining.cycles.phases import FIRST, SECOND, Phases
 from tcon.mining.cycles.search import Cycle
 from tcon.mining.cycles.views import SWITCH
+from tcon.mining.rounding import round_duration
 from tcon.mining.states.conditioning import filling
-from tcon.mining.wording import EVENT, PATTERN, SEQUENCE, round_duration
+from tcon.mining.wording import EVENT, PATTERN, SEQUENCE
 from tcon.model.knowledge import Statement
 from tcon.model.recording import Recording
 from tcon.model.rules import (

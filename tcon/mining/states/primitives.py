@@ -13,11 +13,11 @@ from tcon.features.compute import matrix
 from tcon.features.successions import classify
 from tcon.mining.cycles.rules import Turn
 from tcon.mining.maps.clusters import ClusteredMap
+from tcon.mining.rounding import duration
 from tcon.mining.settings import AspectSettings
 from tcon.mining.sigstar.words import roundest
 from tcon.mining.states import discretize
 from tcon.mining.timeline import Floats, typical
-from tcon.mining.wording import duration
 from tcon.model.errors import InputError
 from tcon.model.knowledge import Statement
 from tcon.model.recording import Channel
