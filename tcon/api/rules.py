@@ -151,6 +151,35 @@ class Rules:
             found = matches(self._kb, cohort, checked(options), levels=level, every=all, calendar=calendar)
         return to_frame(found.head())
 
+    def follow(
+        self,
+        stream: Any,
+        *,
+        level: str | Collection[str] | None = None,
+        all: bool = False,
+        late: float | None = None,
+        calendar: bool = False,
+        **options: Any,
+    ) -> Iterator[pd.DataFrame]:
+        """The matches in a stream that is still coming: a DataFrame whenever some have become certain.
+
+        Parameters
+        ----------
+        stream : path, buffered stream, or iterable
+            A table as text, or its rows one by one (dicts, or `(start, end, label)`) or in DataFrames or arrays.
+        level, all, calendar
+            As for `match`.
+        late : float, optional
+            The seconds by which a row may be out of order; a later one is skipped with a `TconWarning`. More
+            makes every match later. By default a row out of order is an `InputError`.
+        **options
+            Those of `read`.
+        """
+        from tcon.api.following import matches_in
+
+        tables = matches_in(self._kb, stream, level, all, late, calendar, options)
+        return (to_frame(table) for table in tables if len(table))
+
     def query(
         self,
         goal: str,

@@ -46,6 +46,8 @@ def run(args: argparse.Namespace) -> None:
     from tcon.io.outputs import OutputFile
 
     levels = chosen_levels([word.strip() for given in args.level or () for word in given.split(",")] or None)
+    if args.late is not None and not args.follow:
+        raise InputError("--late goes with --follow; without it, rows may come in any order")
     if not args.files and not args.follow:
         raise InputError("give a FILE to match, or - for standard input")
     output, summary = (
