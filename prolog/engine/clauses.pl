@@ -26,7 +26,7 @@ described(Module, Name, Description) :-
     (   Clauses = [Head-Body],
         own_words(Module, Head, Body, Keyed, Words, Bounds),
         maplist(lowered_word(Tolerance), Words, Demands)
-    ->  (   Keyed == false, \+ sub_term(the(rows), Demands), phrase(rule_form(Form), Demands)
+    ->  (   Keyed == false, \+ ( sub_term(the(rows), Demands), Module:fuzzy_variable(_, _, _) ), phrase(rule_form(Form), Demands)
         ->  limits(Bounds, Shortest, Longest),
             Description = rule(Form, Shortest, Longest)
         ;   findall(Base, named_in(Demands, Base), Bases),

@@ -203,7 +203,7 @@ based(another(_, Key), _, _) -->
 
 input_node(Source, Name, Setting, Stream) -->
     stream_in(Setting, given(Source), Bare),
-    (   { Setting = setting(_, _, Needs, _, _, _, _), ( memberchk(parts, Needs) ; memberchk(name(Name), Needs) ) }
+    (   { Setting = setting(_, _, Needs, _, _, _, _), \+ \+ ( memberchk(parts, Needs) ; memberchk(name(Name), Needs) ) }
     ->  node(name(Name), Bare, none, Stream)
     ;   { Stream = Bare }
     ).

@@ -182,6 +182,8 @@ all_satisfied([Condition|Conditions], Item) :-
     (   Condition = between(Key, Low, High)
     ->  item_attribute(Item, Key, Value),
         number(Value), Value >= Low, Value =< High
+    ;   Condition = but(Labels)
+    ->  item_name(Item, Name), \+ memberchk(Name, Labels)
     ;   satisfied(Condition, item_attribute(Item))
     ),
     all_satisfied(Conditions, Item).

@@ -58,11 +58,14 @@ suspend(Cursor, Rows, Rows) :-
     b_setval('$tcon_cursors', [Rows-Cursor|Cursors]).
 
 resume(Cursor, Given, Rows) :-
+    context_module(Module),
+    resume_in(Module, Cursor, Given, Rows).
+
+resume_in(Module, Cursor, Given, Rows) :-
     (   taken_up(Given, Cursor0, Consumed)
     ->  foldl(taken_as_step, Consumed, Cursor0, Cursor),
         Rows = Given
-    ;   context_module(Module),
-        opened(Module, Given, Stretch),
+    ;   opened(Module, Given, Stretch),
         started(Module, counted, Stretch, Given, Rows),
         taken_up(Rows, Cursor, _)
     ).
@@ -155,7 +158,7 @@ by_rule(Module, Head, _) :-
     ( var(Term) -> true ; functor(Term, Name, _) ),
     rule_level(Module, Name, Level),
     rule_keys(Module, Name, Keys),
-    @(resume(Cursor0, Rows, Opened), Module),
+    resume_in(Module, Cursor0, Rows, Opened),
     rule_match(Name, Match, Cursor0, Cursor, Opened, Left),
     ( Term == Name -> true ; maplist(value_of(Match), Keys, Values), Term =.. [Name|Values] ),
     edges(Match, From, To),

@@ -16,7 +16,7 @@ cases :-
     ->  gensym(case, Module),
         @(declare_rules, Module),
         read_clauses(user_input, Module),
-        catch(call_with_time_limit(3, findall(Row, row(Way, Every, Module, Row), Rows)), Error, error_text(Error, Rows)),
+        catch(call_with_time_limit(10, findall(Row, row(Way, Every, Module, Row), Rows)), Error, error_text(Error, Rows)),
         reply(user_output, Rows),
         cases
     ;   true

@@ -100,14 +100,14 @@ share_items(References, Others) :-
     source_name(Others, Name),
     !.
 
-% The names that the intervals of References may have. Those that are made have ''.
+% The names that the intervals of References may have. Those that are made have '', and rows any.
 source_name(References, Name) :-
     member(ref(Base, _), References),
     (   atom(Base)
     ->  Name = Base
     ;   functor(Base, Operator, _), memberchk(Operator, [any, move, cut])
     ->  arg(1, Base, Of), source_name(Of, Name)
-    ;   Name = ''
+    ;   ( Base == the(rows) -> true ; Base = tacets(_) -> Name = tacets ; Name = '' )
     ).
 
 %!  needs_name(+Steps, -Name) is nondet.
@@ -130,15 +130,16 @@ excusable(Steps, Absence, Rules, Name, Depth) :-
     sort(All, Forbidden),
     Forbidden \== [],
     findall(Each, ( member(step(References, _, _, _, _, _), Steps), source_name(References, Each) ), Taken),
-    (   member(Name, Forbidden), memberchk(Name, Taken), Depth = step
-    ;   names_below(Taken, Rules, [], Below), member(Name, Forbidden), ( memberchk(Name, Below) ; memberchk(any, Below) ), Depth = deep
+    (   member(Name, Forbidden), member(Name, Taken), Depth = step
+    ;   include(atom, Taken, Named), names_below(Named, Rules, [], Below),
+        member(Name, Forbidden), ( member(Name, Below) ; memberchk(any(_), Below) ), Depth = deep
     ).
 
 names_below([], _, Names, Names).
 names_below([Name|Names], Rules, Seen, Below) :-
     findall(Part,
             (   get_assoc(Name, Rules, Description),
-                ( Description = parsed(_) -> Part = any ; named_in(Description, Base), functor(Base, Part, _) ; Part = '' ),
+                ( ( Description = parsed(_) ; sub_term(the(rows), Description) ) -> Part = any(name) ; named_in(Description, Base), functor(Base, Part, _) ; Part = '' ),
                 \+ memberchk(Part, Seen)
             ),
             Found),

@@ -59,6 +59,7 @@ _RUNTIME_BELOW = f"""{_ANY_RUNTIME}
            open(File, read, In, [encoding(utf8)]),
            (   repeat, read_line_to_string(In, Line),
                memberchk(Line, ["{_RUNTIME_BEGINS}", end_of_file]), !,
+               set_stream(In, file_name(tcon_runtime_below)),
                load_files(tcon_runtime_below, [stream(In), redefine_module(true)])
            ),
            close(In))
