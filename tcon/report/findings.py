@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -145,8 +146,8 @@ class Findings:
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        """Names near each other differ in colour; an event of one state has that state's."""
-        colours, turns = {TACETS: GREY, **self.set_colours}, count()
+        """Names near each other differ in colour; an event of one state has that state's. Unknown names are grey."""
+        colours, turns = defaultdict(partial(str, GREY), {TACETS: GREY, **self.set_colours}), count()
         for name in [*(name for lane in self.lanes for name in lane.names), *self.names]:
             rule = self.kb.rules.get(name)
             if name in colours:

@@ -72,7 +72,7 @@ def _slot(text: str, alternatives: tuple[Reference, ...]) -> Form:
             "relations": [wording.relation_text(relation) for relation in reference.relations],
         }
         for reference in alternatives
-        if names.count(reference.name) == 1
+        if reference.name and names.count(reference.name) == 1
     ]
     return {"text": text, "filters": filters}
 

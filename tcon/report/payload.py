@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
-from tcon.engine.matching import Parse
+from tcon.engine.matching import DERIVED, Parse
 from tcon.features.successions import classify
 from tcon.model.calendar import EPOCH
 from tcon.model.recording import Channel
@@ -108,23 +109,46 @@ def _shown(excerpt: Excerpt) -> Iterator[tuple[Channel, str, float]]:
 
 def _tracks(findings: Findings, excerpt: Excerpt) -> Iterator[Form]:
     """Intervals are numbered through all tracks. Starts and parts are given as differences, which repeat."""
-    order = [parse for name in excerpt.spans for parse in excerpt.parses[name]]
-    ids = {parse: number for number, parse in enumerate(order)}
-    for name, (start, end) in excerpt.spans.items():
-        parses, rule = excerpt.parses[name], findings.kb.rules.get(name)
-        parts = [part for parse in parses for part in parse.parts]
-        track = {
-            "name": name,
-            "starts": np.diff(start, prepend=0).tolist(),
-            "lengths": (end - start).tolist(),
-            "counts": [len(parse.parts) for parse in parses] if parts else [],
-            "slots": [slot for slot, _ in parts],
-            "parts": _by_slot(parts, ids),
-            "attributes": list(_attributes(parses)),
-        }
+    own = {name: excerpt.parses[name] for name in excerpt.spans}
+    loose = _loose_parts(own.values())
+    ids = {parse: number for number, parse in enumerate(chain(*own.values(), *loose))}
+    for name, parses in own.items():
+        track, rule = _track(name, parses, ids), findings.kb.rules.get(name)
         if isinstance(rule, Primitive) and excerpt.features:
             track["seen"] = [_seen(rule, condition, excerpt) for condition in rule.conditions]
         yield track
+    for parses in loose:
+        name = parses[0].name
+        words = (
+            name if parses[0].level != DERIVED else "as the rule takes it" if name else "a derived interval"
+        )
+        about = {"name": name, "words": words, "colour": findings.colours[name], "fuzzy": []}
+        yield {**_track(name, parses, ids), "about": about}
+
+
+def _loose_parts(tracks: Collection[Sequence[Parse]]) -> list[list[Parse]]:
+    """The parts that are in no lane, by kind: derived intervals, and rows whose label no rule names."""
+    waiting = list(chain(*tracks))
+    known, loose = set(waiting), defaultdict(list)
+    for parse in waiting:
+        for part in (part for _, part in parse.parts if part not in known):
+            known.add(part)
+            waiting.append(part)
+            loose[part.name, part.level].append(part)
+    return list(loose.values())
+
+
+def _track(name: str, parses: Sequence[Parse], ids: dict[Parse, int]) -> Form:
+    parts = [part for parse in parses for part in parse.parts]
+    return {
+        "name": name,
+        "starts": np.diff([parse.start for parse in parses], prepend=0).tolist(),
+        "lengths": [parse.end - parse.start for parse in parses],
+        "counts": [len(parse.parts) for parse in parses] if parts else [],
+        "slots": [slot for slot, _ in parts],
+        "parts": _by_slot(parts, ids),
+        "attributes": list(_attributes(parses)),
+    }
 
 
 def _by_slot(parts: list[tuple[int, Parse]], ids: dict[Parse, int]) -> list[int]:

@@ -209,3 +209,25 @@ def test_dates_are_shown_in_the_inputs_zone_also_across_a_change_of_the_clocks(b
     browser.click("#dates")
     assert f"at {last.timestamp():.0f} sec" in browser.text("#unfolded")
     assert_sound(browser, tmp_path / "report.html")
+
+
+def test_states_keys_and_derived_intervals_unfold(browser, tmp_path):
+    base = tcon.parse("""
+    An event is a 'lit' for each 'room' from 'on' until 'off'.
+    An event is a 'left on' for each 'room' if 'lit' once it has held for 3 sec.
+    A sequence is a 'round' if at least 2 'on' within 30 sec followed after [0 sec, 9 sec] by anything.
+    """)
+    rows = [(20 * n + k, label, "ab"[n % 2]) for n in range(6) for k, label in ((0, "on"), (8, "off"))]
+    table = pd.DataFrame(rows, columns=["start", "label", "room"]).assign(end=lambda rows: rows.start)
+    tcon.mine(table, base=base, keep="sequence").report(tmp_path / "report.html")
+    browser.open(tmp_path / "report.html")
+    trees = []
+    for rule in ("left on", "round"):
+        browser.choose("#rule", rule)
+        browser.click("#zoom-all")
+        browser.click("#next")
+        trees.append(browser.text("#unfolded"))
+    lines = ["as the rule takes it at 3 sec for 5 sec", "lit at 0 sec for 8 sec", "until 'off'", "'room' 'a'"]
+    assert [line for line in lines if line not in trees[0]] == []
+    assert "a derived interval at 0 sec for 100 sec" in trees[1]
+    assert_sound(browser, tmp_path / "report.html")

@@ -137,7 +137,9 @@ class Excerpt {
     this.clocks = packed.clocks;
     let id = 0;
     for (const track of packed.tracks) {
-      this.tracks.set(track.name, new Track(track, names.get(track.name), this, id));
+      // A track with an `about` of its own holds parts that are in no lane, and is not found by its name.
+      const about = track.about ?? names.get(track.name);
+      this.tracks.set(track.about ?? track.name, new Track(track, about, this, id));
       id += track.starts.length;
     }
   }

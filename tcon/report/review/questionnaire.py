@@ -29,7 +29,11 @@ def named(findings: Findings, name: str) -> Content:
     """A name after a spot of its colour, and then its label."""
     words = findings.words(name)
     spot = tag("span.spot", style=f"background:{findings.colours[name]}")
-    return spot, tag("span.name", name), None if words == name else tag("span.words", f" {words}")
+    return (
+        spot,
+        tag("span.name", name or "a derived interval"),
+        None if words == name else tag("span.words", f" {words}"),
+    )
 
 
 def section(findings: Findings, figure: Figure) -> Iterator[Content]:
