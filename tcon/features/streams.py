@@ -116,10 +116,13 @@ def in_order(start: Times, end: Times, rows: Rows | None = None) -> Rows:
         return np.arange(len(start))
     order = np.argsort(start, kind="stable")
     first = start[order]
-    tied = np.flatnonzero(first[:-1] == first[1:])
-    if (end[order[tied]] > end[order[tied + 1]]).any():
-        places = np.union1d(tied, tied + 1)
-        order[places] = order[places][np.lexsort((end[order[places]], first[places]))]
+    last, tied = end[order], first[:-1] == first[1:]
+    if (astray := tied & (last[:-1] > last[1:])).any():
+        group = np.append(0, np.cumsum(~tied))
+        unsorted = np.zeros(group[-1] + 1, dtype=bool)
+        unsorted[group[1:][astray]] = True
+        places = np.flatnonzero(unsorted[group])
+        order[places] = order[places][np.lexsort((last[places], group[places]))]
     return order
 
 
