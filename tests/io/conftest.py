@@ -2,7 +2,9 @@ import warnings
 
 import pytest
 
+from tcon.io.context import Context
 from tcon.io.reading import read
+from tcon.io.tables.rows import sources_in, tables_in
 from tcon.model.errors import InputError, TconWarning
 
 
@@ -39,3 +41,9 @@ def refused(opened):
         return str(caught.value)
 
     return message
+
+
+@pytest.fixture
+def follow():
+    """The batches of a stream, as they arrive."""
+    return lambda stream: sources_in(tables_in(stream, Context("standard input", "stdin")), None)

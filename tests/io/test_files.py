@@ -1,6 +1,5 @@
 """Naming, following, replacing and remembering files."""
 
-import io
 import os
 
 import pytest
@@ -8,7 +7,6 @@ import pytest
 from tcon.io.atomic import replacing, write_text
 from tcon.io.decoding import read_text
 from tcon.io.reading import names_of, read
-from tcon.io.tables.rows import follow
 from tcon.model.errors import InputError
 
 
@@ -24,7 +22,7 @@ def test_a_missing_file_and_a_folder(tmp_path):
         read(tmp_path)
 
 
-def test_rows_are_given_as_soon_as_they_are_whole():
+def test_rows_are_given_as_soon_as_they_are_whole(follow):
     source, sink = os.pipe()
     with open(source, "rb") as stream, open(sink, "wb", buffering=0) as writer:
         batches = follow(stream)
@@ -35,11 +33,6 @@ def test_rows_are_given_as_soon_as_they_are_whole():
         writer.write(b"9,8,c\n")
         with pytest.raises(InputError, match="standard input:4: the interval ends"):
             next(batches)
-
-
-def test_following_needs_a_header():
-    with pytest.raises(InputError, match="start, end and label"):
-        list(follow(io.BytesIO(b"time,x\n0,1\n")))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

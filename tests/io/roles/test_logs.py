@@ -6,7 +6,6 @@ import pytest
 import tcon
 from tcon.io.frames import from_data
 from tcon.io.options import for_rules
-from tcon.io.tables.rows import follow
 from tcon.model.recording import Recording
 
 INSTANTS = [(0, 0, "a"), (3, 3, "b"), (70, 70, "a")]
@@ -22,7 +21,7 @@ INSTANTS = [(0, 0, "a"), (3, 3, "b"), (70, 70, "a")]
         ("case,activity,time", "07,a,0 07,b,3 7,a,70"),
     ],
 )
-def test_events_are_instants_also_while_they_are_written(opened, header, rows):
+def test_events_are_instants_also_while_they_are_written(opened, follow, header, rows):
     text = "\n".join([header, *rows.split()]) + "\n"
     table = opened(text)
     assert table.rows() == INSTANTS and len(table.attributes) == 1
