@@ -25,6 +25,8 @@ from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
 from tcon.sleep.sources import _needs_detectors as needs_detectors
 
+_NO_TEXT = (".edf", ".bdf", ".hea", ".parquet", ".xlsx", ".xml", ".gz")
+
 
 def matches_in(
     kb: KnowledgeBase,
@@ -56,6 +58,8 @@ def _sources(
     if isinstance(stream, str | os.PathLike):
         path = os.fspath(stream)
         context = Context("standard input" if path == "-" else path, name_of(path), **options)
+        if path.lower().endswith(_NO_TEXT):
+            raise context.error("only a table of plain text can be followed; match this file as it is")
         stream = sys.stdin if path == "-" else files.enter_context(open(path, "rb"))  # noqa: SIM115
     else:
         context = Context("data", "data", **options)
