@@ -1,4 +1,4 @@
-"""The time to score a night, beside psgscoring. Install that first: pip install psgscoring==0.37.0."""
+"""The processor time to score a night, beside psgscoring. Install that first: pip install psgscoring==0.37.0."""
 
 from __future__ import annotations
 
@@ -7,12 +7,23 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks.common import TCON, data_folder, fastest
+from benchmarks.common import TCON, data_folder
 
 NIGHTS = ("AP01", "AP05")
+
+
+def least_time(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least processor time of `work` in seconds, with that of the programs it runs."""
+    times = []
+    for _ in range(repeats):
+        began = sum(os.times()[:4])
+        work()
+        times.append(sum(os.times()[:4]) - began)
+    return min(times)
 
 
 def by_psgscoring(path: Path) -> None:
@@ -60,9 +71,9 @@ def main() -> None:
                 "PYTHONPYCACHEPREFIX": f"{folder}/bytecode",
             }
             quietly = partial(subprocess.run, check=True, capture_output=True, env=cached)
-            command = fastest(partial(quietly, [TCON, "sleep", "score", path, "-o", folder]), 5)
-            program = fastest(partial(quietly, [sys.executable, "-m", "benchmarks.sleep_speed", path]), 2)
-        ours, theirs = fastest(partial(by_tcon, path)), fastest(partial(by_psgscoring, path), 2)
+            command = least_time(partial(quietly, [TCON, "sleep", "score", path, "-o", folder]))
+            program = least_time(partial(quietly, [sys.executable, "-m", "benchmarks.sleep_speed", path]), 2)
+        ours, theirs = least_time(partial(by_tcon, path)), least_time(partial(by_psgscoring, path), 2)
         print(
             f"{name} as a command: tcon {command:.2f} s, psgscoring {program:.1f} s, {program / command:.1f} times"
         )

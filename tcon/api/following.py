@@ -23,7 +23,7 @@ from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
-from tcon.sleep.sources import _needs_detectors as needs_detectors
+from tcon.sleep.sources import needs_detectors as needs_detectors
 
 _NO_TEXT = (".edf", ".bdf", ".hea", ".parquet", ".xlsx", ".xml", ".gz")
 

@@ -12,10 +12,11 @@ from tcon.api.data import intervals_of, recording_of
 from tcon.api.reporting import REPORT
 from tcon.cohort.attempts import Member
 from tcon.io.context import counted
-from tcon.io.options import checked
+from tcon.io.options import checked, for_two
 from tcon.io.outputs import File
 from tcon.io.writing import write_intervals
 from tcon.model.errors import InputError
+from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.progress import note
 from tcon.model.recording import Recording
@@ -108,15 +109,27 @@ def surveyed(
     return scored
 
 
-def parted(options: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
-    """The channels chosen for roles, and the reading options."""
+def parted(options: Mapping[str, Any], *tables: Any) -> tuple[dict[str, str], dict[str, Any], dict[str, Any]]:
+    """The channels chosen for roles, the options for reading the nights, and those for the `tables` given."""
     roles = {role: name for role, name in options.items() if role in ROLES and name is not None}
-    return roles, checked({option: value for option, value in options.items() if option not in ROLES})
+    reading = checked({option: value for option, value in options.items() if option not in ROLES})
+    if all(table is None or (isinstance(table, str) and table == NONE) for table in tables):
+        return roles, reading, {}
+    reading, layout = for_two(reading)
+    # How a night's own file writes numbers and text says nothing of the tables that go with it.
+    return (
+        roles,
+        reading,
+        {name: value for name, value in layout.items() if name not in reading or name == "dates"},
+    )
 
 
-def as_given(table: Any) -> Given:
+def as_given(table: Any, layout: Mapping[str, Any]) -> Given:
     """A file stays one, to be read with its night; a table in memory is read now."""
-    return table if table is None or isinstance(table, str | os.PathLike) else intervals_of(table)
+    if table is None or (isinstance(table, str) and table == NONE):
+        return table
+    is_file = isinstance(table, str | os.PathLike)
+    return nights.TableFile(os.fspath(table), layout) if is_file else intervals_of(table, layout)
 
 
 def without_tables(members: list[Member], tables: Mapping[str, Given]) -> list[Member]:
@@ -138,8 +151,8 @@ def without_tables(members: list[Member], tables: Mapping[str, Given]) -> list[M
 def require_for_each(count: int, tables: Mapping[str, Given]) -> None:
     """One night's table cannot serve several."""
     for kind, given in tables.items():
-        if count > 1 and given not in (None, NONE):
-            column = intervals_of(given).recording
+        if count > 1 and given is not None and given != NONE:
+            column = (given if isinstance(given, Intervals) else nights.rows_in(given)).recording
             if column is None or len(column.present()) < 2:
                 what = "the hypnogram of" if kind == HYPNOGRAM else "about"
                 hint = f"give it a column 'recording', or put NIGHT.{nights.BESIDE[kind][0]}.csv beside each night"

@@ -97,7 +97,8 @@ def sleep_score(
         Replace files in `output` that were edited, or that tcon did not write.
     **options
         Those of `read`, and a channel's name, or "none", for any of `airflow`, `thermal`, `thorax`, `abdomen`,
-        `saturation`, `position`, `pulse` and `movement`.
+        `saturation`, `position`, `pulse` and `movement`. With a `hypnogram` or `arousals` given, `skip`, `table`
+        and the options that name columns are about those.
 
     Returns
     -------
@@ -105,8 +106,9 @@ def sleep_score(
     """
     runtime.start_soon()
     kb = scoring.load_rules(rules._kb if isinstance(rules, Rules) else rules)
-    tables = {HYPNOGRAM: as_given(hypnogram), AROUSALS: as_given(arousals)}
-    job = Scoring(kb, tables, *parted(options), writes=output is not None)
+    roles, reading, layout = parted(options, hypnogram, arousals)
+    tables = {HYPNOGRAM: as_given(hypnogram, layout), AROUSALS: as_given(arousals, layout)}
+    job = Scoring(kb, tables, roles, reading, writes=output is not None)
     own = [] if output is None else [output, *(Path(output, name) for name in (_INDICES, _FIGURES, SUMMARY))]
     with Cohort(night, jobs=jobs, scheduler=scheduler, outputs=own) as cohort, progress_bars():
         cohort.members = without_tables(cohort.members, tables)
@@ -269,11 +271,12 @@ def sleep_train(
     """
     from tcon.sleep.pulse import training
 
+    roles, reading, layout = parted(options, events, hypnograms)
     each = {EVENTS: events, HYPNOGRAM: hypnograms}
     lists = {kind: given for kind, given in each.items() if _is_list(given)}
     if lists and not all(_is_list(nights) and len(given) == len(nights) for given in lists.values()):
         raise InputError("nights, events and hypnograms must be lists of the same length")
-    tables = {kind: None if kind in lists else as_given(given) for kind, given in each.items()}
+    tables = {kind: None if kind in lists else as_given(given, layout) for kind, given in each.items()}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* passed over as companions")
         learning, testing = (
@@ -288,11 +291,15 @@ def sleep_train(
     if both := set(map(identity, learning)) & set(map(identity, testing)):
         raise InputError("is given for training and for testing; a test needs other nights", min(both))
     require_for_each(len(learning) + len(testing), tables)
-    file = None if output is None else _rule_file(output, [m.file for m in (*learning, *testing)], force)
-    own = [{kind: as_given(given[n]) for kind, given in lists.items()} for n in range(len(learning))]
+    file = (
+        None
+        if output is None
+        else _rule_file(output, [*(m.file for m in (*learning, *testing)), *tables.values()], force)
+    )
+    own = [{kind: as_given(given[n], layout) for kind, given in lists.items()} for n in range(len(learning))]
     pairs = list(zip([*learning, *testing], own + [{}] * len(testing), strict=True))
     with progress_bars():
-        read = [surveyed(m, tables | its, labels, *parted(options)) for m, its in track(pairs, "Reading")]
+        read = [surveyed(m, tables | its, labels, roles, reading) for m, its in track(pairs, "Reading")]
         kb = training.train(read[: len(learning)], always_tree=always_tree)
     if file is not None and output is not None:
         with file.open() as stream:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, time
 from pathlib import Path
+from typing import Any
 
 from tcon.io.context import listed
 from tcon.io.reading import read_intervals, read_recording
@@ -31,6 +32,17 @@ BESIDE = {HYPNOGRAM: ("hypnogram",), AROUSALS: ("arousals", "arousal"), EVENTS: 
 _AROUSAL = re.compile(r"arous|[eé]veil|weckreak", re.IGNORECASE)
 
 
+@dataclass(frozen=True)
+class TableFile:
+    """A file that the user named, with the reading options that say how it is laid out."""
+
+    path: str
+    options: Mapping[str, Any]
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A night's `rows` in its own seconds, the `source` that they came from, and `notes` on how they were moved."""
@@ -50,6 +62,11 @@ def file_of(kind: str, night: File | None, given: Given) -> File | None:
     others = sorted(path.parent.iterdir())
     usual = (re.compile(rf"({stems})[-_. ]{word}\.\w+", re.IGNORECASE) for word in BESIDE[kind])
     return next((other for name in usual for other in others if name.fullmatch(other.name)), None)
+
+
+def rows_in(file: File) -> Intervals:
+    """The table in a file."""
+    return read_intervals(os.fspath(file), **(file.options if isinstance(file, TableFile) else {}))
 
 
 def stages_of(recording: Recording, night: File | None, given: Given) -> Table | None:
@@ -148,7 +165,7 @@ def _read(kind: str, recording: Recording, night: File | None, given: Given) -> 
     if isinstance(given, Intervals):
         rows, source = given, f"the {kind} of '{recording.name}'"
     elif (file := file_of(kind, night, given)) is not None:
-        rows, source = read_intervals(file), os.fspath(file)
+        rows, source = rows_in(file), os.fspath(file)
     else:
         return None
     if rows.recording is not None and len(names := rows.recording.present()) > 1:

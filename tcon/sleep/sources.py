@@ -21,7 +21,7 @@ def source_for(kb: KnowledgeBase, source: Source) -> Source:
 
     The rules' names are then checked against all that the detectors can give, which one night may lack.
     """
-    if not _needs_detectors(kb, source):
+    if not needs_detectors(kb, source):
         return source
     from tcon.sleep import scoring
 
@@ -34,14 +34,14 @@ def source_for(kb: KnowledgeBase, source: Source) -> Source:
 
 def prepared(kb: KnowledgeBase, sources: Sequence[Source]) -> list[Source]:
     """Each of `sources` as `kb` reads it, after warning of the names that they lack."""
-    checks.against(kb, *(source for source in sources if not _needs_detectors(kb, source)))
+    checks.against(kb, *(source for source in sources if not needs_detectors(kb, source)))
     return [source_for(kb, source) for source in sources]
 
 
 def vocabulary_for(kb: KnowledgeBase, sources: Sequence[Source]) -> Vocabulary:
     """The names that `sources` offer to `kb`, with those of the detectors where they would run."""
     known = Vocabulary.of(*sources)
-    if not any(_needs_detectors(kb, source) for source in sources):
+    if not any(needs_detectors(kb, source) for source in sources):
         return known
     if pulse_labels.applies(kb):
         from tcon.sleep.pulse.scoring import VOCABULARY
@@ -50,7 +50,8 @@ def vocabulary_for(kb: KnowledgeBase, sources: Sequence[Source]) -> Vocabulary:
     return known | VOCABULARY
 
 
-def _needs_detectors(kb: KnowledgeBase, source: Source) -> bool:
+def needs_detectors(kb: KnowledgeBase, source: Source) -> bool:
+    """Whether `source` is a recording, and `kb` names what the sleep detectors find in one."""
     return isinstance(source, Recording) and (
         pulse_labels.applies(kb) or not labels.SENSORS.keys().isdisjoint(kb.inputs)
     )

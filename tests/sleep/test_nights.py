@@ -66,3 +66,9 @@ def test_arousals_and_scored_events_are_moved_too_and_other_rows_left_out(tmp_pa
     assert nights.events_of(NIGHT, None, file, "Apnea").rows.rows() == [(200, 224, "Apnea")]
     with pytest.raises(InputError, match="no label with the word 'arousal'"):
         nights.arousals_of(NIGHT, None, Intervals.of([(0, 10, "snore")]))
+
+
+def test_the_options_that_name_columns_are_about_a_table_that_is_given(tmp_path):
+    (file := tmp_path / "stages.csv").write_text("a,b,scorer,what\n0,600,X,W\n600,900,X,N2\n")
+    scored = tcon.sleep_score(NIGHT, hypnogram=file, start_column="a", end_column="b", label_column="what")
+    assert len(scored.events) == 1

@@ -43,9 +43,9 @@ _PREFACE = (
     " Respiratory events from the finger and the wrist, learned from scored nights.",
     f" {CAUTION}",
     "",
-    " A candidate is a moment at which an event may have ended. Each leaf of a tree is a rule:",
-    " its weight is the number of candidates that it was learned from, and it concludes the share",
-    " of them that were scored events. A night is scored by the first part whose sensors it has.",
+    " A candidate is a moment at which an event may have ended. Each fuzzy rule concludes the share",
+    " of its candidates that were scored events; in a tree, its weight is their number. A night is",
+    " scored by the first kind of candidate whose sensors it has.",
 )
 
 
