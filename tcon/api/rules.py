@@ -220,7 +220,14 @@ class Rules:
         return query(self._kb, sources or None, goal, load=load, time_limit=time_limit)
 
     def explain(
-        self, data: Any, name: str, *, at: float | None = None, recording: str | None = None, **options: Any
+        self,
+        data: Any,
+        name: str,
+        *,
+        at: float | None = None,
+        recording: str | None = None,
+        keys: Mapping[str, Any] | None = None,
+        **options: Any,
     ) -> str:
         """A tree, down to the primitive conditions, of a match; or of the nearest miss where there is none.
 
@@ -234,11 +241,14 @@ class Rules:
             The second at which to show every match; by default the first match is shown.
         recording : str, optional
             Of a table with several recordings, take this one.
+        keys : dict, optional
+            Of a rule with keys, take these values, as in ``{"machine": "press"}``.
         **options
             Those of `read`.
         """
         looking = explainer(self._kb, source_of(data, options), recording)
-        return "\n\n".join(map(str, looking.explain(name, at=at, limit=1 if at is None else None)))
+        trees = looking.explain(name, at=at, limit=1 if at is None else None, keys=keys)
+        return "\n\n".join(map(str, trees))
 
     def check(self, data: Any = None, **options: Any) -> list[str]:
         """What looks wrong in the rules: one line for each problem.

@@ -13,6 +13,7 @@ from tcon.cli.flags import add_rules
 from tcon.cli.inputs import add_reading_options, reading_options
 from tcon.engine import runtime
 from tcon.exports import rulefiles
+from tcon.io.options import for_rules
 from tcon.io.outputs import write_file
 from tcon.language.literals import UNIT_WORDS
 from tcon.model.calendar import moment
@@ -33,6 +34,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("name", metavar="NAME", help="a rule, a label of intervals, or a fuzzy variable")
     add("--at", metavar="TIME", help="the match at this time, or the nearest miss: 95.5, '3 min' or 1:20:05")
     add("--recording", metavar="NAME", help="of a table with several recordings, take this one")
+    add(
+        "--for",
+        dest="keys",
+        action="append",
+        metavar="KEY=VALUE",
+        help="of a rule with keys, take this value",
+    )
     add("--limit", type=int, metavar="N", help="show up to N matches (default: the first, or all at TIME)")
     add("--json", action="store_true", help="answer in JSON")
     add_reading_options(parser)
@@ -42,7 +50,8 @@ def run(args: argparse.Namespace) -> None:
     """Print the trees."""
     at = None if args.at is None else _seconds(args.at)
     runtime.start_soon()
-    kb, source = rulefiles.load(args.rules), source_of(args.file, reading_options(args))
+    kb = rulefiles.load(args.rules)
+    source = source_of(args.file, for_rules(kb, reading_options(args)))
     started = None if isinstance(source, Intervals) else moment(source)
     if at is not None and ":" in args.at and started and (started.hour or started.minute or started.second):
         warn(
@@ -50,7 +59,8 @@ def run(args: argparse.Namespace) -> None:
         )
     looking = explainer(kb, source, args.recording)
     limit = 1 if args.limit is None and at is None else args.limit
-    trees, count = looking.explain(args.name, at=at, limit=limit), looking.count(args.name)
+    keys = dict(map(_key, args.keys or ()))
+    trees, count = looking.explain(args.name, at=at, limit=limit, keys=keys), looking.count(args.name)
     if args.json:
         answer = {"version": FORMAT_VERSION, "matches": count, "trees": [tree.to_dict() for tree in trees]}
         text = json.dumps(answer, indent=2, ensure_ascii=False)
@@ -59,6 +69,13 @@ def run(args: argparse.Namespace) -> None:
     write_file(None, f"{text}\n".encode(errors="backslashreplace"))
     if at is None and count > len(trees):
         say(f"{len(trees):,} of {count:,} matches shown; choose one with --at TIME, or more with --limit N")
+
+
+def _key(given: str) -> tuple[str, str]:
+    key, sign, value = given.partition("=")
+    if not sign:
+        raise InputError(f"--for {given}: give a key and its value, as in --for machine=press")
+    return key.strip(), value.strip()
 
 
 def _seconds(given: str) -> float:

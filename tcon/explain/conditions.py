@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from tcon.explain.tree import TESTS, Node, time_words, value_words
 from tcon.language.literals import bounds_text, quote
 from tcon.language.wording import condition_text
-from tcon.model.rules import MICROS, OPERATORS, Bounds, Condition, Other, Range
+from tcon.model.rules import MICROS, OPERATORS, Bounds, Condition, Earlier, Other, Range
 
 Value = float | str | None
 
@@ -26,37 +27,35 @@ def duration_test(length: int, bounds: Bounds) -> Node:
 
 
 def gap_test(gap: int, bounds: Bounds, before: str) -> Node:
-    """The time since the end of the interval named `before`, against bounds."""
+    """The time since the interval `before`, which is in words, against bounds."""
     when = f"{time_words(abs(gap))} {'after' if gap > 0 else 'before'}" if gap else "as"
-    return _timed("gap", f"starts {when} {quote(before)} ends", gap, bounds, ("early", "late"))
+    return _timed("gap", f"starts {when} {before}", gap, bounds, ("early", "late"))
 
 
-def condition_test(condition: Condition, value_of: Callable[[str], Value]) -> Node:
-    """A condition against the values of an interval or a sample."""
+def condition_test(condition: Condition, value_of: Callable[[str], Value], then: Value = None) -> Node:
+    """A condition against the values of an interval or a sample. `then` is the value of an earlier step."""
     value, test = value_of(condition.subject), condition.test
-    operand = None if isinstance(test, Range) else test.value
-    other = value_of(operand.name) if isinstance(operand, Other) else operand
+    other: Any = getattr(test, "value", None)
+    beside = ""
+    if isinstance(other, Other):
+        beside, other = f" and {quote(other.name)}", value_of(other.name)
+    elif isinstance(other, Earlier):
+        scaled = None if isinstance(then, str | None) else then * other.factor + other.offset
+        beside, other = " and that", then if (other.factor, other.offset) == (1, 0) else scaled
     limits = [test.low, test.high] if isinstance(test, Range) else [other]
     numbers = [limit for limit in limits if isinstance(limit, int | float)]
     seen = "it has no value" if value is None else f"it is {value_words(value, *numbers)}"
-    if isinstance(operand, Other):
-        seen += (
-            f" and {quote(operand.name)} {'has no value' if other is None else f'is {value_words(other)}'}"
-        )
+    seen += beside and f"{beside} {'has no value' if other is None else f'is {value_words(other)}'}"
     holds, excess = False, None
     if isinstance(value, str):
-        comparable = isinstance(other, str) and not isinstance(test, Range) and test.operator in ("=", "!=")
-        holds = comparable and not isinstance(test, Range) and OPERATORS[test.operator](value, other)
+        holds = isinstance(other, str) and getattr(test, "operator", "") == ("=" if value == other else "!=")
     elif value is not None and numbers:
-        inside = numbers[0] <= value <= numbers[-1]
-        holds = inside if isinstance(test, Range) else OPERATORS[test.operator](value, other)
-        excess = 0.0 if holds or inside else value - min(max(value, numbers[0]), numbers[-1])
+        holds = test.holds(value) if isinstance(test, Range) else OPERATORS[test.operator](value, other)
+        excess = 0.0 if holds else value - min(max(value, numbers[0]), numbers[-1])
     if excess:
         seen += f", {value_words(abs(excess))} too {'high' if excess > 0 else 'low'}"
-    values = {"observed": value, "excess": excess}
-    return Node(
-        "condition", f"{condition_text(condition)}: {seen}", bool(holds), condition.subject, values=values
-    )
+    text, values = f"{condition_text(condition)}: {seen}", {"observed": value, "excess": excess}
+    return Node("condition", text, bool(holds), condition.subject, values=values)
 
 
 def cost(nodes: Iterable[Node]) -> float:

@@ -5,29 +5,34 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
+from typing import Any
 
 from tcon.engine import matching
 from tcon.engine.matching import Parse
+from tcon.explain.derived import stand_ins
 from tcon.explain.matches import Tree, own_tests
 from tcon.explain.misses import Misses, lack
 from tcon.explain.samples import Samples
-from tcon.explain.scene import Scene
+from tcon.explain.scene import Scene, agrees
 from tcon.explain.tree import Node, note, once, span_words, time_words
 from tcon.features.streams import gaps_of, stream_of
 from tcon.language import checks
 from tcon.language.literals import quote
 from tcon.model.errors import InputError, did_you_mean
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
-from tcon.model.intervals import Intervals
+from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
-from tcon.model.rules import MICROS, TACETS, Event, Pattern, Sequence
+from tcon.model.rules import MICROS, TACETS, Rule, Span, mentions
 
 Stretch = tuple[str, int, int]
 """A recording's name, and the start and end of a part of it that has no gap."""
+
+Keys = Mapping[str, Any]
+Parses = dict[str, list[Parse]]
 
 _MOST_STRETCHES = 50
 """Recordings, or parts of one, in which a miss is sought."""
@@ -41,14 +46,15 @@ def explain(
     at: float | None = None,
     recording: str | None = None,
     limit: int | None = None,
+    keys: Keys | None = None,
 ) -> list[Node]:
     """A tree for each match of `name`, up to `limit`; with `at`, for each that covers that second.
 
     Where there is none, the one tree is the nearest miss, and its root does not hold. `name` is a rule
     or a label; a fuzzy variable or fuzzy rule stands for the name it is about. `recording` picks one
-    recording of an interval table.
+    recording of an interval table, and `keys` the values of a rule's keys.
     """
-    return Explainer(kb, source, recording).explain(name, at=at, limit=limit)
+    return Explainer(kb, source, recording).explain(name, at=at, limit=limit, keys=keys)
 
 
 class Explainer:
@@ -69,20 +75,24 @@ class Explainer:
             checks.against(kb, source)
         self._kb, self._stream = kb, _chosen(stream_of(kb, source), recording)
         self._samples = Samples(kb, source) if isinstance(source, Recording) else None
-        self._stretches = list(_stretches(self._stream))
+        self._stretches = list(_stretches(self._stream, Span() if self._samples else kb.span))
         self._extent = (0, round(source.duration * MICROS)) if isinstance(source, Recording) else None
         if self._extent is None and len(self._stream):
-            self._extent = int(self._stream.start.min()), int(self._stream.end.max())
-        self._scenes: dict[str, list[Scene]] = {}
+            self._extent = min(each[1] for each in self._stretches), max(each[2] for each in self._stretches)
+        self._scenes: dict[tuple[str, bool], list[Scene]] = {}
+        self._mark = "~" * (1 + max((name.count("~") for name in (*kb.rules, *kb.inputs)), default=0))
 
     def count(self, name: str) -> int:
         """How many matches `name` has."""
         name = self._subject(name)
         return sum(len(scene.found.get(name, ())) for scene in self._matched(name))
 
-    def explain(self, name: str, *, at: float | None = None, limit: int | None = None) -> list[Node]:
+    def explain(
+        self, name: str, *, at: float | None = None, limit: int | None = None, keys: Keys | None = None
+    ) -> list[Node]:
         """As the function `explain`."""
         name, time = self._subject(name), self._time(at)
+        keys = self._binding(name, keys or {})
         if limit is not None and limit < 1:
             raise InputError(f"the limit must be 1 or more, not {limit}")
         matches = [
@@ -91,20 +101,21 @@ class Explainer:
             for parse in (
                 scene.found.get(name, ()) if time is None else scene.track(name).lying_in(time, time + 1)
             )
+            if agrees(parse, keys)
         ]
         trees = [
             self._placed(Tree(scene).interval(parse), parse.recording) for scene, parse in matches[:limit]
         ]
-        return trees or [self._miss(name, time)]
+        return trees or [self._miss(name, time, keys)]
 
-    def _miss(self, name: str, time: int | None) -> Node:
-        pairs = list(zip(self._stretches, self._with_near_misses(name), strict=True))
+    def _miss(self, name: str, time: int | None, keys: Keys) -> Node:
+        pairs = list(zip(self._stretches, self._matched(name, near=True), strict=True))
         if time is not None and len(pairs) > 1:
             pairs = [(stretch, scene) for stretch, scene in pairs if scene.start <= time <= scene.end]
         misses = []
         for (recording, *_), scene in pairs[:_MOST_STRETCHES]:
             span = (scene.start, scene.end + 1) if time is None else (time, time + 1)
-            node = Misses(scene).miss(name, *span)
+            node = Misses(Tree(scene)).miss(name, *span, keys)
             misses.append(
                 self._placed(replace(node, children=node.children + self._gap_notes(scene)), recording)
             )
@@ -112,7 +123,9 @@ class Explainer:
             return min(misses, key=lack)
         span = (0, 2) if time is None else (time, time + 1)
         cause = "there are no intervals" if not self._stretches else "the recording has a gap there"
-        return replace(Misses(Scene(self._kb, 0, 1, {})).miss(name, *span), children=(note(cause),))
+        return replace(
+            Misses(Tree(Scene(self._kb, 0, 1, {}))).described(name, *span, []), children=(note(cause),)
+        )
 
     def _gap_notes(self, scene: Scene) -> tuple[Node, ...]:
         if not gaps_of(self._stream):
@@ -128,46 +141,40 @@ class Explainer:
         text = f"in {quote(recording)}: {node.text}" if several else node.text
         return replace(once(node), text=text, values={**node.values, "recording": recording})
 
-    def _matched(self, name: str) -> list[Scene]:
-        if name not in self._scenes:
-            found = self._by_stretch(matching.parses(self._kb, self._stream, [name]))
-            self._scenes[name] = [
-                Scene(self._kb, start, end, found(number), samples=self._samples)
-                for number, (_, start, end) in enumerate(self._stretches)
-            ]
-        return self._scenes[name]
+    def _matched(self, name: str, near: bool = False) -> list[Scene]:
+        """For `near` misses, the engine matches each rule again without its own bounds and synchrony."""
+        if (name, near) not in self._scenes:
+            needed = [name]
+            for each in needed:
+                rule = self._kb.rules.get(each)
+                needed += [other for other in (mentions(rule) if rule else ()) if other not in needed]
+            rules = [self._kb.rules[each] for each in needed if each in self._kb.rules]
+            hidden = stand_ins(rules, self._mark)
+            loose = {
+                rule.name: _loose(rule, self._mark) for rule in rules if near and _loose(rule, "") != rule
+            }
+            kb = replace(self._kb, statements=(*self._kb.statements, *hidden.values(), *loose.values()))
+            parses = matching.parses(
+                kb, self._stream, [name, *(r.name for r in (*hidden.values(), *loose.values()))]
+            )
+            unbound = {own: parses.pop(rule.name) for own, rule in loose.items()}
+            for own, found in unbound.items():
+                for parse in found:
+                    parse.name = own
+            self._scenes[name, near] = list(self._set_up(kb, parses, unbound, hidden))
+        return self._scenes[name, near]
 
-    def _with_near_misses(self, name: str) -> list[Scene]:
-        """The engine matches each rule again without its own bounds and synchrony, under another name."""
-        needed = {each for scene in self._matched(name) for each in scene.found} | {name}
-        taken, loose = {*self._kb.rules, *self._kb.inputs}, {}
-        for rule in self._kb.rules.values():
-            if rule.name in needed and isinstance(rule, Event | Sequence | Pattern):
-                free = replace(rule, bounds=None)
-                if (free := replace(free, synchrony=None) if isinstance(free, Event) else free) != rule:
-                    while free.name in taken:
-                        free = replace(free, name=f"{free.name}~")
-                    taken.add(free.name)
-                    loose[rule.name] = free
-        if not loose:
-            return self._matched(name)
-        kb = replace(self._kb, statements=(*self._kb.statements, *loose.values()))
-        parses = matching.parses(kb, self._stream, [name, *(rule.name for rule in loose.values())])
-        unbound = {own: parses.pop(rule.name) for own, rule in loose.items()}
-        for own, each in unbound.items():
-            for parse in each:
-                parse.name = own
-        found, near, scenes = self._by_stretch(parses), self._by_stretch(unbound), []
+    def _set_up(self, kb: KnowledgeBase, parses: Parses, unbound: Parses, hidden: Any) -> Iterator[Scene]:
+        found, near = self._by_stretch(parses), self._by_stretch(unbound)
         for number, (_, start, end) in enumerate(self._stretches):
-            scene = Scene(self._kb, start, end, found(number), samples=self._samples)
+            scene = Scene(kb, start, end, found(number), samples=self._samples, stand_ins=hidden)
             almost = {
                 own: [parse for parse in each if not all(test.holds for test in own_tests(scene, parse))]
                 for own, each in near(number).items()
             }
-            scenes.append(replace(scene, almost=almost))
-        return scenes
+            yield replace(scene, almost=almost, others={})
 
-    def _by_stretch(self, parses: dict[str, list[Parse]]) -> Callable[[int], dict[str, list[Parse]]]:
+    def _by_stretch(self, parses: Parses) -> Callable[[int], Parses]:
         """The intervals of each name, by the number of their stretch."""
         firsts = {recording: number for number, (recording, *_) in reversed(list(enumerate(self._stretches)))}
         cuts = [end for _, end in gaps_of(self._stream)]
@@ -191,6 +198,26 @@ class Explainer:
         hint = did_you_mean(name, about) or (some and f"; the rules are {some}")
         raise InputError(f"no rule or interval is named {quote(name)}{hint}", kb.file)
 
+    def _binding(self, name: str, keys: Keys) -> Keys:
+        """The chosen values as the table holds them, so a number that was typed as a number."""
+        binding = {}
+        for key, value in keys.items():
+            if key not in getattr(self._kb.rules.get(name), "keys", ()):
+                raise InputError(f"{quote(name)} is not matched for each {quote(key)}")
+            column = self._stream.channel if key == "channel" else self._stream.attributes.get(key)
+            cells = (
+                ()
+                if column is None
+                else column.present()
+                if isinstance(column, Text)
+                else set(column.tolist())
+            )
+            known = {cell if isinstance(cell, str) else f"{cell:.15g}": cell for cell in cells}
+            if value not in cells and value not in known:
+                raise InputError(f"no row has {quote(key)} {value!r}{did_you_mean(str(value), known)}")
+            binding[key] = known.get(value, value)
+        return binding
+
     def _time(self, at: float | None) -> int | None:
         if at is None:
             return None
@@ -200,6 +227,12 @@ class Explainer:
         if self._extent and not self._extent[0] <= time <= self._extent[1]:
             raise InputError(f"{time_words(time)} is outside the data, which run {span_words(*self._extent)}")
         return time
+
+
+def _loose(rule: Rule, mark: str) -> Rule:
+    """`rule` without its own bounds and synchrony, under a marked name."""
+    fields: dict[str, Any] = {key: None for key in ("bounds", "synchrony") if hasattr(rule, key)}
+    return replace(rule, name=rule.name + mark, **fields)
 
 
 def _chosen(stream: Intervals, recording: str | None) -> Intervals:
@@ -212,8 +245,13 @@ def _chosen(stream: Intervals, recording: str | None) -> Intervals:
     return stream[stream.recording.isin(recording)]
 
 
-def _stretches(stream: Intervals) -> Iterator[Stretch]:
+def _stretches(stream: Intervals, span: Span) -> Iterator[Stretch]:
     edges = [time for gap in gaps_of(stream) for time in gap]
     for name, rows in stream.by_recording() if len(stream) else ():
+        stated = [time.micros for time in (span.start, span.end) if time]
         times = [int(rows.start.min()), *edges, int(rows.end.max())]
+        times[0], times[-1] = (
+            min([times[0], *stated[: bool(span.start)]]),
+            max([times[-1], *stated[bool(span.start) :]]),
+        )
         yield from ((name, start, end) for start, end in zip(times[::2], times[1::2], strict=True))

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from tcon.engine.matching import Parse
+from tcon.explain import derived
 from tcon.explain.conditions import duration_test, gap_test
 from tcon.explain.fuzzy import fuzzy_nodes
-from tcon.explain.scene import Scene
+from tcon.explain.scene import Scene, Taken, key_of
 from tcon.explain.tree import Node, group, note, span_fields, span_words, time_words, value_words
 from tcon.language.literals import quote, time_text
 from tcon.language.wording import choice_text, condition_text, step_text
 from tcon.model import rules as model
+from tcon.model.derived import Anything
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.rules import MICROS, TACETS
+
+Link = tuple[int, Parse, list[Node]]
+"""The number of a step, an interval in it, and that interval's tests."""
 
 MOST_SHOWN = 20
 """Intervals shown of one step or part; those in the middle of more are counted."""
@@ -22,14 +28,19 @@ MOST_SHOWN = 20
 class Tree:
     """Builds trees. An interval that appears twice has the same nodes below it, which `once` then leaves out."""
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene = scene
-        self._insides: dict[Parse, list[Node]] = {}
+    def __init__(self, scene: Scene, insides: dict[Parse, list[Node]] | None = None) -> None:
+        self.scene, self._insides = scene, {} if insides is None else insides
+
+    def of(self, scene: Scene) -> Tree:
+        """The same tree, where it goes on under another binding."""
+        return Tree(scene, self._insides)
 
     def interval(self, parse: Parse, tests: Sequence[Node] = ()) -> Node:
         """An interval, with the `tests` that a rule above put to it."""
         if parse not in self._insides:
-            self._insides[parse] = [*self._inside(parse), *fuzzy_nodes(self.scene.kb, parse)]
+            keys = getattr(self.scene.kb.rules.get(parse.name), "keys", ())
+            own = self.of(self.scene.under({key: key_of(parse, key) for key in keys}))
+            self._insides[parse] = [*own._inside(parse), *fuzzy_nodes(self.scene.kb, parse)]
         return self.outline(parse, tests, [node for node in self._insides[parse] if node not in tests])
 
     def outline(self, parse: Parse, tests: Sequence[Node], inside: Sequence[Node] = ()) -> Node:
@@ -52,18 +63,30 @@ class Tree:
             "attributes": dict(parse.attributes),
         }
         holds, fields = real and all(test.holds for test in tests), span_fields(parse.start, parse.end)
-        return Node(parse.level, text, holds, parse.name, **fields, values=values, children=(*tests, *inside))
+        return Node(
+            parse.level,
+            text,
+            holds,
+            self.name(parse.name),
+            **fields,
+            values=values,
+            children=(*tests, *inside),
+        )
+
+    def name(self, name: str) -> str:
+        """The name of a node."""
+        return self.scene.called(name) if name in self.scene.derived else name
 
     def title(self, name: str) -> str:
         """Such as `event 'pause' labelled 'no breath'`."""
         rule = self.scene.kb.rules.get(name)
-        if rule is None:
-            return quote(name)
+        if rule is None or name in self.scene.derived:
+            return self.scene.called(name)
         return f"{rule.kind} {quote(name)}" + (f" labelled {quote(rule.label)}" if rule.label else "")
 
-    def steps(self, rule: model.Sequence, filled: Sequence[tuple[int, Parse, list[Node]]]) -> Iterator[Node]:
-        """The steps of a sequence from the first that is filled to the last, each interval with its tests."""
-        for number in range(filled[0][0], filled[-1][0] + 1) if filled else ():
+    def steps(self, rule: model.Sequence, filled: Sequence[Link], numbers: range) -> Iterator[Node]:
+        """Some steps of a sequence, each interval with its tests."""
+        for number in numbers:
             own = [(parse, tests) for position, parse, tests in filled if position == number]
             yield self.step(rule, number, self._listed(own) or [note("left out")])
 
@@ -74,8 +97,9 @@ class Tree:
 
     def part(self, rule: model.Event, number: int, children: list[Node]) -> Node:
         """One part of an event in the words of the rule."""
+        opening = ("from", "until")[number] if rule.until else f"part {number + 1}:"
         return group(
-            "part", f"part {number + 1}: {choice_text(rule.parts[number])}", children, number=number + 1
+            "part", f"{opening} {choice_text((*rule.parts, rule.until)[number])}", children, number=number + 1
         )
 
     def _inside(self, parse: Parse) -> Iterator[Node]:
@@ -89,29 +113,27 @@ class Tree:
                 )
         elif rule is None and parse.name == TACETS and scene.samples is not None:
             yield note("no primitive pattern of the aspect holds")
+        elif node := scene.derived.get(parse.name):
+            for own, choice in derived.operands(scene, node):
+                found = derived.sources(own, node, choice, parse.start, parse.end)
+                yield from self.of(own)._listed([(each, own.filters(choice, each)) for each in found])
         elif isinstance(rule, model.Event):
             yield from own_tests(scene, parse)
-            for number, choice in enumerate(rule.parts):
-                own = [
-                    (part, scene.filters(choice, part))
-                    for position, part in parse.parts
-                    if position == number
-                ]
-                yield self.part(rule, number, self._listed(own))
+            for number, choice in enumerate(filter(None, (*rule.parts, rule.until))):
+                parts = [scene.named(choice, part) for position, part in parse.parts if position == number]
+                listed = self._listed([(part, scene.filters(choice, part)) for part in parts])
+                yield self.part(rule, number, listed or [note("none has come when the data end")])
         elif isinstance(rule, model.Sequence):
             yield from own_tests(scene, parse)
-            links = zip([None, *parse.parts], parse.parts, strict=False)
-            yield from self.steps(
-                rule, [(*link, link_tests(scene, rule, last, link)) for last, link in links]
-            )
-            for number in range(parse.parts[-1][0] + 1, len(rule.steps)):
-                yield self.step(rule, number, [note("left out")])
-            yield from closing_tests(scene, rule, parse.end)
+            taken = [
+                (number, scene.named(rule.steps[number].alternatives, part)) for number, part in parse.parts
+            ]
+            yield from self.steps(rule, links_of(scene, rule, taken), range(len(rule.steps)))
+            yield from closing_tests(scene, rule, taken)
         elif isinstance(rule, model.Pattern):
             yield from own_tests(scene, parse)
-            yield from (
-                self.interval(part, scene.filters(rule.alternatives, part)) for _, part in parse.parts
-            )
+            for part in (scene.named(rule.alternatives, part) for _, part in parse.parts):
+                yield self.interval(part, scene.filters(rule.alternatives, part))
 
     def _listed(self, own: list[tuple[Parse, list[Node]]]) -> list[Node]:
         if len(own) <= MOST_SHOWN:
@@ -125,31 +147,53 @@ class Tree:
 def own_tests(scene: Scene, parse: Parse) -> Iterator[Node]:
     """The bounds and the synchrony of the rule that an interval is named after."""
     rule = scene.kb.rules.get(parse.name)
+    scene = scene.under({key: key_of(parse, key) for key in getattr(rule, "keys", ())})
     if bounds := getattr(rule, "bounds", None):
         yield duration_test(parse.end - parse.start, bounds)
     if isinstance(rule, model.Event):
         yield from scene.synchrony(rule, parse.start)
 
 
-def link_tests(
-    scene: Scene, rule: model.Sequence, last: tuple[int, Parse] | None, link: tuple[int, Parse]
-) -> list[Node]:
-    """The tests of an interval in a step, after the `last` one taken. Both come with their step's number."""
-    (number, parse), tests = link, []
-    step = rule.steps[number]
-    if last is not None:
-        before = last[1]
-        tests.append(gap_test(parse.start - before.end, scene.gap(step, last[0] == number), before.name))
-        if (lead := before.start - parse.start) > 0 and tests[0].holds:
-            text = f"starts {time_words(lead)} before {quote(before.name)} does, which no step may"
-            tests[0] = Node("gap", text, False, values={**tests[0].values, "excess": -lead / MICROS})
-        if step.without:
-            tests.append(scene.absence(step.without, before.end, parse.start, "in between"))
-    return tests + scene.filters(step.alternatives, parse)
+def links_of(scene: Scene, rule: model.Sequence, taken: Taken) -> list[Link]:
+    """Each interval of a sequence with its tests."""
+    links, before = [], list(taken[:0])
+    for number, parse in taken:
+        tests = list(_link_tests(scene, rule.steps[number], number, parse, before)) if before else []
+        links.append((number, parse, tests + scene.filters(rule.steps[number].alternatives, parse, before)))
+        before.append((number, parse))
+    return links
 
 
-def closing_tests(scene: Scene, rule: model.Sequence, end: int) -> Iterator[Node]:
+def _link_tests(scene: Scene, step: model.Step, number: int, parse: Parse, taken: Taken) -> Iterator[Node]:
+    last, before = taken[-1]
+    gap, called = scene.gap(step, last == number), scene.called(before.name)
+    edge = "start" if getattr(gap, "from_start", False) else "end"
+    test = gap_test(parse.start - getattr(before, edge), gap, f"{called} {edge}s")
+    if (lead := before.start - parse.start) > 0 and test.holds:
+        text = f"starts {time_words(lead)} before {called} does, which no step may"
+        test = Node("gap", text, False, values={**test.values, "excess": -lead / MICROS})
+    yield test
+    if getattr(gap, "next", False):
+        since = (before.start if before.level == model.LEVELS[0] else before.end, before.end)
+        rows = scene.offered((model.Reference(derived=Anything()),))
+        near = rows.parses[rows.place(since[0]) : rows.place(parse.start)]
+        row = next((each for each in near if (each.start, each.end) > since), None)
+        other = row and f": there is {quote(row.parts[0][1].name)} {span_words(row.start, row.end)}"
+        yield Node("absence", f"no other row in between{other or ''}", not row)
+    if step.without:
+        yield scene.absence(step.without, before.end, parse.start, "in between", taken)
+
+
+def closing_tests(scene: Scene, rule: model.Sequence, taken: Taken) -> Iterator[Node]:
     """The absence after a sequence's last step."""
     if absence := rule.absence:
-        where = f"for {time_text(absence.window)} afterwards"
-        yield scene.absence(absence.alternatives, end, end + absence.window.micros, where)
+        end = max(parse.end for _, parse in taken)
+        where, until = (
+            f"for {'a full ' * absence.full}{time_text(absence.window)} afterwards",
+            end + absence.window.micros,
+        )
+        test = scene.absence(absence.alternatives, end, until, where, taken)
+        if test.holds and absence.full and until > scene.end:
+            text = f"{test.text}: undecided, as the data end {time_words(until - scene.end)} too early"
+            test = replace(test, text=text, holds=False, values={"excess": (scene.end - until) / MICROS})
+        yield test

@@ -2,51 +2,87 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
 from tcon.engine.matching import Parse
-from tcon.explain.conditions import cost, duration_test
-from tcon.explain.matches import Tree, closing_tests, link_tests, own_tests
-from tcon.explain.scene import Choice, Scene, Track
-from tcon.explain.search import Attempt, Search
-from tcon.explain.tree import TESTS, Node, note, once, span_fields, span_words, time_words
+from tcon.explain import derived
+from tcon.explain.attempts import Attempt, nearest_attempt
+from tcon.explain.conditions import Value, cost, duration_test
+from tcon.explain.matches import Tree, closing_tests, links_of, own_tests
+from tcon.explain.scene import Choice, Scene, Track, agrees, key_of
+from tcon.explain.tree import TESTS, Node, note, once, span_fields, span_words, time_words, value_words
 from tcon.language.literals import quote
-from tcon.model.rules import LEVELS, MICROS, Event, Pattern, Primitive, Sequence
+from tcon.model.derived import Burst, Cut, Tally
+from tcon.model.rules import LEVELS, MICROS, Derived, Event, Pattern, Primitive, Reference, Sequence
 
 _MOST_MISSES = 60
 """Rules whose miss one tree follows up."""
 
 _MOST_ALTERNATIVES = 3
+_MOST_BINDINGS = 8
 
 
 class Misses:
     """Builds the tree of one miss. Its stretches of time are half-open, so a moment is one microsecond."""
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene, self.tree, self._left = scene, Tree(scene), _MOST_MISSES
-        self._known: dict[tuple[str, int, int], Node] = {}
+    def __init__(self, tree: Tree, known: dict[object, Node | None] | None = None) -> None:
+        self.scene, self.tree, self._known = tree.scene, tree, {} if known is None else known
 
-    def miss(self, name: str, start: int, end: int) -> Node:
-        """That nothing of `name` lies from `start` to `end`, and what came nearest."""
-        if (name, start, end) not in self._known:
-            self._known[name, start, end] = self._miss(name, start, end)
-        return self._known[name, start, end]
+    def miss(self, name: str, start: int, end: int, chosen: Mapping[str, Value] | None = None) -> Node:
+        """That nothing of `name` lies from `start` to `end`, and what came nearest, for the `chosen` keys."""
+        keys = getattr(self.scene.kb.rules.get(name), "keys", None)
+        given = self.scene.binding if chosen is None else chosen
+        bindings = [given] if keys is None else self._bindings(keys, given, start, end)
+        misses = [(self._under(self.scene.under(each))._miss(name, start, end), each) for each in bindings]
+        if not misses:
+            text = f"no {self.tree.title(name)}: no row that it could use has {' and '.join(map(quote, keys or ()))}"
+            return Node("counting", text, False)
+        node, binding = min(misses, key=lambda pair: lack(pair[0])) if misses[1:] else misses[0]
+        news = [
+            f"{quote(key)} {value_words(v)}" for key, v in binding.items() if v != self.scene.binding.get(key)
+        ]
+        return replace(node, text=f"for {' and '.join(news)}: {node.text}") if news else node
+
+    def _under(self, scene: Scene) -> Misses:
+        return Misses(self.tree.of(scene), self._known)
+
+    def _bindings(self, keys: tuple[str, ...], given: Mapping[str, Value], start: int, end: int) -> list[Any]:
+        """Those that agree with what is `given`, and have intervals nearest to a stretch."""
+        if all(key in given for key in keys):
+            return [{key: given[key] for key in keys}]
+        parses = (parse for own in self.scene.found.values() for parse in own if agrees(parse, given))
+        near = sorted(parses, key=lambda parse: max(parse.start - end, start - parse.end, 0))
+        values = dict.fromkeys(tuple(given.get(key, key_of(parse, key)) for key in keys) for parse in near)
+        return [dict(zip(keys, each, strict=True)) for each in values if None not in each][:_MOST_BINDINGS]
 
     def _miss(self, name: str, start: int, end: int) -> Node:
-        rule, self._left = self.scene.kb.rules.get(name), self._left - 1
-        children: list[Node] = []
-        if self._left >= 0:
-            if isinstance(rule, Primitive) and self.scene.samples is not None:
-                children = self.scene.samples.missed(rule, start, end)
-            elif isinstance(rule, Event):
-                children = self._event(rule, start, end)
-            elif isinstance(rule, Sequence):
-                children = self._sequence(rule, start, end)
-            elif isinstance(rule, Pattern):
-                children = self._pattern(rule, start, end)
+        if (key := (name, start, end, *self.scene.binding.items())) not in self._known:
+            self._known[key] = None
+            self._known[key] = self.described(name, start, end, self._causes(name, start, end))
+        return cast(Node, self._known[key])
+
+    def _causes(self, name: str, start: int, end: int) -> list[Node]:
+        rule = self.scene.kb.rules.get(name) if len(self._known) <= _MOST_MISSES else None
+        match rule:
+            case Primitive() if self.scene.samples is not None:
+                return self.scene.samples.missed(rule, start, end)
+            case Event():
+                return self._event(rule, start, end)
+            case Sequence():
+                return self._sequence(rule, start, end)
+            case Pattern() if name in self.scene.derived:
+                return self._derived(self.scene.derived[name], start, end)
+            case Pattern():
+                return self._pattern(rule, start, end)
+        return []
+
+    def described(self, name: str, start: int, end: int, children: list[Node]) -> Node:
+        """A miss, with the distance to the nearest interval."""
+        rule = self.scene.kb.rules.get(name)
         last = end if end - start > 1 else start
         when = "anywhere" if start <= self.scene.start < self.scene.end < end else span_words(start, last)
         text, values = f"no {self.tree.title(name)} {when}", {}
@@ -54,18 +90,15 @@ class Misses:
             early, late = start - nearest.end, nearest.start - last
             values["distance"] = max(early, late, 0) / MICROS
             text += f"; the nearest {'match' if rule and rule.level != LEVELS[0] else 'one'}"
-            if late > 0 or early > 0:
-                text += (
-                    f" starts {time_words(late)} later,"
-                    if late > 0
-                    else f" ends {time_words(early)} earlier,"
-                )
-                text += f" at {time_words(nearest.start if late > 0 else nearest.end)}"
+            if late > 0:
+                text += f" starts {time_words(late)} later, at {time_words(nearest.start)}"
+            elif early > 0:
+                text += f" ends {time_words(early)} earlier, at {time_words(nearest.end)}"
             else:
                 text += f" is {span_words(nearest.start, nearest.end)}"
-        level = rule.level if rule else LEVELS[0]
+        level, fields = rule.level if rule else LEVELS[0], span_fields(start, last)
         return Node(
-            level, text, False, name, **span_fields(start, last), values=values, children=tuple(children)
+            level, text, False, self.tree.name(name), **fields, values=values, children=tuple(children)
         )
 
     def _choice(self, choice: Choice, track: Track, start: int, end: int) -> list[Node]:
@@ -73,15 +106,47 @@ class Misses:
         there = track.lying_in(start, end)[:500]
         there.sort(key=lambda parse: cost(self.scene.filters(choice, parse)))
         nodes = [self.tree.interval(parse, self.scene.filters(choice, parse)) for parse in there[:1]]
-        return nodes or self._absent([reference.name for reference in choice], start, end)
+        return nodes or self._absent(choice, start, end)
 
-    def _absent(self, names: list[str], start: int, end: int) -> list[Node]:
-        return _nearest_few([self.miss(name, start, end) for name in dict.fromkeys(names)])
+    def _absent(self, choice: Iterable[Reference], start: int, end: int) -> list[Node]:
+        return _nearest_few(
+            [self.miss(name, start, end) for name in dict.fromkeys(map(self.scene.name_of, choice))]
+        )
+
+    def _derived(self, node: Derived, start: int, end: int) -> list[Node]:
+        """What its operands have there, and what it asks of them."""
+        span, nodes = derived.reach(node, start, end), []
+        for scene, choice in derived.operands(self.scene, node):
+            nodes += self._under(scene)._choice(choice, scene.offered(choice), *span)
+        time = max([start, *(round(n.start * MICROS) for n in nodes[:1] if n.holds and n.start is not None)])
+        if isinstance(node, Cut) and not node.outside:
+            nodes += self._choice(node.by, self.scene.offered(node.by), time, time + 1)
+        if tests := list(derived.tests_at(self.scene, node, min(time, end - 1), end)):
+            nodes = [each for each in nodes if each.holds or not isinstance(node, Burst | Tally)] + tests
+        return nodes + [Node("counting", "this gives nothing at that time", False)] * all(
+            n.holds for n in nodes
+        )
+
+    def _state(self, rule: Event, start: int, end: int) -> list[Node]:
+        """What switched it off last, or else why nothing switched it on."""
+        on, off = rule.parts[0], rule.until
+        ons = [p for p in self.scene.offered(on).parses if p.start < end and self.scene.passes(on, p)]
+        offs = (
+            p
+            for p in self.scene.offered(off).parses
+            if ons and p.start >= ons[-1].start and self.scene.passes(off, p)
+        )
+        if (last := next(offs, None)) is None:
+            return [self.tree.part(rule, 0, self._choice(on, self.scene.offered(on), self.scene.start, end))]
+        ended = self.tree.interval(last, [Node("counting", "switches it off", False)])
+        return [self.tree.part(rule, 0, [self.tree.interval(ons[-1])]), self.tree.part(rule, 1, [ended])]
 
     def _event(self, rule: Event, start: int, end: int) -> list[Node]:
         almost = Track(self.scene.almost.get(rule.name, ()))
         if near := almost.lying_in(start, end):
             return [self.tree.interval(min(near, key=lambda parse: cost(own_tests(self.scene, parse))))]
+        if rule.until:
+            return self._state(rule, start, end)
         stretches = [self.scene.stretches(choice) for choice in rule.parts]
         time = _fullest(stretches, start, end)
         holding = [track.lying_in(time, time + 1) for track in stretches]
@@ -100,27 +165,34 @@ class Misses:
         return nodes
 
     def _sequence(self, rule: Sequence, start: int, end: int) -> list[Node]:
-        search = Search(self.scene, rule, start, end)
-        attempt = search.best()
+        attempt = nearest_attempt(self.scene, rule, start, end)
         first = rule.steps[0].alternatives
         if attempt is None or _is_far(attempt, start, end):
             track = self.scene.offered(first)
-            if not track.lying_in(start, end) and (attempt is None or first[0].name in self.scene.kb.rules):
+            if not track.lying_in(start, end) and (
+                attempt is None or self.scene.name_of(first[0]) in self.scene.kb.rules
+            ):
                 return [self.tree.step(rule, 0, self._choice(first, track, start, end))]
         if attempt is None:
             return [Node("counting", "the intervals near it already serve other matches", False)]
-        nodes = [*self._lacking_before(rule, attempt), *self.tree.steps(rule, attempt.links)]
+        links, nodes = attempt.links, list(self._lacking_before(rule, attempt))
+        whole = not nodes
+        nodes += self.tree.steps(rule, links, range(links[0][0], links[-1][0] + 1))
         if attempt.number < len(rule.steps):
-            children = self._lacking_next(search, attempt)
+            children = self._lacking_next(rule, attempt)
             if attempt.times:
                 needed = rule.steps[attempt.number].least
                 text = f"is filled {attempt.times} of the {needed} times that it needs"
                 values = {"observed": attempt.times, "excess": attempt.times - needed}
                 children = [*nodes.pop().children, Node("counting", text, False, values=values), *children]
             nodes.append(self.tree.step(rule, attempt.number, children))
-        elif not attempt.links[0][0]:
+        elif whole:
             nodes += [duration_test(attempt.end - attempt.start, rule.bounds)] if rule.bounds else []
-            nodes += closing_tests(self.scene, rule, attempt.end)
+            nodes += closing_tests(self.scene, rule, [link[:2] for link in links])
+        if all(node.holds for node in nodes):
+            nodes.append(
+                Node("counting", "another row of the same time comes between, or is taken first", False)
+            )
         failing = (node for node in nodes if not node.holds)
         faults = " and ".join(
             f"step {n.values['number']}" if n.kind == "step" else f"its {n.kind}" for n in failing
@@ -128,24 +200,30 @@ class Misses:
         text = f"the nearest miss, {span_words(attempt.start, attempt.end)}, fails at {faults}"
         return [Node("note", text, **span_fields(attempt.start, attempt.end)), *nodes]
 
-    def _lacking_next(self, search: Search, attempt: Attempt) -> list[Node]:
+    def _lacking_next(self, rule: Sequence, attempt: Attempt) -> list[Node]:
         """Why the step after an attempt's last interval stays empty."""
-        earliest, latest = search.window(attempt)
-        last = attempt.links[-1]
-        if earliest >= self.scene.end:
+        taken, step = [link[:2] for link in attempt.links], rule.steps[attempt.number]
+        gap, last = self.scene.gap(step, attempt.times > 0), taken[-1][1]
+        since = last.start if getattr(gap, "from_start", False) else last.end
+        earliest = max(last.start, since + gap.low.micros) if gap.low else last.start
+        if earliest > self.scene.end:
             return [_edge("end", self.scene.end)]
-        onward = [link for link in search.candidates(attempt) if link[1].start >= last[1].start]
-        nearest = min(onward, key=lambda link: search.price(link, last), default=None)
-        choice = search.rule.steps[attempt.number].alternatives
-        end = max(earliest + 1, min(latest, self.scene.end))
-        return self._none_in(choice, earliest, end, nearest and self.tree.outline(*nearest[1:]))
+        track = self.scene.offered(step.alternatives, almost=True)
+        near = track.parses[
+            max(track.place(last.start), track.place(earliest) - 1) : track.place(earliest) + 3
+        ]
+        onward = (
+            links_of(self.scene, rule, [*taken, (attempt.number, p)])[-1] for p in near if p is not last
+        )
+        nearest = min(onward, key=lambda link: cost(link[2]), default=None)
+        end = max(earliest + 1, min(since + gap.high.micros, self.scene.end) if gap.high else self.scene.end)
+        return self._none_in(step.alternatives, earliest, end, nearest and self.tree.outline(*nearest[1:]))
 
     def _lacking_before(self, rule: Sequence, attempt: Attempt) -> Iterator[Node]:
         """Why the step before an attempt's first interval stays empty."""
         later, first, _ = attempt.links[0]
-        if not later:
+        if (number := max((n for n in range(later) if rule.steps[n].least), default=None)) is None:
             return
-        number = max(number for number in range(later) if rule.steps[number].least)
         choice, gap = rule.steps[number].alternatives, self.scene.gap(rule.steps[later], False)
         track, nearest = self.scene.offered(choice), None
         if first.start == self.scene.start:
@@ -153,8 +231,8 @@ class Misses:
             return
         for parse in track.parses[: track.place(first.start + 1)][-2:]:
             if parse is not first:
-                test = link_tests(self.scene, rule, (number, parse), (later, first))[0]
-                test = replace(test, text=f"{quote(first.name)} {test.text}")
+                test = links_of(self.scene, rule, [(number, parse), (later, first)])[1][2][0]
+                test = replace(test, text=f"{self.scene.called(first.name)} {test.text}")
                 nearest = self.tree.outline(parse, [test, *self.scene.filters(choice, parse)])
         # The step must end in its window, so it would have held for a while before that.
         earliest = (
@@ -166,8 +244,10 @@ class Misses:
 
     def _none_in(self, choice: Choice, start: int, end: int, nearest: Node | None) -> list[Node]:
         """Why an empty step's rules give nothing from `start` to `end`, and how its `nearest` interval fails."""
-        names = [r.name for r in choice if not self.scene.track(r.name).lying_in(start, end)]
-        nodes = self._absent([name for name in names if not nearest or self._has_inside(name)], start, end)
+        lacking = (r for r in choice if not self.scene.offered((r,)).lying_in(start, end))
+        nodes = self._absent(
+            (r for r in lacking if not nearest or r.derived or self._has_inside(r.name)), start, end
+        )
         nodes += [nearest] if nearest else []
         if all(node.holds for node in nodes):
             nodes.append(Node("counting", "no other interval is left for this step", False))
@@ -189,7 +269,7 @@ class Misses:
             nodes.append((parse, tests))
         nodes.sort(key=lambda each: cost(each[1]))
         there = [self.tree.interval(*each) for each in nodes[:_MOST_ALTERNATIVES]]
-        return there or self._absent([reference.name for reference in rule.alternatives], start, end)
+        return there or self._absent(rule.alternatives, start, end)
 
 
 def _edge(verb: str, time: int) -> Node:
@@ -228,6 +308,6 @@ def _is_far(attempt: Attempt, start: int, end: int) -> bool:
 
 def _steps(parse: Parse) -> list[Parse]:
     """The intervals that a temporal pattern's matches may not share."""
-    while parse.level == Pattern.level:
+    while parse.level == Pattern.level and parse.parts:
         parse = parse.parts[0][1]
     return [part for _, part in parse.parts] if parse.level == Sequence.level else [parse]

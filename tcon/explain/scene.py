@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,13 +16,28 @@ from tcon.explain.conditions import Value, condition_test, cost, duration_test
 from tcon.explain.samples import Samples
 from tcon.explain.tree import Node, span_fields, span_words, time_words
 from tcon.features.streams import aspects_of
-from tcon.language.literals import quote, time_text
-from tcon.language.wording import choice_text, relation_text
+from tcon.language.literals import time_text
+from tcon.language.wording import choice_text, name_text, relation_text
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import DURATION, MICROS, TACETS, Bounds, Duration, Event, Reference, Relation, Step
+from tcon.model.rules import (
+    DURATION,
+    MICROS,
+    TACETS,
+    Bounds,
+    Derived,
+    Duration,
+    Event,
+    Pattern,
+    Reference,
+    Relation,
+    Step,
+)
 
 Choice = tuple[Reference, ...]
+
+Taken = Sequence[tuple[int, Parse]]
+"""The intervals of a sequence so far, each with the number of its step."""
 
 
 class Track:
@@ -53,7 +69,11 @@ class Track:
 
 @dataclass
 class Scene:
-    """What was found from `start` to `end`. `almost` has what would match but for a rule's own bounds or synchrony."""
+    """What was found from `start` to `end`, as far as it agrees with a `binding` of keys.
+
+    `almost` has what would match but for a rule's own bounds or synchrony. `stand_ins` are the rules of `kb`
+    that stand for derived intervals.
+    """
 
     kb: KnowledgeBase
     start: int
@@ -61,32 +81,63 @@ class Scene:
     found: Mapping[str, Sequence[Parse]]
     almost: Mapping[str, Sequence[Parse]] = field(default_factory=dict)
     samples: Samples | None = None
+    stand_ins: Mapping[tuple[Derived, tuple[str, ...]], Pattern] = field(default_factory=dict)
+    binding: Mapping[str, Value] = field(default_factory=dict)
+    others: dict[object, Scene] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._tracks: dict[object, Track] = {}
         self._filters: dict[tuple[Parse, Reference], list[Node]] = {}
         self._unreal = {parse for parses in self.almost.values() for parse in parses}
+        self.derived = {rule.name: node for (node, _), rule in self.stand_ins.items()}
+        self.others[tuple(self.binding.items())] = self
+
+    def under(self, binding: Mapping[str, Value]) -> Scene:
+        """The same stretch under another binding."""
+        return self.others.get(tuple(binding.items())) or replace(self, binding=binding)
 
     def is_real(self, parse: Parse) -> bool:
         """Whether the engine reports this interval."""
         return parse not in self._unreal
+
+    def name_of(self, reference: Reference) -> str:
+        """The name under which the intervals of a reference were found."""
+        return (
+            self.stand_ins[reference.derived, tuple(self.binding)].name
+            if reference.derived
+            else reference.name
+        )
+
+    def called(self, name: str) -> str:
+        """A name in quotes, or the words for derived intervals."""
+        return name_text(Reference(name, derived=self.derived.get(name)))
+
+    def named(self, choice: Choice, part: Parse) -> Parse:
+        """A part of a match as `choice` offers it, so a derived one as the match of its stand-in."""
+        alike = (
+            self.offered(choice).lying_in(part.start, part.start + 1)
+            if any(r.derived for r in choice)
+            else []
+        )
+        alike = [p for p in alike if (p.start, p.end) == (part.start, part.end) and self.passes(choice, p)]
+        return min(alike, key=lambda parse: part is not parse and part not in _within(parse), default=part)
 
     def track(self, *names: str, almost: bool = False) -> Track:
         """The intervals of some names; with `almost`, the near misses too."""
         if (names, almost) not in self._tracks:
             tables = (self.found, self.almost) if almost else (self.found,)
             parses = (p for name in dict.fromkeys(names) for table in tables for p in table.get(name, ()))
-            self._tracks[names, almost] = Track(parses)
+            self._tracks[names, almost] = Track(parse for parse in parses if agrees(parse, self.binding))
         return self._tracks[names, almost]
 
     def offered(self, choice: Choice, almost: bool = False) -> Track:
         """The intervals that some alternatives name, whether or not they pass the filters."""
-        return self.track(*(reference.name for reference in choice), almost=almost)
+        return self.track(*map(self.name_of, choice), almost=almost)
 
     def part(self, choice: Choice) -> Track:
         """The intervals that a part of an event names: no instants, and only the tacets that belong there."""
         if choice not in self._tracks:
-            names = [reference.name for reference in choice if reference.name != TACETS]
+            names = [reference.name for reference in choice if reference.name not in (TACETS, "")]
             channels = aspects_of(self.kb, names) | {parse.channel for parse in self.track(*names).parses}
             self._tracks[choice] = Track(
                 parse
@@ -108,14 +159,16 @@ class Scene:
             self._tracks["joined", choice] = Track(joined)
         return self._tracks["joined", choice]
 
-    def passes(self, choice: Choice, parse: Parse) -> bool:
+    def passes(self, choice: Choice, parse: Parse, taken: Taken = ()) -> bool:
         """Whether one of the alternatives accepts an interval."""
-        return all(test.holds for test in self.filters(choice, parse))
+        return all(test.holds for test in self.filters(choice, parse, taken))
 
-    def filters(self, choice: Choice, parse: Parse) -> list[Node]:
-        """The tests of the alternative that comes nearest to accepting an interval."""
-        own = (reference for reference in choice if reference.name == parse.name)
-        return min((self._tests(reference, parse) for reference in own), key=cost)
+    def filters(self, choice: Choice, parse: Parse, taken: Taken = ()) -> list[Node]:
+        """The tests of the alternative that comes nearest to accepting an interval, after the steps `taken`."""
+        own = (reference for reference in choice if self.name_of(reference) == parse.name)
+        return min(
+            (self._tests(r, parse) + [*_looking_back(r, parse, taken)] for r in own), key=cost, default=[]
+        )
 
     def gap(self, step: Step, repeated: bool) -> Bounds:
         """The bounds on the time before a step's first interval, or before a repetition."""
@@ -123,14 +176,22 @@ class Scene:
         bare = Bounds(Duration(-tolerance.micros, tolerance.unit), tolerance)
         return (step.repeat_gap if repeated else None) or step.gap or bare
 
-    def absence(self, choice: Choice, start: int, end: int, where: str) -> Node:
-        """That nothing of `choice` lies from `start` to `end`."""
+    def absence(self, choice: Choice, start: int, end: int, where: str, taken: Taken = ()) -> Node:
+        """That nothing of `choice` lies from `start` to `end`, but for instants of the steps `taken`."""
         text, lying = f"no {choice_text(choice)} {where}", self.offered(choice).lying_in(start, end)
-        found = next(filter(partial(self.passes, choice), lying), None)
+        own = {
+            p.name
+            for _, step in taken
+            if step.end >= start
+            for p in _within(step)
+            if p.start == p.end == start
+        }
+        lying = [p for p in lying if p.end > start or own.isdisjoint(part.name for part in _within(p))]
+        found = next((parse for parse in lying if self.passes(choice, parse, taken)), None)
         if found is None:
             return Node("absence", text, **span_fields(start, max(start, end)))
         shared = min(end, found.end) - max(start, found.start)
-        text += f": there is {quote(found.name)} {span_words(found.start, found.end)}"
+        text += f": there is {self.called(found.name)} {span_words(found.start, found.end)}"
         text += f", {time_words(shared)} of it in that time" if 0 < shared < found.end - found.start else ""
         values = {"observed": (end - start) / MICROS, "excess": shared / MICROS}
         return Node("absence", text, False, found.name, **span_fields(found.start, found.end), values=values)
@@ -152,7 +213,11 @@ class Scene:
             tests = [duration_test(parse.end - parse.start, reference.bounds)] if reference.bounds else []
             # Fuzzy variables are computed only for what matches.
             unknown = set() if self.is_real(parse) else {v.name for v in self.kb.all(FuzzyVariable)}
-            known = (condition for condition in reference.conditions if condition.subject not in unknown)
+            known = (
+                condition
+                for condition in reference.conditions
+                if not (condition.subject in unknown or condition.earlier)
+            )
             tests += [condition_test(condition, partial(attribute, parse)) for condition in known]
             self._filters[parse, reference] = tests + [self._relation(r, parse) for r in reference.relations]
         return self._filters[parse, reference]
@@ -184,6 +249,34 @@ class Scene:
         values = {"excess": None if relation.negated else excess}
         holds = (not least) != relation.negated
         return Node("relation", text, holds, other.name, **span_fields(other.start, other.end), values=values)
+
+
+def key_of(parse: Parse, key: str) -> Value:
+    """An interval's own value of a key."""
+    return parse.attributes.get(key, parse.channel or None if key == "channel" else None)
+
+
+def agrees(parse: Parse, binding: Mapping[str, Value]) -> bool:
+    """Whether an interval has, for each key, that value or none."""
+    return all(key_of(parse, key) in (None, value) for key, value in binding.items())
+
+
+def _within(parse: Parse) -> set[Parse]:
+    """An interval and its parts, at any depth."""
+    found, waiting = {parse}, [parse]
+    while waiting:
+        waiting += (fresh := {part for _, part in waiting.pop().parts} - found)
+        found |= fresh
+    return found
+
+
+def _looking_back(reference: Reference, parse: Parse, taken: Taken) -> Iterator[Node]:
+    for condition in reference.conditions:
+        if earlier := condition.earlier:
+            for before in islice((p for step, p in reversed(taken) if earlier.step in (None, step + 1)), 1):
+                yield condition_test(
+                    condition, partial(attribute, parse), attribute(before, earlier.attribute)
+                )
 
 
 def attribute(parse: Parse, name: str) -> Value:

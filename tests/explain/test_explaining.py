@@ -11,8 +11,9 @@ from tcon.language.parser import parse
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.intervals import Intervals, Text
 from tcon.model.recording import Channel, Recording
+from tests.language.test_logs import log
 from tests.oracle import fuzzy
-from tests.oracle.generators import cases
+from tests.oracle.generators import CONSTRUCTS, OF_LOGS, cases
 from tests.oracle.matcher import oracles
 
 pytestmark = pytest.mark.filterwarnings("ignore::tcon.model.errors.TconWarning")
@@ -48,7 +49,7 @@ def causes(tree):
 
 def test_generated_matches_pass_every_test_and_misses_fail_one():
     counts = {True: 0, False: 0}
-    for seed, kb, intervals in cases(range(25)):
+    for seed, kb, intervals in (*cases(range(12)), *cases(range(12, 30), CONSTRUCTS | OF_LOGS)):
         oracle = oracles(kb, intervals)["one"]
         explainer, draw = Explainer(kb, intervals, "one"), random.Random(seed)
         for name in (name for name, rule in kb.rules.items() if rule.level != "succession"):
@@ -128,6 +129,60 @@ def test_the_nearest_miss_of_a_sequence(body, rows, kind, excess, words):
     [tree] = explain(parse(f"A sequence is a 's' {body}."), table(rows), "s", at=1)
     cause = causes(tree)[0]
     assert (cause.kind, cause.values["excess"]) == (kind, excess) and words in cause.text
+
+
+@pytest.mark.parametrize(
+    ("rule", "rows", "words"),
+    [
+        ("event is a 'r' from 'on' until 'off'", "on:0 off:2 x:9", "switches it off"),
+        ("event is a 'r' from 'on' until 'off'", "x:0 on:7 off:9", "no 'on' from 0 to"),
+        ("event is a 'r' if 'a' except while 'b'", "a:0-9 b:4-6", "there is 'b' from 4 to 6 sec"),
+        ("event is a 'r' if 'a' while 'b'", "a:0-9 b:7-8", "no 'b' at 5 sec"),
+        ("event is a 'r' if 'a' once it has held for 7 s", "a:0-9", "2 sec too short"),
+        (
+            "event is a 'r' if at least 3 'a' within 4 s",
+            "a:0 a:4 a:6 a:9",
+            "2 start within 4 sec, and 3 must",
+        ),
+        ("event is a 'r' if at least 2 of ('a', 'b')", "a:0-9 b:0-1", "1 hold, and 2 must"),
+        (
+            "event is a 'r' if the sum of 'x' of 'a' over the past 3 s is above 4",
+            "a:1:x=2 a:4:x=3 b:9",
+            "1 too low",
+        ),
+        ("sequence is a 'r' if 'a' followed next by 'b'", "a:5 c:6 b:7", "there is 'c' at 6 sec"),
+        (
+            "sequence is a 'r' if 'a' followed next by 'b' with the same 'u'",
+            "a:5:u=al b:7:u=bo",
+            "that is 'al'",
+        ),
+        (
+            "sequence is a 'r' if 'a' followed after [0, 2 s] from start to start by 'b'",
+            "a:4-6 b:7",
+            "after 'a' starts",
+        ),
+        ("sequence is a 'r' if 'a' followed by no 'b' for a full 9 s", "a:5 c:7", "end 7 sec too early"),
+        (
+            "event is a 'r' for each 'p' and 'q' if 'a' of both",
+            "a:0-9:p=al a:0-2:p=bo c:1:p=al:q=bo",
+            "at 2 sec",
+        ),
+    ],
+)
+def test_the_nearest_miss_in_a_log(rule, rows, words):
+    [tree] = explain(parse(f"A {rule}."), log(rows), "r", at=5)
+    assert not tree.holds and any(words in cause.text for cause in causes(tree)), tree
+
+
+def test_a_key_can_be_chosen(cli, tmp_path):
+    (rules := tmp_path / "r.tcon").write_text("A sequence is a 's' for each 'm' if 'a' followed next by 'b'.")
+    (rows := tmp_path / "t.csv").write_text(
+        "start,end,label,m\n0,0,a,1\n1,1,a,2\n2,2,c,2\n3,3,b,1\n4,4,b,2\n"
+    )
+    assert cli("explain", rules, rows, "s").out.startswith("sequence 's' from 0 to 3 sec, 'm' 1")
+    miss = cli("explain", rules, rows, "s", "--for", "m=2").out
+    assert miss.startswith("✗ for 'm' 2: no sequence 's' anywhere") and "there is 'c' at 2 sec" in miss
+    assert "no row has 'm' '3'" in cli("explain", rules, rows, "s", "--for", "m=3").err
 
 
 def test_the_miss_at_the_time_asked_for_wins_over_a_closer_one_elsewhere():

@@ -18,7 +18,7 @@ from tcon.model.operations import PHRASES, slots
 from tcon.model.rules import Duration, Feature, Operation
 from tests.conftest import ROOT
 from tests.language.strategies import knowledge_bases
-from tests.oracle.generators import case
+from tests.oracle.generators import CONSTRUCTS, OF_LOGS, case
 
 SAMPLE = (ROOT / "tests/formats/v1/rules.tcon").read_text(encoding="utf-8")
 
@@ -41,6 +41,8 @@ def test_awkward_names_numbers_and_comments_survive(kb):
 def test_rules_that_rest_on_each_other_survive():
     for seed in range(25):
         assert_round_trips(case(seed)[0])
+        assert_round_trips(kb := case(seed, CONSTRUCTS | OF_LOGS)[0])
+        assert checks.errors(kb) == []
 
 
 def test_comments_anywhere_keep_their_order_and_settle_after_one_formatting():

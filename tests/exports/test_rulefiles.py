@@ -12,7 +12,8 @@ from tcon.exports import rulefiles
 from tcon.language.parser import parse
 from tcon.model.errors import RuleError, TconError, TconWarning
 from tcon.model.intervals import Intervals, Text
-from tcon.model.rules import Bounds, Duration
+from tcon.model.rules import Bounds, Duration, Earlier
+from tcon.model.walking import CONSTRUCTS, constructs
 from tests.conftest import ROOT
 
 FROZEN = ROOT / "tests/formats/v1"
@@ -36,6 +37,15 @@ def test_the_frozen_exports_open_whole(suffix):
         (0, 12.5, "still"),
         (15, 30, "desaturation"),
     ]
+
+
+@pytest.mark.parametrize("suffix", ["tcon", "json"])
+def test_the_samples_of_version_2_open_whole(suffix):
+    kb = rulefiles.load(ROOT / f"tests/formats/v2/rules.{suffix}")
+    assert kb == parse(rulefiles.written(rulefiles.load(ROOT / "tests/formats/v2/rules.tcon"), "text"))
+    assert {name for statement in kb.statements for name in constructs(statement)} == set(CONSTRUCTS)
+    assert (kb.span.end, kb.rules["meeting"].keys) == (Duration(28_800_000_000, "hours"), ("who", "other"))
+    assert kb.rules["dip"].steps[3].alternatives[0].conditions[0].earlier == Earlier("bid", 2, 1, -1.5)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from tcon.language.printer import statement_lines
+from tcon.model import derived
 from tcon.model import rules as model
 from tcon.model.fuzzy import SHAPES, Conclusion, FuzzyRule, FuzzySet, FuzzyVariable, Measure, Premise
 from tcon.model.knowledge import KnowledgeBase
@@ -83,24 +84,65 @@ evidence = st.builds(model.Evidence, maybe(st.integers(0, 10**9)), shares, share
 # A rule names only labels, which end in "?", so that no cycle arises.
 labels = names.map(lambda name: f"{name}?")
 relations = st.builds(model.Relation, st.sampled_from(model.RELATIONS), labels, maybe(lengths), st.booleans())
-references = st.one_of(
+named = st.one_of(
     st.builds(model.Reference, labels),
     st.builds(model.Reference, labels, maybe(bounds), conditions, several(relations), maybe(texts)),
 )
+positive = lengths.filter(lambda time: time.micros)
+totals = tests.filter(lambda test: isinstance(getattr(test, "value", 0.0), float))
+
+
+def _derived(inner):
+    of = several(inner, 1)
+    timed = st.sampled_from([move for move in derived.MOVES if not move.endswith("_of")])
+    nodes = st.one_of(
+        st.just(derived.Whole()),
+        st.builds(derived.Anything, several(labels)),
+        st.builds(derived.Moved, st.sampled_from(["start_of", "end_of"]), of),
+        st.builds(derived.Moved, timed, of, positive),
+        st.builds(derived.Cut, of, of, st.booleans()),
+        st.builds(derived.Burst, st.integers(1, 99), of, positive),
+        st.builds(derived.Quorum, st.just(2), several(of, 2, 3, unique=True)),
+        st.builds(derived.Tally, st.just("count"), of, totals, st.none(), maybe(positive)),
+        st.builds(derived.Tally, st.sampled_from(["sum", "mean"]), of, totals, names, maybe(positive)),
+    )
+    return st.builds(
+        model.Reference, st.just(""), maybe(bounds), conditions, several(relations), derived=nodes
+    )
+
+
+references = st.one_of(named, named, _derived(named))
 choices = several(references, 1)
+keys = several(names.map("{} key".format), unique=True)
+gaps = st.one_of(
+    bounds,
+    st.builds(
+        lambda limits, flags: model.Gap(limits.low, limits.high, next=flags != 2, from_start=flags != 1),
+        bounds,
+        st.integers(1, 3),
+    ),
+)
+earlier = st.builds(model.Earlier, names, maybe(st.just(1)), finite, finite)
+looks_back = st.builds(
+    model.Condition, names, st.builds(model.Comparison, st.sampled_from(["=", "<"]), earlier)
+)
+later_choices = st.one_of(
+    choices, several(st.builds(model.Reference, labels, conditions=several(looks_back)), 1)
+)
 
 
-def _steps(gaps, counts):
+def _steps(alternatives, first_gaps, counts):
     def step(alternatives, gap, count, repeat_gap, without):
         return model.Step(alternatives, gap, *count, repeat_gap, without)
 
-    return st.builds(step, choices, gaps, st.sampled_from(counts), maybe(bounds), several(references))
+    return st.builds(step, alternatives, first_gaps, st.sampled_from(counts), maybe(gaps), several(named))
 
 
 COUNTS = [(1, 1), (1, None), (1, 4), (3, 3), (2, 5), (2, None)]
-first_steps = _steps(st.none(), COUNTS)
-later_steps = several(_steps(maybe(bounds), [*COUNTS, (0, 1), (0, 3), (0, None)]))
+first_steps = _steps(choices, st.none(), COUNTS)
+later_steps = several(_steps(later_choices, maybe(gaps), [*COUNTS, (0, 1), (0, 3), (0, None)]))
 steps = st.builds(lambda first, later: (first, *later), first_steps, later_steps)
+absences = st.builds(model.Absence, later_choices, lengths, st.booleans())
 
 SLOTS = {
     "time": lengths,
@@ -123,9 +165,10 @@ def operations(draw):
 
 own = names.map(lambda name: f"{name}!" if name.endswith("?") else name)
 plain = st.one_of(
-    st.builds(model.Sequence, own, steps, maybe(bounds), maybe(st.builds(model.Absence, choices, lengths))),
+    st.builds(model.Sequence, own, steps, maybe(bounds), maybe(absences), keys),
+    st.builds(model.Event, own, several(choices, 1, 1), maybe(bounds), until=choices, keys=keys),
     st.builds(model.Event, own, several(choices, 1, 3), maybe(bounds), maybe(lengths), maybe(lengths)),
-    st.builds(model.Pattern, own, choices, maybe(bounds)),
+    st.builds(model.Pattern, own, choices, maybe(bounds), keys),
     st.builds(model.Primitive, own, conditions, maybe(names)),
     st.builds(model.Feature, own, labels, several(operations(), 0, 3)),
     st.builds(model.Aspect, own, maybe(lengths), maybe(lengths)),
@@ -175,6 +218,7 @@ def annotated(draw, statement):
 def knowledge_bases(draw):
     statements = list(draw(several(plain, 0, 3, unique_by=lambda statement: statement.name)))
     statements += draw(several(st.builds(model.Tolerance, lengths), 0, 1))
+    statements += draw(several(st.builds(model.Span, end=lengths) | st.builds(model.Span, times), 0, 1))
     statements += draw(fuzzy_system()) if draw(st.integers(0, 2)) == 2 else []
     statements = [draw(annotated(statement)) for statement in statements]
     statements += draw(several(st.builds(model.Comment, several(comments, 1))))
