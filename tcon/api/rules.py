@@ -246,7 +246,7 @@ class Rules:
         **options
             Those of `read`.
         """
-        looking = explainer(self._kb, source_of(data, options), recording)
+        looking = explainer(self._kb, source_of(data, for_rules(self._kb, options)), recording)
         trees = looking.explain(name, at=at, limit=1 if at is None else None, keys=keys)
         return "\n\n".join(map(str, trees))
 
