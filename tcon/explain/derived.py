@@ -39,7 +39,7 @@ def operands(scene: Scene, node: Derived) -> list[tuple[Scene, Alternatives]]:
     """What `node` is made from, each with the scene in which it is meant."""
     match node:
         case Role():
-            swapped = scene.under(dict(zip(scene.binding, reversed(scene.binding.values()), strict=True)))
+            swapped = scene.under(dict(zip(scene.binding, [*scene.binding.values()][::-1], strict=True)))
             return [
                 (each, node.of)
                 for each in {"first": [scene], "second": [swapped]}.get(node.whose, [scene, swapped])
@@ -53,6 +53,8 @@ def operands(scene: Scene, node: Derived) -> list[tuple[Scene, Alternatives]]:
             ]
         case Quorum():
             return [(scene, part) for part in node.parts]
+        case Cut(outside=False):
+            return [(scene, node.of), (scene, node.by)]
     return [(scene, node.of)] if hasattr(node, "of") else []
 
 

@@ -14,7 +14,7 @@ from tcon.explain.tree import Node, group, note, span_fields, span_words, time_w
 from tcon.language.literals import quote, time_text
 from tcon.language.wording import choice_text, condition_text, step_text
 from tcon.model import rules as model
-from tcon.model.derived import Anything
+from tcon.model.derived import Anything, Cut, Role
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.rules import MICROS, TACETS
 
@@ -47,14 +47,11 @@ class Tree:
         """An interval with no more below it than is given."""
         real = self.scene.is_real(parse)
         text = f"{'' if real else 'almost '}{self.title(parse.name)} {span_words(parse.start, parse.end)}"
-        fuzzy = {
-            variable.name for variable in self.scene.kb.all(FuzzyVariable) if variable.subject == parse.name
-        }
+        unsaid = {v.name for v in self.scene.kb.all(FuzzyVariable) if v.subject == parse.name}
+        unsaid |= parse.attributes.keys() if parse.name in self.scene.derived else set()
         if parse.name == TACETS and parse.channel:
             text += f" in {quote(parse.channel)}"
-        cells = [
-            (key, value) for key, value in parse.attributes.items() if key not in fuzzy and value is not None
-        ]
+        cells = [(key, v) for key, v in parse.attributes.items() if key not in unsaid and v is not None]
         text += "".join(f", {quote(key)} {value_words(value)}" for key, value in cells[:4])
         text += ", ..." * (len(cells) > 4)
         values = {
@@ -114,9 +111,7 @@ class Tree:
         elif rule is None and parse.name == TACETS and scene.samples is not None:
             yield note("no primitive pattern of the aspect holds")
         elif node := scene.derived.get(parse.name):
-            for own, choice in derived.operands(scene, node):
-                found = derived.sources(own, node, choice, parse.start, parse.end)
-                yield from self.of(own)._listed([(each, own.filters(choice, each)) for each in found])
+            yield from self._sources(node, parse)
         elif isinstance(rule, model.Event):
             yield from own_tests(scene, parse)
             for number, choice in enumerate(filter(None, (*rule.parts, rule.until))):
@@ -134,6 +129,24 @@ class Tree:
             yield from own_tests(scene, parse)
             for part in (scene.named(rule.alternatives, part) for _, part in parse.parts):
                 yield self.interval(part, scene.filters(rule.alternatives, part))
+
+    def _sources(self, node: model.Derived, parse: Parse) -> Iterator[Node]:
+        """What a derived interval is made from. A cut or a role in between says nothing new, and is passed over."""
+        for scene, choice in derived.operands(self.scene, node):
+            tree, shown = self.of(scene), []
+            for each in derived.sources(scene, node, choice, parse.start, parse.end):
+                tests = scene.filters(choice, each)
+                if (
+                    isinstance(node, Cut | Role)
+                    and isinstance(scene.derived.get(each.name), Cut | Role)
+                    and not tests
+                ):
+                    yield from tree._sources(
+                        scene.derived[each.name], replace(each, start=parse.start, end=parse.end)
+                    )
+                else:
+                    shown.append((each, tests))
+            yield from tree._listed(shown)
 
     def _listed(self, own: list[tuple[Parse, list[Node]]]) -> list[Node]:
         if len(own) <= MOST_SHOWN:

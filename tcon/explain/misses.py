@@ -16,7 +16,7 @@ from tcon.explain.matches import Tree, closing_tests, links_of, own_tests
 from tcon.explain.scene import Choice, Scene, Track, agrees, key_of
 from tcon.explain.tree import TESTS, Node, note, once, span_fields, span_words, time_words, value_words
 from tcon.language.literals import quote
-from tcon.model.derived import Burst, Cut, Tally
+from tcon.model.derived import Burst, Tally
 from tcon.model.rules import LEVELS, MICROS, Derived, Event, Pattern, Primitive, Reference, Sequence
 
 _MOST_MISSES = 60
@@ -39,11 +39,13 @@ class Misses:
         bindings = [given] if keys is None else self._bindings(keys, given, start, end)
         misses = [(self._under(self.scene.under(each))._miss(name, start, end), each) for each in bindings]
         if not misses:
-            text = f"no {self.tree.title(name)}: no row that it could use has {' and '.join(map(quote, keys or ()))}"
-            return Node("counting", text, False)
+            text = f"no row that it could use has {' and '.join(map(quote, keys or ()))}"
+            return self.described(name, start, end, [Node("counting", text, False)])
         node, binding = min(misses, key=lambda pair: lack(pair[0])) if misses[1:] else misses[0]
         news = [
-            f"{quote(key)} {value_words(v)}" for key, v in binding.items() if v != self.scene.binding.get(key)
+            f"{quote(key)} {value_words(v or 0)}"
+            for key, v in binding.items()
+            if v != self.scene.binding.get(key)
         ]
         return replace(node, text=f"for {' and '.join(news)}: {node.text}") if news else node
 
@@ -119,8 +121,6 @@ class Misses:
         for scene, choice in derived.operands(self.scene, node):
             nodes += self._under(scene)._choice(choice, scene.offered(choice), *span)
         time = max([start, *(round(n.start * MICROS) for n in nodes[:1] if n.holds and n.start is not None)])
-        if isinstance(node, Cut) and not node.outside:
-            nodes += self._choice(node.by, self.scene.offered(node.by), time, time + 1)
         if tests := list(derived.tests_at(self.scene, node, min(time, end - 1), end)):
             nodes = [each for each in nodes if each.holds or not isinstance(node, Burst | Tally)] + tests
         return nodes + [Node("counting", "this gives nothing at that time", False)] * all(

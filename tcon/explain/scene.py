@@ -192,7 +192,7 @@ class Scene:
             return Node("absence", text, **span_fields(start, max(start, end)))
         shared = min(end, found.end) - max(start, found.start)
         text += f": there is {self.called(found.name)} {span_words(found.start, found.end)}"
-        text += f", {time_words(shared)} of it in that time" if 0 < shared < found.end - found.start else ""
+        text += f", {time_words(shared)} of it in that time" if 1 < shared < found.end - found.start else ""
         values = {"observed": (end - start) / MICROS, "excess": shared / MICROS}
         return Node("absence", text, False, found.name, **span_fields(found.start, found.end), values=values)
 

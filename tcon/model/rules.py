@@ -401,7 +401,7 @@ def _compared(kind: type) -> tuple[str, ...]:
 
 def children(node: Any) -> Iterable[Any]:
     """The members of a tuple, or the fields of a part of the model, but for its place."""
-    return node if isinstance(node, tuple) else (getattr(node, name) for name in _compared(type(node)))
+    return node if isinstance(node, tuple) else (getattr(node, name) for name in _compared(node.__class__))
 
 
 def walk(node: object, kind: type[T]) -> Iterator[T]:

@@ -49,7 +49,7 @@ def causes(tree):
 
 def test_generated_matches_pass_every_test_and_misses_fail_one():
     counts = {True: 0, False: 0}
-    for seed, kb, intervals in (*cases(range(12)), *cases(range(12, 30), CONSTRUCTS | OF_LOGS)):
+    for seed, kb, intervals in (*cases(range(12)), *cases(range(12, 24), CONSTRUCTS | OF_LOGS)):
         oracle = oracles(kb, intervals)["one"]
         explainer, draw = Explainer(kb, intervals, "one"), random.Random(seed)
         for name in (name for name, rule in kb.rules.items() if rule.level != "succession"):

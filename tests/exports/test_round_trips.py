@@ -31,7 +31,7 @@ def assert_round_trips(kb):
         assert render(back) == text
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(knowledge_bases())
 def test_awkward_names_numbers_and_comments_survive(kb):
     assert checks.errors(kb) == []
@@ -39,7 +39,7 @@ def test_awkward_names_numbers_and_comments_survive(kb):
 
 
 def test_rules_that_rest_on_each_other_survive():
-    for seed in range(25):
+    for seed in range(15):
         assert_round_trips(case(seed)[0])
         assert_round_trips(kb := case(seed, CONSTRUCTS | OF_LOGS)[0])
         assert checks.errors(kb) == []

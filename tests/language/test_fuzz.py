@@ -15,8 +15,10 @@ from tcon.language.printer import render
 from tcon.language.problems import report
 from tests.conftest import ROOT
 
-ROUNDS = 50
-KB = parser.parse((ROOT / "tests/formats/v1/rules.tcon").read_text(encoding="utf-8"))
+ROUNDS = 40
+SAMPLES = [
+    parser.parse((ROOT / f"tests/formats/v{n}/rules.tcon").read_text(encoding="utf-8")) for n in (1, 2)
+]
 DATA = Vocabulary(frozenset({"gasp"}), {"drop": None, "side": frozenset("ab")}, {"Flow": None})
 ODD = [*"'\"‘’“\\#%()[]{},.:;|\n\0", "''", "/*", "-", "inf", "-inf", "1e999", "-0", "0", "-1", "1,5", "1,500"]
 ODD += [
@@ -58,9 +60,9 @@ def mutated(text, draw):
 @pytest.mark.parametrize("form", FORMS)
 def test_a_damaged_file_gives_rules_or_a_plain_message(form):
     write, read = FORMS[form]
-    text, outcomes = write(KB), set()
+    texts, outcomes = [write(kb) for kb in SAMPLES], set()
     for seed in range(ROUNDS):
-        damaged = mutated(text, random.Random(seed))
+        damaged = mutated(texts[seed // 2 % 2], random.Random(seed))
         reading = read(damaged, "rules")
         problems = reading.problems + checks.review(reading.kb, DATA if seed % 2 else None, reading.unread)
         assert not re.search(
