@@ -15,7 +15,7 @@ from tcon.mining.pipeline import mine
 from tcon.model.intervals import Intervals
 from tcon.model.rules import LEVELS, MICROS
 
-FILES = ("gait/walk.csv", "gait/raw-emg.csv", "machine/genesis.csv")
+FILES = ("gait/walk.csv", "gait/raw-emg.csv", "field/cycles/breath/p01.csv", "field/states/phone/exp01.csv")
 BATCHES = 400
 
 
@@ -35,7 +35,7 @@ class Arriving:
 def main() -> None:
     warnings.simplefilter("ignore")
     print(
-        f"{'recording':22}{'matches':>8}{'differ':>7}{'events late by':>16}{'a batch is':>12}{'and takes':>11}"
+        f"{'recording':30}{'matches':>8}{'differ':>7}{'events late by':>16}{'a batch is':>12}{'and takes':>11}"
     )
     for name in FILES:
         path = data_folder() / name
@@ -52,7 +52,7 @@ def main() -> None:
         spent = (time.process_time() - began) / BATCHES
         differ = len(expected ^ set(Intervals.concat(tables).rows()))
         timing = f"{np.median(delays):14.2f} s{recording.duration / BATCHES:10.2f} s{1000 * spent:8.1f} ms"
-        print(f"{name:22}{len(expected):8}{differ:7}{timing}", flush=True)
+        print(f"{name:30}{len(expected):8}{differ:7}{timing}", flush=True)
 
 
 if __name__ == "__main__":
