@@ -70,7 +70,6 @@ CASES = {
         sequence(f"if 'a' that is before 'c' followed after [{HOUR}] by 'b' that meets no 'c'")
     ),
     "relations, 50 intervals at a time": Case(OVERLAPS, partial(crowd, longest=200_000_000)),
-    "relations, all at a time": Case(OVERLAPS, crowd),
     "events and a pattern": Case(
         """An event is a 'e' if ('a' or 'b') is more or less simultaneous ('b' or 'c').
         A sequence is a 's' if 'e' followed after [0 sec, 9 sec] by 'a'.

@@ -5,7 +5,6 @@
 :- set_prolog_flag(optimise, true).
 :- use_module('../grammar/measures').
 :- use_module(streams).
-:- use_module(boxes).
 
 /** <module> Allen's relations, with a tolerance
 */
@@ -42,7 +41,7 @@ related_items(Relation, stream(New, Mark0), stream(Others, Known),
     joined(Near0, Others, Near1),
     Relation = relation(Kind, Tolerance, _),
     telling_side(Kind, Side),
-    sweep(Items, Relation, Side, Known, none, Near1-Passed0, Near2-Passed1, Decided, Undecided),
+    sweep(Items, Relation, Side, Known, Near1-Passed0, Near2-Passed1, Decided, Undecided),
     (   Undecided = [i(Mark, _, _, _)|_]
     ->  split_at(Decided, Mark, Kept, Tied),
         append(Tied, Undecided, Waiting)
@@ -75,52 +74,33 @@ ending_from([Item|Items], Time, Kept, Passed0, Passed) :-
         ending_from(Items, Time, More, Passed0, Passed)
     ).
 
-% Tree is `none` until the others crowd, and then holds them all.
-sweep([Item|Items], Relation, Side, Known, Tree0, Near0-Passed0, Seen, Kept, Undecided) :-
+sweep([Item|Items], Relation, Side, Known, Near0-Passed0, Seen, Kept, Undecided) :-
     Item = i(Start, End, _, _),
     Relation = relation(Kind, Tolerance, Wanted),
     relation_box(Kind, Start, End, Tolerance, box(C0, C1, D0, D1)),
     First is C0, Last is C1, FirstEnd is D0, LastEnd is D1,
     Horizon is Start-Tolerance,
     identity(Item, Id),
-    (   Tree0 == none,
-        look(Near0, 48, box(First, Last, FirstEnd, LastEnd), Id, Side, Horizon, Near, Passed0, Passed, Found)
-    ->  Tree = none
-    ;   ( Tree0 == none -> search_order(Kind, Tolerance, Order), box_tree(Order, Near0, Tree) ; Tree = Tree0 ),
-        Near = Near0, Passed = Passed0,
-        ( any_in_box(Tree, First, Last, FirstEnd, LastEnd, Id) -> Found = true ; Found = false )
-    ),
+    look(Near0, box(First, Last, FirstEnd, LastEnd), Id, Side, Horizon, Near, Passed0, Passed, Found),
     ( Kind == after, Passed == true -> Holds = true ; Holds = Found ),
     ( Holds == true -> true ; Known > Last ),
     !,
     ( Holds == Wanted -> Kept = [Item|More] ; Kept = More ),
-    sweep(Items, Relation, Side, Known, Tree, Near-Passed, Seen, More, Undecided).
-sweep(Undecided, _, _, _, _, Seen, Seen, [], Undecided).
+    sweep(Items, Relation, Side, Known, Near-Passed, Seen, More, Undecided).
+sweep(Undecided, _, _, _, Seen, Seen, [], Undecided).
 
-search_order(Kind, Tolerance, Order) :-
-    (   Kind == equals
-    ->  Width is 2*Tolerance+1,
-        Order = columns(Width)
-    ;   memberchk(Kind, [finishes, finished_by, met_by, overlapped_by])
-    ->  Order = end
-    ;   Order = start
-    ).
-
-% Look for an item in the box, and fail after passing Patience others. Those whose Side
-% is before Horizon are dropped on the way.
-look([], _, _, _, _, _, [], Passed, Passed, false).
-look([Other|Others], Patience, Box, Id, Side, Horizon, Near, Passed0, Passed, Found) :-
+% Look for an item in the box. Those whose Side is before Horizon are dropped on the way.
+look([], _, _, _, _, [], Passed, Passed, false).
+look([Other|Others], Box, Id, Side, Horizon, Near, Passed0, Passed, Found) :-
     Other = i(Start, End, _, _),
     Box = box(First, Last, FirstEnd, LastEnd),
     (   ( Side == start -> Start < Horizon ; End < Horizon )
-    ->  look(Others, Patience, Box, Id, Side, Horizon, Near, true, Passed, Found)
+    ->  look(Others, Box, Id, Side, Horizon, Near, true, Passed, Found)
     ;   Start > Last
     ->  Near = [Other|Others], Passed = Passed0, Found = false
     ;   Start >= First, End >= FirstEnd, End =< LastEnd,
         \+ identity(Other, Id)
     ->  Near = [Other|Others], Passed = Passed0, Found = true
-    ;   Patience > 0,
-        Less is Patience-1,
-        Near = [Other|More],
-        look(Others, Less, Box, Id, Side, Horizon, More, Passed0, Passed, Found)
+    ;   Near = [Other|More],
+        look(Others, Box, Id, Side, Horizon, More, Passed0, Passed, Found)
     ).

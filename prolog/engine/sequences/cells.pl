@@ -1,5 +1,5 @@
 :- module(tcon_cells,
-          [ new_walk/2, extended/3, head_from/5, live_from/3, live_after/2, await/4, found_since/2,
+          [ new_walk/2, extended/3, head_from/5, live_from/3, live_after/2, await/4,
             no_parses_yet/1, counted_parse/3, absence_verdict/8, lasts_until/5, next_verdict/7, passes_tests/3, is_taken/3,
             context_key/5, noted/5, note_failure/5, past_noted/4, past_twins/3, strike_rivals/4, path_parts/3
           ]).
@@ -13,8 +13,8 @@ An input is a chain of cells, c(Start, End, Gone, Next, Item, Notes). Gone is bo
 is used, or known to lead nowhere. Notes says in which contexts it has led nowhere. The last cell
 of a piece has no item: its Start is the piece's mark, and its Next is bound by the next piece.
 
-A walk is walk(Head, ..., Found, Parses): the first cell of each input that may still be needed, the
-matches so far, and the parses of the first item in hand. All these change in place.
+A walk is walk(Head, ..., found(Start, Tail), Parses): the first cell of each input that may still be needed;
+the start of the latest match, and the open end of the list of matches; and the parses of the first item in hand. All these change in place.
 
 A _path_ has took(Step, Item, Reach) for the items taken so far, the latest first. Reach is the
 latest end up to there. First is the start of the match in hand.
@@ -90,15 +90,6 @@ live_after(Cell, Live) :-
     arg(4, Cell, Next),
     Next = c(_, _, Gone, Following, _, _),
     ( nonvar(Gone), nonvar(Following) -> live_after(Next, Live), nb_linkarg(4, Cell, Live) ; Live = Next ).
-
-%!  found_since(+Walk, -Matches) is det.
-%
-%   Matches are those found since the last call, the latest first.
-
-found_since(Walk, Matches) :-
-    functor(Walk, _, Arity), Place is Arity-1,
-    arg(Place, Walk, Matches),
-    nb_setarg(Place, Walk, []).
 
 no_parses_yet(Walk) :-
     functor(Walk, _, Place),

@@ -24,18 +24,22 @@ sequence_matches(Form-Pace, Streams, fresh, Stream, State, Awaited) :-
     same_length(Streams, Ends),
     new_walk(Ends, Walk),
     walk_goal(Form, Walk, Goal),
+    % Nothing looks back at the first input, unless other steps share it or its items come in any order.
+    ( Form.steps = [Step|_], _{rivals: [], any_order: false} :< Step -> new_walk([None], _), nb_linkarg(1, Walk, None) ; true ),
     sequence_matches(Form-Pace, Streams, walking(Walk, Ends, Goal, []), Stream, State, Awaited).
 sequence_matches(Form-Pace, Streams, walking(Walk, Ends0, Goal, Tied0), stream(Matches, Mark), State, Awaited) :-
     maplist(extended, Streams, Ends0, Ends),
+    Place is Form.inputs+1,
+    append(Tied0, Found, All),
+    forever(Forever),
+    nb_linkarg(Place, Walk, found(Forever, Found)),
     reset(Goal, waiting(Input, First), Rest),
-    found_since(Walk, Backwards),
-    reverse(Backwards, Found),
-    joined(Tied0, Found, All),
+    arg(Place, Walk, found(Latest, [])),
     by_time(All, Sorted),
     (   Rest == 0
-    ->  forever(Mark), Matches = Sorted, State = over, Awaited = []
+    ->  Mark = Forever, Matches = Sorted, State = over, Awaited = []
     ;   Mark = First,
-        ( Backwards = [i(Start, _, _, _)|_], Start < Mark -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ),
+        ( Latest < Mark -> Matches = Sorted, Tied = [] ; split_at(Sorted, Mark, Matches, Tied) ),
         forget_before(Form, Walk, First),
         State = walking(Walk, Ends, Rest, Tied),
         ( Pace == prompt -> Awaited = all ; Awaited = [Input] )

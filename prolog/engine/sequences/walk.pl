@@ -293,8 +293,9 @@ part(report(First, Reach, Path, Walk), Form,
          ->  {About = about(_, _, [], none)}
          ;   {About = 0}
          ),
-         arg(Place, Walk, Earlier),
-         nb_linkarg(Place, Walk, [i(First, Reach, _, About)|Earlier])
+         arg(Place, Walk, Found),
+         Found = found(_, [i(First, Reach, _, About)|Tail]),
+         nb_linkarg(Place, Walk, found(First, Tail))
      )) :-
     Whole = Form.whole,
     Place is Form.inputs+1.
