@@ -32,7 +32,7 @@ def judged(name: str, truth: np.ndarray, labels: np.ndarray) -> tuple[float, boo
         share = float(np.mean(labels == 0))
         return share, labels.max() == 0 and share >= 0.9
     score = adjusted_rand_score(truth, labels)
-    return score, score >= LOWER_BARS.get(name, 0.9)
+    return score, score >= LOWER_BARS.get(name.partition(",")[0], 0.9)
 
 
 def report(title: str, by_seed: list[dict[str, Problem]]) -> None:
@@ -52,11 +52,22 @@ def report(title: str, by_seed: list[dict[str, Problem]]) -> None:
     print(f"solved on every seed: {always} of {len(by_seed[0])}; by HDBSCAN's defaults: {rival}\n")
 
 
+def rearranged(problem: Problem, seed: int) -> dict[str, Problem]:
+    """The problem with its rows shuffled, in other units."""
+    order = np.random.default_rng(seed).permutation(len(problem[1]))
+    rows, truth = problem[0][order], problem[1][order]
+    return {
+        "EngyTime, standardised": (rows / rows.std(axis=0), truth),
+        "EngyTime, x times 1000": (rows * [1000, 1], truth),
+    }
+
+
 def main() -> None:
-    """Score both sets."""
+    """Score each set."""
     seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 3
     print("ARI; where there is one cluster, the share of rows in the first cluster\n")
     report("FCPS", [{name: fcps_problem(name) for name in FCPS}] * seeds)
+    report("shuffled, in other units", [rearranged(fcps_problem("EngyTime"), seed) for seed in range(seeds)])
     report("simulated", [problems(1000 + seed) for seed in range(seeds)])
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from tcon import evaluation
 from tcon.api.data import intervals_of
 from tcon.io.context import counted, listed, matching, patterns
+from tcon.io.options import for_two
 from tcon.io.reading import name_of
 from tcon.model import calendar
 from tcon.model.errors import InputError, did_you_mean, warn
@@ -20,9 +21,6 @@ from tcon.model.rules import LEVELS, MICROS
 EVENTS = ("found", "reference", "paired", "precision", "recall", "f1")
 EPOCHS = ("epochs", "tp", "fn", "tn", "fp", "agreement", "sensitivity", "specificity", "auc", "kappa")
 COLUMNS = ("scope", "name", *EVENTS, *EPOCHS, "ari", "chance_f1")
-
-_FOR_BOTH = ("time_unit", "dates", "decimal", "encoding")
-"""The other reading options describe one file's layout, so they apply to the reference alone."""
 
 _MOST_NAMES = 100
 """With more names than this, none has a row of its own."""
@@ -95,8 +93,7 @@ def comparable(
         os.fspath(data) if isinstance(data, str | os.PathLike) else role
         for data, role in ((found, "found"), (reference, "reference"))
     ]
-    ours = intervals_of(found, {key: value for key, value in options.items() if key in _FOR_BOTH})
-    theirs = intervals_of(reference, options)
+    ours, theirs = map(intervals_of, (found, reference), for_two(options))
     if level is not None and len(ours) and not _levels(ours):
         raise InputError("is no table of matches, so it has no level to choose", files[0])
     tables = [_chosen(ours, files[0], name, level), _chosen(theirs, files[1], against, level)]

@@ -55,9 +55,10 @@ def cluster_map(
     around it than the clusters on both sides have. Data without such a ridge is one cluster.
     """
     data = np.asarray(data, dtype=np.float64)
-    trained = train(data, shape=shape, epochs=epochs, seed=seed)
+    ordered = data[np.lexsort(data.T)]  # so that the order of the rows changes nothing
+    trained = train(ordered, shape=shape, epochs=epochs, seed=seed)
     best_two = trained.best_two(data)
-    sample = evidence_sample(data, np.random.default_rng(seed))
+    sample = evidence_sample(ordered, np.random.default_rng(seed))
     with one_thread():
         u = trained.u_matrix()
         p = p_matrix(trained, sample)

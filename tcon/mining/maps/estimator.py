@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.metrics import adjusted_rand_score
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from tcon.mining.maps.clusters import cluster_map
+from tcon.mining.maps.clusters import ClusteredMap, cluster_map
 from tcon.mining.maps.som import EPOCHS, SHAPE, Floats, Indices
 from tcon.model.errors import InputError
 
 _MOST_NEURONS = 250_000
+
+_UNEQUAL = 1.5
+"""Columns whose spreads differ by this factor are also tried standardised, which doubles the time."""
+
+_SAME = 0.9
+"""Two clusterings with this adjusted Rand index are the same."""
 
 
 class _Unusable(InputError, ValueError):
@@ -28,7 +37,8 @@ class EmergentSOM(ClusterMixin, BaseEstimator):
     A toroidal map with thousands of neurons is fitted to the data. Its neurons are joined into
     clusters of any shape wherever no clear valley in the density lies between them. Samples on a
     ridge between clusters, and tiny groups, are left in the tacet, -1. Data with no valley is one
-    cluster. Distances are Euclidean, so scale columns that are in different units first.
+    cluster. The order of the rows changes nothing. Distances are Euclidean; columns of unequal spread
+    may be in different units, so they are also tried standardised (see `scale_`).
 
     Parameters
     ----------
@@ -47,6 +57,9 @@ class EmergentSOM(ClusterMixin, BaseEstimator):
         The number of clusters.
     weights_ : ndarray of shape (rows, columns, n_features)
         The neurons' weights.
+    scale_ : ndarray of shape (n_features,)
+        What each column is divided by for distances and errors: all 1, or its standard deviation where
+        that gives more clusters, or as many but clearly others.
     best_units_ : ndarray of shape (n_samples, 2)
         The row and column of each sample's nearest neuron.
     neuron_labels_ : ndarray of shape (rows, columns)
@@ -109,10 +122,12 @@ class EmergentSOM(ClusterMixin, BaseEstimator):
             This estimator.
         """
         shape, epochs, seed = self._settings()
-        found = self._found = cluster_map(self._rows(X, reset=True), shape=shape, epochs=epochs, seed=seed)
+        rows = self._rows(X, reset=True)
+        found, self.scale_ = _in_best_units(rows, partial(cluster_map, shape=shape, epochs=epochs, seed=seed))
+        self._found = found
         self.labels_ = found.labels
         self.n_clusters_ = found.count
-        self.weights_ = found.map.weights
+        self.weights_ = found.map.weights * self.scale_
         self.best_units_ = np.column_stack(np.unravel_index(found.units, shape))
         self.neuron_labels_ = found.regions
         self.u_matrix_, self.p_matrix_, self.u_star_matrix_ = found.u, found.p, found.u_star
@@ -134,7 +149,7 @@ class EmergentSOM(ClusterMixin, BaseEstimator):
             The clusters, or -1 for the tacet.
         """
         check_is_fitted(self, "labels_")
-        return self._found.predict(self._rows(X, reset=False))
+        return self._found.predict(self._rows(X, reset=False) / self.scale_)
 
     def _settings(self) -> tuple[tuple[int, int], int, int]:
         shape = tuple(self.shape) if np.iterable(self.shape) else ()
@@ -165,3 +180,16 @@ class EmergentSOM(ClusterMixin, BaseEstimator):
             value = "NaN" if np.isnan(rows[row, column]) else rows[row, column]
             raise _Unusable(f"row {row} has {value} in column {name}; drop or fill such values first")
         return rows
+
+
+def _in_best_units(rows: Floats, cluster: Callable[[Floats], ClusteredMap]) -> tuple[ClusteredMap, Floats]:
+    """The clusters of the rows as they are, or of standardised columns if those show more; and the scale used."""
+    plain, spread = cluster(rows), np.sort(rows, axis=0).std(axis=0)
+    varying = np.ptp(rows, axis=0) > 0
+    if varying.any() and spread.max() > _UNEQUAL * spread[varying].min():
+        scale = np.where(varying, spread, 1.0)
+        scaled = cluster(rows / scale)
+        differs = scaled.count > 1 and adjusted_rand_score(plain.labels, scaled.labels) < _SAME
+        if scaled.count >= plain.count and differs:
+            return scaled, scale
+    return plain, np.ones(rows.shape[1])

@@ -8,6 +8,7 @@ and two groups stay apart only if the rows show a valley or a narrow neck betwee
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +27,7 @@ _STRETCH = 3.0
 _VALLEY, _NECK = 0.7, 0.25
 """A valley has at most this share of the lower peak's rows; a neck, of the links across the thinner side."""
 
-_HINT, _SURE_VALLEY, _SURE_NECK = 1.5, 4.25, 6.25
+_HINT, _SURE_VALLEY, _SURE_NECK = 1.0, 4.25, 6.25
 """Differences between the square roots of two counts, which makes their noise independent of their size.
 
 The two sure ones lie above the largest that uniform and Gaussian noise give, searched at every place and radius.
@@ -51,11 +52,11 @@ def join_neurons(trained: Map, sample: Floats) -> tuple[Indices, NDArray[np.bool
     live, homes = np.unique(trained.best_units(sample), return_inverse=True)
     groups = _Groups(trained.prototypes[live], homes, sample)
     # A neck shows only once every row has its side, so a first pass stops at each hint of a valley.
-    groups.flood(lambda one, other, link: groups.valley(one, other, link, _HINT))
+    groups.flood(groups.dip)
     groups.settle()
-    groups.flood(
-        lambda one, other, link: groups.valley(one, other, link, _SURE_VALLEY) or groups.neck(one, other)
-    )
+    # The faintest valleys go first, so that a cluster is whole before the deepest is tested.
+    for margin in ((_HINT + _SURE_VALLEY) / 2, _SURE_VALLEY):
+        groups.flood(partial(groups.parted, margin))
     # A neuron that holds no row goes with the nearest one that does.
     nearest = np.concatenate(
         [block.argmin(1) for _, block in distance_blocks(trained.prototypes, groups.places)]
@@ -66,8 +67,8 @@ def join_neurons(trained: Map, sample: Floats) -> tuple[Indices, NDArray[np.bool
 class _Groups:
     """Groups of the neurons at `places`; `homes` gives the neuron of each row of `sample`.
 
-    `peaks` and `passes` count the rows within each of several radii: the most around any neuron of a
-    group, and the fewest along a link.
+    `counts`, `peaks` and `passes` count the rows within each of several radii: around a neuron, the most
+    around any neuron of a group, and the fewest along a link.
     """
 
     def __init__(self, places: Floats, homes: Indices, sample: Floats) -> None:
@@ -76,7 +77,8 @@ class _Groups:
         low, high = np.sort(homes[self.row_links], axis=1).T
         links = np.column_stack(np.divmod(np.unique((low * len(places) + high)[low < high]), len(places)))
         radii = _radii(sample)
-        self.peaks, sparse = _survey(places, sample, radii)
+        self.counts, sparse = _survey(places, sample, radii)
+        self.peaks = self.counts.copy()
         halfway, sparse_halfway = _survey(places[links].mean(axis=1), sample, radii)
         order = np.argsort(np.maximum(sparse_halfway, sparse[links].max(axis=1)), kind="stable")
         self.links = links[order]
@@ -116,14 +118,41 @@ class _Groups:
         crossing = self.links[self.owners[self.links[:, 0]] != self.owners[self.links[:, 1]]]
         return np.bincount(crossing.ravel(), minlength=len(self.owners)) > 0
 
-    def valley(self, one: int, other: int, link: int, margin: float) -> bool:
-        """Whether every pass between two groups, `link` among them, has fewer rows around it than both peaks."""
-        peak = np.minimum(self.peaks[one], self.peaks[other])
-        # A ball with more rows than the smaller group has measures something else.
-        peak = np.where(peak <= self.sizes[other], peak, 0)
-        if not _fewer(self.passes[link], peak, _VALLEY, margin):
+    def dip(self, one: int, other: int, link: int) -> bool:
+        """Whether every pass between two groups, `link` among them, seems to have fewer rows than both peaks."""
+        peak = self._lower_peak(self.peaks[one], self.peaks[other], other)
+        if not _fewer(self.passes[link], peak, _VALLEY, _HINT):
             return False
-        return _fewer(self.passes[self._between(self.links, one, other)].max(axis=0), peak, _VALLEY, margin)
+        return _fewer(self.passes[self._between(self.links, one, other)].max(axis=0), peak, _VALLEY, _HINT)
+
+    def parted(self, margin: float, one: int, other: int, _: int) -> bool:
+        """Whether a valley or a neck lies between two groups."""
+        return self.valley(one, other, margin) or self.neck(one, other)
+
+    def valley(self, one: int, other: int, margin: float) -> bool:
+        """Whether, at some radius, every path between the two groups' peaks crosses a clearly sparser place.
+
+        Paths are tested and not the border, which a fold of the map may have put on a slope.
+        """
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        members = [np.flatnonzero(self.owners == group) for group in (one, other)]
+        tops = np.array([each[self.counts[each].argmax(axis=0)] for each in members])
+        peak = self._lower_peak(*np.take_along_axis(self.counts, tops, axis=0), other)
+        floor = np.minimum(_VALLEY * peak, np.maximum(np.sqrt(peak) - margin, 0) ** 2)
+        for radius in np.flatnonzero(floor):
+            links = self.links[self.passes[:, radius] >= floor[radius]]
+            graph = coo_array((np.ones(len(links)), tuple(links.T)), shape=(len(self.owners),) * 2)
+            first, second = connected_components(graph, directed=False)[1][tops[:, radius]]
+            if first != second:
+                return True
+        return False
+
+    def _lower_peak(self, one: Floats, other: Floats, smaller: int) -> Floats:
+        """A ball with more rows than the `smaller` group has measures something else, and counts as 0."""
+        peak = np.minimum(one, other)
+        return np.where(peak <= self.sizes[smaller], peak, 0)
 
     def neck(self, one: int, other: int) -> bool:
         """Whether far fewer links run between two groups than across the middle of each."""

@@ -55,10 +55,24 @@ def test_simulated_problems_are_solved(name):
     assert judged(name, truth, EmergentSOM().fit_predict(rows))[1]
 
 
-@pytest.mark.parametrize("name", ["Chainlink", "Target", "TwoDiamonds"])
+@pytest.mark.parametrize("name", ["EngyTime", "Target", "TwoDiamonds"])
 def test_fcps_problems_are_solved(data, name):
     rows, truth = fcps_problem(name)
     assert judged(name, truth, EmergentSOM().fit_predict(rows))[1]
+
+
+def test_the_order_of_the_rows_changes_nothing():
+    order = RANDOM.permutation(len(BLOBS))
+    one, other = (EmergentSOM(SMALL).fit(rows) for rows in (BLOBS, BLOBS[order]))
+    np.testing.assert_array_equal(one.weights_, other.weights_)
+    np.testing.assert_array_equal(one.labels_[order], other.labels_)
+
+
+def test_a_column_in_larger_units_does_not_hide_the_clusters():
+    som = EmergentSOM(SMALL).fit(BLOBS * [1, 1000])
+    assert judged("blobs", np.repeat([0, 1], [200, 100]), som.labels_)[1]
+    assert som.predict([[0, 0], [20, 0]]).tolist() == [0, 1]
+    assert EmergentSOM(SMALL).fit(BLOBS).scale_.tolist() == [1, 1]
 
 
 def test_the_estimator_behaves_as_scikit_learns_do():
