@@ -7,13 +7,12 @@
             chart_rows/2,               % +Chart, -Rows
             chart_level/3,              % +Chart, ?Name, ?Level
             in_chart_module//2,         % +Chart, +Body
-            bound_chart/4,              % +Chart0, ?Keys, +Ways, -Chart
-            agrees/2,                   % +Keys, +Interval
             is_listed/2,                % +Chart, +Reference
             accepts/3,                  % +Chart, +Reference, +Row
             leading/3,                  % +Rows, +Time, -Row
             charted/5,                  % +Chart, +Reference, +From, +To, -Interval
             intervals_of/3,             % +Chart, +Reference, -Intervals
+            index_of/3,                 % +Chart, +Reference, -Index
             chart_given/3,              % +Chart, +Base, +Intervals
             recording_edges/3           % +Chart, -Start, -End
           ]).
@@ -21,6 +20,7 @@
 :- use_module(measures).
 :- use_module(intervals).
 :- use_module(operators).
+:- use_module(keys).
 :- use_module(rules).
 :- use_module(counting).
 :- use_module(inference).
@@ -56,41 +56,6 @@ chart_binding(chart(_, _, Scope, _), Keys) :-
 in_chart_module(Chart, Body, Rows, Rest) :-
     chart_module(Chart, Module),
     in_module(Module, phrase(Body, Rows, Rest)).
-
-%!  bound_chart(+Chart0, ?Keys, +Ways, -Chart) is nondet.
-%
-%   Keys, a list of Name=Value, are those of some row. If Ways is `either_way`, they may be exchanged.
-
-bound_chart(Chart0, Keys, Ways, Chart) :-
-    chart_rows(Chart0, Rows),
-    findall(Name=_, member(Name=_, Keys), Blank),
-    findall(Found,
-            (   member(Row, Rows), is_row(Row), maplist(own_key(Row), Blank),
-                ( Found = Blank ; Ways == either_way, exchanged(Blank, Found) )
-            ),
-            All),
-    sort(All, Bindings),
-    member(Keys, Bindings),
-    chart_within(Chart0, Keys, Chart).
-
-chart_within(Whole, Keys, chart(Rules, stretch(Rows, Extent, Tacets), bound(Whole, Keys), Memo)) :-
-    Whole = chart(Rules, stretch(All, Extent, Tacets), _, _),
-    findall(Row, ( member(Row, All), agrees(Keys, Row) ), Rows),
-    new_memo(Memo).
-
-exchanged([One=X, Other=Y], [One=Y, Other=X]).
-
-own_key(Interval, Name=Value) :-
-    attributes_of(Interval, Attributes),
-    memberchk(Name=Value, Attributes),
-    Value \== no(value).
-
-%!  agrees(+Keys, +Interval) is semidet.
-%
-%   For each key, Interval has that value or none.
-
-agrees(Keys, Interval) :-
-    \+ ( member(Name=Value, Keys), own_key(Interval, Name=Own), Own \= Value ).
 
 %!  is_listed(+Chart, +Reference) is semidet.
 %!  accepts(+Chart, +Reference, +Row) is semidet.
@@ -199,8 +164,7 @@ all_of(ref(Base, Filters), Chart, Intervals) :-
     ->  intervals_of(Chart, ref(Base, []), All),
         findall(Interval, ( member(Interval, All), passes_filters(Chart, Filters, Interval) ), Intervals)
     ;   Chart = chart(_, _, bound(Whole, Keys), _), ( atom(Base) ; Base = tacets(_) )
-    ->  intervals_of(Whole, ref(Base, []), All),
-        findall(Interval, ( member(Interval, All), agrees(Keys, Interval) ), Intervals)
+    ->  agreeing(Whole, Base, Keys, Intervals)
     ;   is_listed(Chart, ref(Base, []))
     ->  chart_rows(Chart, Rows),
         findall(Row, ( member(Row, Rows), accepts(Chart, ref(Base, []), Row) ), Intervals)
@@ -229,14 +193,9 @@ worked_out(any(Of), Chart, Distinct) :-
     findall(Interval, ( member(Reference, Of), intervals_of(Chart, Reference, Own), member(Interval, Own) ), All),
     each_once(All, Distinct).
 worked_out(swap(Of), Chart, Intervals) :-
-    ( Chart = chart(_, _, bound(Whole, Keys), _), exchanged(Keys, Exchanged) -> true ; existence_error(pair_of_keys, Of) ),
-    chart_within(Whole, Exchanged, Other),
-    intervals_of(Other, ref(any(Of), []), Intervals).
-worked_out(another(Of, Key), Chart, Others) :-
-    ( Chart = chart(_, _, bound(Whole, Keys), _), selectchk(Key=Value, Keys, Fewer) -> true ; existence_error(key, Key) ),
-    chart_within(Whole, Fewer, Wider),
-    intervals_of(Wider, ref(any(Of), []), All),
-    findall(Other, ( member(Other, All), original(Other, Root), own_key(Root, Key=Own), Own \= Value ), Others).
+    swapped(Chart, Of, Intervals).
+worked_out(another(Of, Key), Chart, Intervals) :-
+    with_another(Chart, Of, Key, Intervals).
 worked_out(move(Of, NewStart, NewEnd), Chart, Moved) :-
     intervals_of(Chart, ref(any(Of), []), Intervals),
     moved_intervals(Intervals, NewStart, NewEnd, Moved).

@@ -10,6 +10,7 @@
 :- use_module(rules).
 :- use_module(steps).
 :- use_module(chart).
+:- use_module(keys).
 :- use_module(inference).
 :- use_module(host).
 :- use_module(phrases).

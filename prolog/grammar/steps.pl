@@ -16,6 +16,7 @@
 :- use_module(intervals).
 :- use_module(absences).
 :- use_module(chart).
+:- use_module(keys).
 :- use_module(host).
 :- use_module(phrases).
 

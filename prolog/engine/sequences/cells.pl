@@ -1,6 +1,6 @@
 :- module(tcon_cells,
           [ new_walk/2, extended/3, head_from/5, live_from/3, live_after/2, await/4,
-            no_parses_yet/1, counted_parse/3, absence_verdict/8, lasts_until/5, next_verdict/7, passes_tests/3, is_taken/3,
+            no_parses_yet/1, counted_parse/3, absence_verdict/8, lasts_until/5, next_verdict/7, passes_tests/3, is_taken/3, too_few/3,
             context_key/5, noted/5, note_failure/5, past_noted/4, past_twins/3, strike_rivals/4, path_parts/3
           ]).
 :- set_prolog_flag(optimise, true).
@@ -247,6 +247,19 @@ passes_tests([earlier(Operator, Name, Step, Key, Factor, Offset)|Tests], Path, I
 is_taken([took(_, Taken, _)|Path], Start, Item) :-
     arg(1, Taken, Start),
     ( identity(Taken, Id), identity(Item, Id) -> true ; is_taken(Path, Start, Item) ).
+
+%!  too_few(+Cell, +Count, +Deadline) is semidet.
+%
+%   Fewer than Count items from Cell on start by Deadline, whatever is still to come.
+
+too_few(Cell, Count, Deadline) :-
+    Cell = c(Start, _, Gone, Next, _, _),
+    (   Start > Deadline
+    ->  true
+    ;   nonvar(Next), ( var(Gone) -> Count > 1, Left is Count-1 ; Left = Count ),
+        live_after(Cell, Live),
+        too_few(Live, Left, Deadline)
+    ).
 
 %!  context_key(+Context, +Step, +Count, +Path, -Key) is det.
 %

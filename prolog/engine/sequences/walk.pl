@@ -189,6 +189,8 @@ part(take(Step, Cell, c(Start, End, Gone, Next, Item, Notes), Origin, Count, Rea
          ->  ( integer(Known), Start >= Reach0 -> past_noted(Cell, Known, Since, Later) ; Later = Next )
          ;   (   {is_bounded(Longest)}, Reach-First > Longest
              ->  Result = 1
+             ;   {is_bounded(Longest), Least > 2, AnyOrder == false}, Count == 1, too_few(Cell, Least, First+Longest)
+             ->  Result = 1
              ;   {Most == 1}
              ->  inline(onward(Input, Start, End, Reach, Path, First, Walk, 0, Result))
              ;   {Most \== open}, Count =:= Most

@@ -15,7 +15,7 @@ _IMPORT = re.compile(
 _HEADER = re.compile(r":- module\(tcon_\w+,.*?\]\)\.\n", re.DOTALL)
 _DESCRIPTION = re.compile(r"/\*\* <module> (.*?)\*/", re.DOTALL)
 
-_ISO_MODULES = ("grammar", "steps", "absences", "states", "counting", "rules", "chart", "operators")
+_ISO_MODULES = ("grammar", "steps", "absences", "states", "counting", "rules", "chart", "keys", "operators")
 _ISO_HELPERS = ("inference", "lowering", "intervals", "measures")
 _ISO_PUBLIC = {
     *("first", "followed_by", "followed_after", "then_no", "one_of", "for_each", "span", "holds"),
