@@ -1,7 +1,6 @@
 :- module(tcon_parsed,
           [ parsed_matches/5,           % +Rule, +Streams, +State0, -Stream, -State
-            no_intervals/1,             % -Known
-            item_interval/4             % +Item, -Interval, +Known0, -Known
+            item_row/4                  % +Item, -Row, +Tied0, -Tied
           ]).
 :- set_prolog_flag(optimise, true).
 :- use_module('../grammar/intervals').
@@ -21,9 +20,14 @@ parsed_matches(rule(Module, Name, Parses, Bases), Streams, Pieces0, stream(Match
     earliest_mark(Streams, Known),
     (   forever(Known)
     ->  maplist(whole_stream, Pieces1, [RowItems|Lists]),
-        no_intervals(Empty),
-        foldl(foldl(item_interval), Lists, Given, Empty, Named),
-        foldl(item_interval, RowItems, Rows, Named, known(_, Items)),
+        empty_assoc(Empty),
+        foldl(foldl(item_interval), Lists, Given, known(Empty, Empty), known(ById, Named)),
+        foldl(known_row(ById), RowItems, Rows, [], _),
+        pairs_keys_values(RowPairs, Rows, RowItems),
+        assoc_to_list(Named, NamedPairs),
+        append(NamedPairs, RowPairs, Pairs),
+        sort(1, @<, Pairs, Sorted),
+        ord_list_to_assoc(Sorted, Items),
         new_chart(Module, Parses, stretch(Rows, rows, silences), Chart),
         maplist(chart_given(Chart), Bases, Given),
         rule_matches(Chart, Name, Found),
@@ -38,14 +42,21 @@ whole_stream(Backwards, Items) :-
     reverse(Backwards, Pieces),
     append(Pieces, Items).
 
-%!  no_intervals(-Known) is det.
-%!  item_interval(+Item, -Interval, +Known0, -Known) is det.
+%!  item_row(+Item, -Row, +Tied0, -Tied) is det.
 %
-%   Known has the interval of each id so far, and the item of each interval.
+%   Row is the grammar's form of an input Item. Tied are the rows so far that have its times.
 
-no_intervals(known(Empty, Empty)) :-
-    empty_assoc(Empty).
+item_row(i(Start, End, _, about(Id, Name, Given, _)), Row, Tied0, [Row|Tied]) :-
+    convlist(grammar_attribute, Given, Own),
+    new_interval(Name, Start, End, Own, Plain),
+    ( Tied0 = [Last|_], edges(Last, Start, End) -> Tied = Tied0 ; Tied = [] ),
+    ( memberchk(Plain, Tied) -> new_interval(Name, Start, End, [copy(Id)|Own], Row) ; Row = Plain ).
 
+known_row(ById, Item, Row, Tied0, Tied) :-
+    identity(Item, Id),
+    ( get_assoc(Id, ById, Row) -> Tied = Tied0 ; item_row(Item, Row, Tied0, Tied) ).
+
+% Known has the interval of each id so far, and the item of each interval.
 item_interval(Item, Interval, Known0, Known) :-
     Item = i(Start, End, _, about(Id, Name, Given, Made)),
     (   Known0 = known(ById, _), get_assoc(Id, ById, Interval)

@@ -105,29 +105,26 @@ opened(Caller, Given, Stretch) :-
     ->  stretches(Module, List, Stretches),
         chosen_recording(Recording),
         member(stretch(Recording, First, Last, Items, Tacets), Stretches),
-        no_intervals(Known),
-        foldl(item_interval, Items, Bare, Known, _),
+        foldl(item_row, Items, Bare, [], _),
         maplist(with_variables(Module), Bare, Rows),
         Stretch = stretch(Rows, First-Last, Tacets)
-    ;   no_intervals(Known),
-        far(Far), Earliest is -Far,
-        lazy_rows(Given, Module, 0, Earliest-Earliest, Known, Rows),
+    ;   lazy_rows(Given, Module, 0, [], Rows),
         Stretch = stretch(Rows, lazy, silences)
     ).
 
-lazy_rows(Given, Module, Id, Before, Known, Rows) :-
-    freeze(Rows, next_rows(Given, Module, Id, Before, Known, Rows)).
+lazy_rows(Given, Module, Id, Tied, Rows) :-
+    freeze(Rows, next_rows(Given, Module, Id, Tied, Rows)).
 
-next_rows(Given, Module, Id, Before, Known0, Rows) :-
+next_rows(Given, Module, Id, Tied0, Rows) :-
     ( attvar(Given) -> true ; must_be(nonvar, Given) ),
     (   Given = [Interval|Later]
     ->  input_item(Interval, _-Item, Id, Next),
-        Item = i(Start, End, _, _),
-        ( Before @=< Start-End -> true ; domain_error(lazy_list_by_start_and_end, Interval) ),
-        ( Before == Start-End -> Tied = Known0 ; no_intervals(Tied) ),
-        item_interval(Item, Bare, Tied, Known),
-        with_variables(Module, Bare, Row),
-        lazy_rows(Later, Module, Next, Start-End, Known, More),
+        item_row(Item, Bare, Tied0, Tied),
+        (   Tied0 = [Last|_], \+ in_time_order([Last, Bare], [Last, Bare])
+        ->  domain_error(lazy_list_by_start_and_end, Interval)
+        ;   with_variables(Module, Bare, Row)
+        ),
+        lazy_rows(Later, Module, Next, Tied, More),
         Rows = [Row|More]
     ;   Given = []
     ->  Rows = []
