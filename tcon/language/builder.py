@@ -202,11 +202,11 @@ class Builder(lark.Transformer):
             test = replace(test, value=replace(earlier, attribute=earlier.attribute or subject.text))
         return model.Condition(subject.text, test, subject.place)
 
-    def same(self, subject: Token) -> model.Condition:
-        return self.condition(subject, model.Comparison("=", model.Earlier("")))
+    def same(self, subject: Token, *step: _Option) -> model.Condition:
+        return self.condition(subject, model.Comparison("=", self.earlier(*step)))
 
-    def different(self, subject: Token) -> model.Condition:
-        return self.condition(subject, model.Comparison("!=", model.Earlier("")))
+    def different(self, subject: Token, *step: _Option) -> model.Condition:
+        return self.condition(subject, model.Comparison("!=", self.earlier(*step)))
 
     def earlier(self, *parts: Any) -> model.Earlier:
         attribute = _first(Token, parts)

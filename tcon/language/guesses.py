@@ -17,6 +17,11 @@ _EXCEPT = "write: 'a' except while 'b'; for all times but those, write: the reco
 _STATE = "write a state as: An event is a 'lit' from 'on' until 'off'"
 _AT_FIRST = "for a state that is on at first, write: from the start of the recording or 'on' until 'off'"
 _KEYS = "put keys after the name of the rule, as in: A sequence is a 'jam' for each 'machine' if ..."
+_DEADLINE = (
+    "to limit a state 'lit', write a second event: if 'lit' except while 'lit' once it has held for 5 min"
+)
+_EXTREME = "count the rows beyond the limit, as in: the count of ('a' with 'x' above 9) over the past 1 hour is above 0"
+_SCALED = "write: with 'price' above 1.1 times that of step 1, or: above that of the step before plus 3"
 _QUORUM = "write: at least 2 of ('a', 'b', 'c')"
 _BURST = "write: at least 11 'alarm' within 10 min, or: the count of 'ping' over the past 1 min is below 3"
 _TALLY = (
@@ -66,6 +71,13 @@ _IN_SEQUENCES = [
     (rf" {_NAME} \^ 0 times ", "repeat a step as in: 'b' repeated 3 times"),
 ]
 _IN_RULES = [
+    (r" until .*\^ (for|after|within) ", _DEADLINE),
+    (r" from (?!.* until ).*\^ for ", "for a fixed time, write: if the 5 min after 'on'"),
+    (r"\A a (sequence|temporal) .*\^ from N ", _STATE),
+    (r" with \^ the same ", _KEYS),
+    (r" the \^ (max|maximum|highest|min|minimum|lowest) ", _EXTREME),
+    (r" of \( .*\) \^ within ", "to let them lie apart, write: at least 2 of ('a' prolonged by 5 sec, ...)"),
+    (r" 0 \^ % (above|below) | step (before|0) \^ by ", _SCALED),
     (r"\^ (initially|at first) ", _AT_FIRST),
     (r"\^ (until|since|initiated|terminated) | from .*\^ (to|till) | if \^ between ", _STATE),
     (r" that \^ does | that is \^ not ", "deny a relation with 'no', as in: 'a' that overlaps no 'b'"),
@@ -78,7 +90,7 @@ _IN_RULES = [
         _BURST,
     ),
     (rf" {_OPENING} (the )?\^ (count|number|sum|total|mean|average|moving|rolling) ", _TALLY),
-    (r" the (count|number|sum|total|mean|average) of [^^]*\^", _TALLY),
+    (r" the (count|sum|total|mean|average) [^^]*\^", _TALLY),
     (rf" {_OPENING} (the )?\^ (start|end|onset|beginning|offset) | N \^ (starts|ends|begins) (?!N)", _EDGE),
     (r"\^ (same|different|previous|prev|last|preceding) | (that|the N) of [^^]{0,12}\^", _EARLIER),
     (

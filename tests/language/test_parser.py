@@ -195,6 +195,8 @@ def test_a_syntax_error_has_its_place_and_plain_words(body, at, words):
         ),
         ("A sequence is a 'x' if 'a' followed by 'b' with 'p' below that of 'a'", "that of step 1"),
         ("A sequence is a 'x' if start of 'a' followed by 'b'", "the start of 'a'"),
+        ("An event is a 'x' from 'on' until 'off' for at most 5 min", "once it has held for 5 min"),
+        ("A sequence is a 'x' if 'a' followed by 'b' with 'p' at least 10% above that", "1.1 times that of"),
         ("The recording lasts 8 hours", "runs from 0 sec to"),
     ],
 )
@@ -212,6 +214,7 @@ def test_a_guess_is_answered_with_the_right_wording(guess, words):
         ("the end of 'a' or 'b' of either", "(the end of 'a') or ('b' of either)"),
         ("the end of 'a' with the same 'user'", "(the end of 'a') with 'user' = that of the previous step"),
         ("at least 2 of ('a', 'b' or 'c', and ('d' or 'e'))", "at least 2 of ('a', 'b', 'c', ('d' or 'e'))"),
+        ("'a' with the same 'u' as step 1", "'a' with 'u' = that of the first step"),
         ("the average of 'x' of 'a' or 'b' is 2", "the mean of 'x' of ('a' or 'b') is = 2"),
     ],
 )
