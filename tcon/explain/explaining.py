@@ -11,6 +11,7 @@ from numbers import Real
 from typing import Any
 
 from tcon.engine import matching
+from tcon.engine.keys import column_of
 from tcon.engine.matching import Parse
 from tcon.explain.derived import stand_ins
 from tcon.explain.matches import Tree, own_tests
@@ -204,14 +205,8 @@ class Explainer:
         for key, value in keys.items():
             if key not in getattr(self._kb.rules.get(name), "keys", ()):
                 raise InputError(f"{quote(name)} is not matched for each {quote(key)}")
-            column = self._stream.channel if key == "channel" else self._stream.attributes.get(key)
-            cells = (
-                ()
-                if column is None
-                else column.present()
-                if isinstance(column, Text)
-                else set(column.tolist())
-            )
+            column = column_of(self._stream, key)
+            cells = set(column.present() if isinstance(column, Text) else column.tolist())
             known = {cell if isinstance(cell, str) else f"{cell:.15g}": cell for cell in cells}
             if value not in cells and value not in known:
                 raise InputError(f"no row has {quote(key)} {value!r}{did_you_mean(str(value), known)}")
@@ -248,10 +243,7 @@ def _chosen(stream: Intervals, recording: str | None) -> Intervals:
 def _stretches(stream: Intervals, span: Span) -> Iterator[Stretch]:
     edges = [time for gap in gaps_of(stream) for time in gap]
     for name, rows in stream.by_recording() if len(stream) else ():
-        stated = [time.micros for time in (span.start, span.end) if time]
         times = [int(rows.start.min()), *edges, int(rows.end.max())]
-        times[0], times[-1] = (
-            min([times[0], *stated[: bool(span.start)]]),
-            max([times[-1], *stated[bool(span.start) :]]),
-        )
+        times[0] = min(times[0], span.start.micros) if span.start else times[0]
+        times[-1] = max(times[-1], span.end.micros) if span.end else times[-1]
         yield from ((name, start, end) for start, end in zip(times[::2], times[1::2], strict=True))

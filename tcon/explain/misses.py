@@ -13,7 +13,7 @@ from tcon.explain import derived
 from tcon.explain.attempts import Attempt, nearest_attempt
 from tcon.explain.conditions import Value, cost, duration_test
 from tcon.explain.matches import Tree, closing_tests, links_of, own_tests
-from tcon.explain.scene import Choice, Scene, Track, agrees, key_of
+from tcon.explain.scene import Choice, Track, agrees, key_of
 from tcon.explain.tree import TESTS, Node, note, once, span_fields, span_words, time_words, value_words
 from tcon.language.literals import quote
 from tcon.model.derived import Burst, Tally
@@ -37,7 +37,9 @@ class Misses:
         keys = getattr(self.scene.kb.rules.get(name), "keys", None)
         given = self.scene.binding if chosen is None else chosen
         bindings = [given] if keys is None else self._bindings(keys, given, start, end)
-        misses = [(self._under(self.scene.under(each))._miss(name, start, end), each) for each in bindings]
+        known = self._known if chosen is None else None  # at the root, each binding is followed up as far
+        trees = (self.tree.of(self.scene.under(each)) for each in bindings)
+        misses = [(Misses(tree, known)._miss(name, start, end), tree.scene.binding) for tree in trees]
         if not misses:
             text = f"no row that it could use has {' and '.join(map(quote, keys or ()))}"
             return self.described(name, start, end, [Node("counting", text, False)])
@@ -48,9 +50,6 @@ class Misses:
             if v != self.scene.binding.get(key)
         ]
         return replace(node, text=f"for {' and '.join(news)}: {node.text}") if news else node
-
-    def _under(self, scene: Scene) -> Misses:
-        return Misses(self.tree.of(scene), self._known)
 
     def _bindings(self, keys: tuple[str, ...], given: Mapping[str, Value], start: int, end: int) -> list[Any]:
         """Those that agree with what is `given`, and have intervals nearest to a stretch."""
@@ -119,30 +118,29 @@ class Misses:
         """What its operands have there, and what it asks of them."""
         span, nodes = derived.reach(node, start, end), []
         for scene, choice in derived.operands(self.scene, node):
-            nodes += self._under(scene)._choice(choice, scene.offered(choice), *span)
+            nodes += Misses(self.tree.of(scene), self._known)._choice(choice, scene.offered(choice), *span)
         time = max([start, *(round(n.start * MICROS) for n in nodes[:1] if n.holds and n.start is not None)])
         if tests := list(derived.tests_at(self.scene, node, min(time, end - 1), end)):
             nodes = [each for each in nodes if each.holds or not isinstance(node, Burst | Tally)] + tests
-        return nodes + [Node("counting", "this gives nothing at that time", False)] * all(
-            n.holds for n in nodes
-        )
+        if all(each.holds for each in nodes):
+            nodes.append(Node("counting", "this gives nothing at that time", False))
+        return nodes
 
     def _state(self, rule: Event, start: int, end: int) -> list[Node]:
         """What switched it off last, or else why nothing switched it on."""
-        on, off = rule.parts[0], rule.until
-        ons = [p for p in self.scene.offered(on).parses if p.start < end and self.scene.passes(on, p)]
-        offs = (
-            p
-            for p in self.scene.offered(off).parses
-            if ons and p.start >= ons[-1].start and self.scene.passes(off, p)
-        )
-        if (last := next(offs, None)) is None:
-            return [self.tree.part(rule, 0, self._choice(on, self.scene.offered(on), self.scene.start, end))]
-        ended = self.tree.interval(last, [Node("counting", "switches it off", False)])
-        return [self.tree.part(rule, 0, [self.tree.interval(ons[-1])]), self.tree.part(rule, 1, [ended])]
+        (on,), scene = rule.parts, self.scene
+        ons, offs = ([p for p in scene.offered(c).parses if scene.passes(c, p)] for c in (on, rule.until))
+        if (last := next((parse for parse in reversed(ons) if parse.start < end), None)) is None:
+            return [self.tree.part(rule, 0, self._choice(on, scene.offered(on), scene.start, end))]
+        off = next((parse for parse in offs if parse.start >= last.start), None)
+        if off is None:
+            ended = Node("counting", f"the data end at {time_words(scene.end)}", False)
+        else:
+            ended = self.tree.interval(off, [Node("counting", "switches it off", False)])
+        return [self.tree.part(rule, 0, [self.tree.interval(last)]), self.tree.part(rule, 1, [ended])]
 
     def _event(self, rule: Event, start: int, end: int) -> list[Node]:
-        almost = Track(self.scene.almost.get(rule.name, ()))
+        almost = Track(p for p in self.scene.almost.get(rule.name, ()) if agrees(p, self.scene.binding))
         if near := almost.lying_in(start, end):
             return [self.tree.interval(min(near, key=lambda parse: cost(own_tests(self.scene, parse))))]
         if rule.until:

@@ -22,7 +22,10 @@ def test_the_shipped_schema_is_current():
 
 def test_exports_fit_the_schema():
     VALIDATOR.check_schema(VALIDATOR.schema)
-    VALIDATOR.validate(json.loads((ROOT / "tests/formats/v1/rules.json").read_text(encoding="utf-8")))
+    for version in ("v1", "v2"):
+        VALIDATOR.validate(
+            json.loads((ROOT / f"tests/formats/{version}/rules.json").read_text(encoding="utf-8"))
+        )
     for seed in range(5):
         VALIDATOR.validate(json.loads(to_json(*case(seed))))
 

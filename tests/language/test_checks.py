@@ -199,6 +199,10 @@ def test_a_rule_that_does_not_suit_its_log(doubtful, words, sound):
     assert checks.review(parse(sound), Vocabulary.of(log)) == []
 
 
+def test_a_stated_span_has_no_effect_on_signals():
+    assert "no effect" in the_problem("The recording ends at 1 hour.", RECORDING).message
+
+
 def test_an_event_of_starts_can_never_match():
     assert the_problem("An event is a 'e' if the start of 'a'.").grade is Grade.FUTILE
 

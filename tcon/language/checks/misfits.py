@@ -17,6 +17,10 @@ def misfits(kb: KnowledgeBase, data: Vocabulary) -> Iterator[Problem]:
     """What will probably not match as its writer meant."""
     yield from _instants(kb, data.instants)
     yield from _crossing(kb, data)
+    for span in kb.all(model.Span) if data.channels is not None and data.labels is None else ():
+        yield Problem(
+            "signals say themselves when they start and end, so this has no effect", span.place, Grade.DOUBT
+        )
 
 
 def tight_repeats(
