@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from tcon.mining.events.full import coincidence_events, conditional_events
-from tcon.mining.events.partial import alike, partial_events
+from tcon.mining.events.partial import partial_events
+from tcon.mining.events.reported import coincidences, single_states, telling_states
 from tcon.mining.orders.search import find_orders
 from tcon.mining.sequences import patterns
 from tcon.mining.sequences.chains import Chain
@@ -18,16 +19,13 @@ from tcon.mining.timeline import Candidate, Spans, Timeline
 from tcon.mining.wording import Found, Wording
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase, Statement
-from tcon.model.rules import MICROS, Event, Primitive, Sequence
+from tcon.model.rules import MICROS, Event, Sequence
 
 _EVENT_METHODS = {
     "partial": partial_events,
     "coincidence": coincidence_events,
     "conditional": conditional_events,
 }
-
-_LONE_COINCIDENCES = 12
-"""So many events of several parts are reported where no sequence picks among them."""
 
 
 def mine_above(
@@ -49,93 +47,72 @@ def mine_above(
     timeline = replace(timeline, alternation=settings.sequences.alternation)
     wording = Wording(base, timeline, settings.sequences.room, given)
     if base.all(Sequence):
-        groups, chosen = _regrouped(
+        kept, chosen = _regrouped(
             base.all(Sequence), Intervals.concat([stream, own]), timeline, settings.patterns
         )
-        return [wording.pattern(group) for group in groups], replace(settings, patterns=chosen)
+        return [wording.pattern(group) for group in kept], replace(settings, patterns=chosen)
     if not timeline.states:
         return [], settings
-    written = bool(base.all(Event))
-    events = (
-        _written(base, timeline)
-        if written
-        else _EVENT_METHODS[settings.events.method](timeline, settings.events)
-    )
-    families = _families(events, timeline, settings, written=written, signals=gapless)
-    steps = [[(event, event.spans.median / MICROS) for event in family[0].events] for family in families]
-    chosen = _with_unit(settings.patterns, steps)
-    numbers = patterns.clustered(patterns.distances(steps, chosen.time_unit), chosen.distance)
-    groups = [[found for number in group for found in families[number]] for group in numbers]
-    states = [] if written else _states(base, events, groups, timeline, signals=gapless)
-    groups = _within(groups, states, chosen)
-    lone = (
-        [] if groups or written else [event for event in events if len(event.parts) > 1][:_LONE_COINCIDENCES]
-    )
-    used = _events_of(groups)
-    further = [event for event in (*states, *lone) if event not in used]
-    room = max(chosen.max_rules - _size(groups, [], chosen), 0)
-    return wording.statements(groups, chosen.max_count, further[:room]), replace(settings, patterns=chosen)
+    if written := bool(base.all(Event)):
+        events = steps = _written(base, timeline)
+    else:
+        events = _EVENT_METHODS[settings.events.method](timeline, settings.events)
+        steps = _order_steps(events, timeline, settings, gapless)
+    groups, chosen = _grouped(_families(events, steps, timeline, settings, gapless), settings.patterns)
+    states, further = [], []
+    # A table's labels are given, not found. They become events only where nothing else would be said.
+    if not written and (gapless or (len(timeline.aspects) == 1 and not groups)):
+        chains = [group[0] for group in groups if isinstance(group[0], Chain)]
+        states = telling_states(single_states(events, timeline), chains, base)
+    if not written and not groups:
+        further = coincidences(events)
+    groups, further = _within(groups, states + further, chosen)
+    return wording.statements(groups, chosen.max_count, further), replace(settings, patterns=chosen)
+
+
+def _order_steps(
+    events: list[Candidate], timeline: Timeline, settings: Settings, signals: bool
+) -> list[Candidate]:
+    """What the orders are made of. Their steps may overlap, so single states serve as well as coincidences."""
+    if settings.events.method != "partial":
+        return events
+    if signals:
+        return single_states(events, timeline)
+    return [replace(state, name=state.parts[0][0]) for state in timeline.states]
 
 
 def _families(
-    events: list[Candidate], timeline: Timeline, settings: Settings, *, written: bool, signals: bool
+    events: list[Candidate], steps: list[Candidate], timeline: Timeline, settings: Settings, signals: bool
 ) -> list[list[Found]]:
-    """The timed sequences with their variants, then the orders that many recordings share.
+    """The timed sequences of `events` with their variants, and the orders of `steps` that many recordings share.
 
-    Where there are such orders, only events that recur within their recordings are left to be timed.
+    What is in such an order is timed as well only if it recurs within its recordings. Timed sequences come
+    first, unless they match less than once a recording.
     """
-    orders = []
-    if settings.sequences.method == "growth":
-        steps = (
-            events if written or settings.events.method != "partial" else _singles(events, timeline, signals)
-        )
-        orders = find_orders(steps, timeline, settings, smooth=signals)
+    grow = settings.sequences.method == "growth"
+    orders = find_orders(steps, timeline, settings, smooth=signals) if grow else []
+    ordered = {part for order in orders for event in order.events for part in event.parts}
 
-    def recurs(spans: Spans) -> bool:
-        return not orders or len(spans) >= settings.sequences.min_count * len(
-            set(timeline.piece_of(spans.start))
-        )
+    def to_time(events: Many[Candidate], spans: Spans) -> bool:
+        recurs = len(spans) >= settings.sequences.min_count * len(np.unique(timeline.piece_of(spans.start)))
+        return recurs or not any(ordered.intersection(event.parts) for event in events)
 
-    recurring = [event for event in events if recurs(event.spans)]
-    timed = find_sequences(recurring, timeline, settings.sequences, settings.patterns.max_count)
-    families: list[list[Found]] = [list(family) for family in timed if recurs(family[0].spans)]
-    return families + [[order] for order in orders]
+    events = [event for event in events if to_time([event], event.spans)]
+    timed = find_sequences(events, timeline, settings.sequences, settings.patterns.max_count)
+    timed = [family for family in timed if to_time(family[0].events, family[0].spans)]
+    common = [family for family in timed if len(family[0]) >= len(timeline.pieces) or not orders]
+    rare = [family for family in timed if family not in common]
+    return [*map(list, common), *([order] for order in orders), *map(list, rare)]
 
 
-def _singles(events: list[Candidate], timeline: Timeline, signals: bool) -> list[Candidate]:
-    """Each state as an event. The label of a table needs no rule of its own."""
-    if not signals:
-        return [replace(state, name=state.parts[0][0]) for state in timeline.states]
-    known = {event.parts: event for event in events}
-    return [known.get(state.parts, state) for state in timeline.states]
-
-
-def _states(
-    base: KnowledgeBase,
-    events: list[Candidate],
-    groups: list[list[Found]],
-    timeline: Timeline,
-    *,
-    signals: bool,
-) -> list[Candidate]:
-    """The states to report as events, whether or not a sequence uses them, in the order of their rules.
-
-    The first aspect is reported whole, so that the events divide the recording. Of the others, a state says
-    nothing new if it is a phase of a sequence or restates an event. A table's labels are given, not found.
-    """
-    if not signals and (len(timeline.aspects) > 1 or groups):
-        return []
-    ranks = {rule.name: rank for rank, rule in enumerate(base.all(Primitive))}
-    states = sorted(
-        _singles(events, timeline, True), key=lambda state: ranks.get(state.parts[0][0], len(ranks))
-    )
-    chains = [group[0] for group in groups if isinstance(group[0], Chain)]
-    reported = [state for state in states if state.aspects == states[0].aspects]
-    for state in [s for s in states if s not in reported]:
-        restates = any(alike(state.spans, other.spans) for other in reported)
-        if not restates and not any(chain.has_phase(state) for chain in chains):
-            reported.append(state)
-    return reported
+def _grouped(
+    families: list[list[Found]], settings: PatternSettings
+) -> tuple[list[list[Found]], PatternSettings]:
+    """Join the families whose first sequences are alike."""
+    steps = [[(event, event.spans.median / MICROS) for event in family[0].events] for family in families]
+    settings = _with_unit(settings, steps)
+    numbers = patterns.clustered(patterns.distances(steps, settings.time_unit), settings.distance)
+    return [[found for number in group for found in families[number]] for group in numbers], settings
 
 
 def _events_of(groups: list[list[Found]]) -> set[Candidate]:
@@ -149,13 +126,17 @@ def _size(groups: list[list[Found]], further: list[Candidate], settings: Pattern
 
 
 def _within(
-    groups: list[list[Found]], states: list[Candidate], settings: PatternSettings
-) -> list[list[Found]]:
-    """Drop the weakest sequences until the rules are few enough to read. `states` may claim half the room."""
-    claimed = states[: settings.max_rules // 2]
+    groups: list[list[Found]], further: list[Candidate], settings: PatternSettings
+) -> tuple[list[list[Found]], list[Candidate]]:
+    """Drop the weakest sequences and the last `further` events until the rules are few enough to read.
+
+    The events may claim half the room.
+    """
+    claimed = further[: settings.max_rules // 2]
     while sum(map(len, groups)) > 1 and _size(groups, claimed, settings) > settings.max_rules:
         groups = [group for group in (*groups[:-1], groups[-1][:-1]) if group]
-    return groups
+    used, room = _events_of(groups), max(settings.max_rules - _size(groups, [], settings), 0)
+    return groups, [event for event in further if event not in used][:room]
 
 
 def _bare(stream: Intervals) -> Intervals:

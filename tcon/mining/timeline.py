@@ -21,6 +21,15 @@ Rows = NDArray[np.intp]
 _OVERLAP_ALLOWED = 0.05
 """A channel is one aspect if at most this share of its intervals start before the one ahead has ended."""
 
+_FUSED_ALLOWED = 0.1
+"""A label becomes an event if that fuses or drops at most this share of its intervals; else steps name it."""
+
+_APART = 8
+"""Pieces start so many times the longest one apart, which is further than any window reaches."""
+
+_ROUNDING = 2
+"""Times that differ by so many microseconds or less differ only by rounding."""
+
 
 @dataclass(frozen=True, eq=False)
 class Spans:
@@ -216,7 +225,8 @@ class Timeline:
         apart = np.diff(edges)
         # Edges may never lie in neighbouring samples, but some two distances between them differ by one.
         steps = np.concatenate([apart, np.diff(np.unique(apart))])
-        return float(steps[steps > 2].min(initial=max(apart.min(initial=np.inf), 3) if len(apart) else 1.0))
+        steps = steps[steps > _ROUNDING]
+        return float(steps.min()) if len(steps) else 1.0
 
     @cached_property
     def mirrored(self) -> Timeline:
@@ -231,7 +241,7 @@ class Timeline:
 def _state(label: str, aspect: str, spans: Spans) -> Candidate:
     """An event would drop instants and fuse intervals that touch, so steps name such labels as they are."""
     merged = spans.merged()
-    if len(merged) < 0.9 * len(spans):
+    if len(merged) < (1 - _FUSED_ALLOWED) * len(spans):
         return Candidate(((label,),), (aspect,), spans, name=label)
     return Candidate(((label,),), (aspect,), merged)
 
@@ -251,6 +261,6 @@ def _lay_out(stream: Intervals, gapless: bool) -> tuple[Floats, Floats, Spans]:
         piece[rows] = len(extents) + np.searchsorted(recorded.start, start[rows], "right") - 1
         extents += zip(recorded.start, recorded.end, strict=True)
     first, last = np.array(extents).T
-    origin = np.arange(len(first)) * 8 * ((last - first).max() + 1)
+    origin = np.arange(len(first)) * _APART * ((last - first).max() + 1)
     shift = (origin - first)[piece]
     return start + shift, end + shift, Spans(origin, origin + last - first)

@@ -16,10 +16,11 @@ def test_settings_survive_being_written_and_read():
     assert settings_from(tomllib.loads(dump_settings(settings))) == settings
 
 
-def test_settings_of_format_1_open_whole():
-    table = read_table(SAMPLE)
+@pytest.mark.parametrize("version", [1, 2])
+def test_settings_of_each_format_open_whole(version):
+    table = read_table(ROOT / f"tests/formats/v{version}/settings.toml")
     again = tomllib.loads(dump_settings(settings_from(table)))
-    assert table.pop("format") == 1
+    assert table.pop("format") == version
     for key, value in table.items():
         assert value.items() <= again[key].items() if isinstance(value, dict) else value == again[key]
 

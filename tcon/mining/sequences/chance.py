@@ -15,7 +15,7 @@ _LEAST_LIFT = 1.4
 """A link is at least so many times as frequent as chance. Less admits the faint ties that long recordings prove."""
 
 _WINDOWS_TRIED = 20
-"""About how many independent windows the search for a link chooses among."""
+"""About how many independent windows the search for a link chooses among. More asks more evidence of each."""
 
 
 @dataclass(frozen=True)

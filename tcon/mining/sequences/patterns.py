@@ -12,6 +12,7 @@ from tcon.model import rules
 from tcon.model.intervals import Intervals
 
 _INSERT, _REPLACE, _SWAP = 2, 1, 3
+"""The costs that TCon gives."""
 
 Timed = Sequence[tuple[Hashable, float]]
 """A sequence as its events, each with its duration."""

@@ -11,11 +11,16 @@ from tcon.mining.settings import SequenceSettings
 from tcon.mining.timeline import Candidate, Floats, Rows, Spans, Timeline
 
 _MOST_WORDS = 60
+"""So many words, those that cover most of the string, are proposed."""
+
 _LONG_TACET = 3.0
 """A tacet is long if it lasts this many times the median time from one event's start to the next."""
 
 _FREQUENT_TRANSITION = 0.1
+"""A path through the automaton ends where the next event is less probable than this."""
+
 _OVERLAP = 0.3
+"""Of two events that share more than this part of the briefer one's time, only one enters the string."""
 
 Word = tuple[int, ...]
 
@@ -67,7 +72,7 @@ def exclusive(events: list[Candidate], timeline: Timeline) -> list[Candidate]:
     if len(timeline.aspects) == 1:
         return events
     kept: list[tuple[Candidate, Spans]] = []
-    background = (event.spans.total > 0.5 * timeline.duration for event in events)
+    background = (event.spans.total > timeline.duration / 2 for event in events)
     ranks = [
         (rest, -len(event.parts), -len(event.spans)) for rest, event in zip(background, events, strict=True)
     ]
@@ -110,7 +115,7 @@ def trie_words(string: EventString, settings: SequenceSettings) -> dict[Word, Ro
             for symbol in np.flatnonzero(np.bincount(following) >= settings.min_count).tolist():
                 found = places[following == symbol]
                 second_turn = (word[-1], symbol) in zip(word, word[1:], strict=False)
-                if not second_turn and np.mean(np.diff(found) <= depth) < 0.1:
+                if not second_turn and np.mean(np.diff(found) <= depth) <= settings.margin:
                     deeper[(*word, symbol)] = found
         trie.update(deeper)
         level = deeper
