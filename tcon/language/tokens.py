@@ -19,7 +19,7 @@ from tcon.model.rules import Duration, Place
 QUOTES = "'\"‘“„‚´’”«「"
 """The signs that open a name."""
 
-DEEPEST_BRACKETS = 30
+DEEPEST_BRACKETS = 40
 
 _TOKEN = re.compile(
     rf"""[\s{literals.INVISIBLE}]*+(?:

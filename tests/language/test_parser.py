@@ -145,7 +145,7 @@ def test_a_long_step_is_wrapped():
         ("if 'a' with 'drop' above 3%", "%", "takes no unit"),
         ("if apnea", "apnea", "in quotes, such as 'apnea'"),
         ("if 'a'. followed by 'b'", "followed", "remove the full stop"),
-        ("if " + "(" * 5000, "(" * 4970 + "\n", "nested deeper than the limit"),
+        ("if " + "(" * 5000, "(" * 4960 + "\n", "nested deeper than the limit"),
     ],
     ids=lambda value: value[:30],
 )
