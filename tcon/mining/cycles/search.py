@@ -27,10 +27,10 @@ _FEWEST_SAMPLES = 12
 _FEWEST_TURNS = 5
 """The longest period that is tried fits so many times into a recording."""
 
-_NEAR = 2.5
-"""Turns longer or shorter than the period tried, by this factor, are left to another time scale."""
+_NEAR = (0.2, 2)
+"""Turns shorter or longer than these multiples of the period tried are left to another time scale."""
 
-_WINDOWS = (1 / 16, 1 / 8, 1 / 4)
+_WINDOWS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
 """A view's windows, in periods."""
 
 _CUTS = (0.2, 0.35, 0.5, 0.65, 0.8)
@@ -65,7 +65,7 @@ _LUCK = 1.5
 _LEAST_FILLED = 0.25
 """Turns that fill only part of the time, as strides do in a day, are forgiven in part, down to this share."""
 
-_SURE = 0.075
+_SURE = 0.07
 """The least `Cycle.evidence`. Raising it lets less noise pass, and loses faint or uneven cycles."""
 
 
@@ -144,13 +144,13 @@ def _scored(marker: Marker, first: int, judge: Judge) -> Cycle:
 def _first_round(sample: Excerpt, judge: Judge) -> list[Cycle]:
     """The best cut of each channel in each view, by that channel alone; then the best of them by all channels."""
     found = []
-    most = 2 * _NEAR * sample.values.shape[1] / (sample.period * sample.rate)
+    most = 4 * sample.values.shape[1] / (_NEAR[0] * sample.period * sample.rate)
     for channel in sample.names:
         alone = Judge(sample.only(channel))
         for wave in (Wave.of(sample, channel, view, _WINDOWS[1], _REACHES[0]) for view in VIEWS):
             markers = [Marker(wave, cut, _RESTS[0]) for cut in (0.3, 0.5, 0.7)] if wave.applies else []
-            tried = [_scored(m, HIGH, alone) for m in markers if np.count_nonzero(np.diff(m.high)) < 2 * most]
-            near = [cycle for cycle in tried if 1 / _NEAR < cycle.fit.period / sample.period < _NEAR]
+            tried = [_scored(m, HIGH, alone) for m in markers if np.count_nonzero(np.diff(m.high)) < most]
+            near = [cycle for cycle in tried if _NEAR[0] < cycle.fit.period / sample.period < _NEAR[1]]
             found += sorted(near, key=lambda cycle: -cycle.score)[:1]
     best = sorted(found, key=lambda cycle: -cycle.score)[:_FINALISTS]
     return [_scored(cycle.marker, HIGH, judge) for cycle in best]
