@@ -26,7 +26,7 @@ described(Module, Name, Description) :-
     (   Clauses = [Head-Body],
         own_words(Module, Head, Body, Keyed, Words, Bounds),
         maplist(lowered_word(Tolerance), Words, Demands)
-    ->  (   Keyed == false, \+ ( sub_term(the(rows), Demands), Module:fuzzy_variable(_, _, _) ), phrase(rule_form(Form), Demands)
+    ->  (   Keyed == false, \+ reads_inferred_rows(Module, Demands), phrase(rule_form(Form), Demands)
         ->  limits(Bounds, Shortest, Longest),
             Description = rule(Form, Shortest, Longest)
         ;   findall(Base, named_in(Demands, Base), Bases),
@@ -35,6 +35,11 @@ described(Module, Name, Description) :-
     ;   findall(Base, reachable_name(Module, Name, Clauses, Base), Bases),
         Description = parsed(Bases)
     ).
+
+% The engine gives rows their fuzzy variables label by label.
+reads_inferred_rows(Module, Demands) :-
+    sub_term(the(rows), Demands),
+    Module:fuzzy_variable(_, _, _).
 
 own_words(Module, Head, Body, Keyed, Words, Bounds) :-
     rule_head(_, _, Start, End, Rows, Rest, Head),
@@ -119,7 +124,8 @@ rule_form(sequence([First|Later], Absence)) -->
     { once(( member(step(_, _, Least, _, _, _), [First|Later]), Least > 0 )),
       forall(member(step(References, _, _, Most, _, Without), [First|Later]),
              ( Most \== 0, tested_alike(References), tested_alike(Without) )),
-      tested_alike(Last)
+      tested_alike(Last),
+      ( Absence == none -> true ; Last \== [] )
     }.
 
 each_of(Kind, [Value|Values]) -->

@@ -165,7 +165,8 @@ latest_end(Count, [i(_, Own, _, _)|Items], End0, End) :-
 %   Tally is tally(Measure, Test, How). The state is tallied(Changes, Count, Sum, Since): the changes
 %   still to come, the totals so far, and since when they pass, or `none`. Sums are whole billionths.
 
-tally_items(tally(Measure, Test, How), stream(Items, Known), tallied(Changes0, Count, Sum, Since), stream(Stretches, Mark), State) :-
+tally_items(tally(Measure, Test, How), stream(Items, Known), tallied(Changes0, Count, Sum, Since),
+            stream(Stretches, Mark), State) :-
     foldl(changes_by(Measure), Items, Changes, Changes0),
     keysort(Changes, InTurn),
     swept(InTurn, Known, Measure-Test, Count, Sum, Since, State, Spans),

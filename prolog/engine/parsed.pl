@@ -65,7 +65,10 @@ item_interval(Item, Interval, Known0, Known) :-
         made_of(Made, Id, Parts, Known0, known(ById0, Items0)),
         append(Parts, Own, Attributes),
         new_interval(Name, Start, End, Attributes, Plain),
-        ( get_assoc(Plain, Items0, _) -> new_interval(Name, Start, End, [copy(Id)|Attributes], Interval) ; Interval = Plain ),
+        (   get_assoc(Plain, Items0, _)
+        ->  new_interval(Name, Start, End, [copy(Id)|Attributes], Interval)
+        ;   Interval = Plain
+        ),
         put_assoc(Id, ById0, Interval, ById),
         put_assoc(Interval, Items0, Item, Items),
         Known = known(ById, Items)
@@ -114,5 +117,8 @@ placed_item(Items, Number-Interval, Position-Item) :-
         Item = i(Start, End, _, about(made(Interval, Start, End), Name, [], none))
     ;   new_item(Items, Interval, Item),
         Item = i(Start, End, _, about(Id, _, _, Made)),
-        ( Made = moved([_-Original]) -> identity(Original, Root), Id = moved(Root, Start, End) ; Id = made(Interval, Start, End) )
+        (   Made = moved([_-Original])
+        ->  identity(Original, Root), Id = moved(Root, Start, End)
+        ;   Id = made(Interval, Start, End)
+        )
     ).

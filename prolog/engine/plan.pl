@@ -10,6 +10,7 @@
 :- use_module('../grammar/rules').
 :- use_module(modules).
 :- use_module(clauses).
+:- use_module(needs).
 :- use_module(streams).
 :- use_module(events).
 :- use_module(derived).
@@ -32,7 +33,7 @@ all go through advance/6 of tcon_network.
 %
 %     - every(Bool): give every parse.
 %     - detail(Bool): inputs come with names and attributes, and all matches
-%       get their ids, names and parts.
+%       get their ids, names, parts and fuzzy variables.
 %     - prompt(true): give each match with the piece that settles it, even where
 %       that costs more than linear time.
 
@@ -42,48 +43,20 @@ plan(Module, Wanted, Options, plan(Sources, Inputs, Nodes, Outputs, Pace), State
     ( memberchk(prompt(true), Options) -> Pace = prompt ; Pace = paced ),
     findall(Name-Description, ( rule_level(Module, Name, _), described(Module, Name, Description) ), Pairs),
     list_to_assoc(Pairs, Rules),
-    needs(Pairs, Rules, Needs),
-    ( ( memberchk(detail(true), Options) ; memberchk(parts, Needs) ) -> Detail = true ; Detail = false ),
-    ( memberchk(detail(true), Options) -> Fuzzy = true ; Fuzzy = false ),
+    findall(Need, rules_need(Rules, Need), Found),
+    sort(Found, Needs),
+    memberchk(detail(Fuzzy), Options),
+    ( memberchk(detail, Needs) -> Detail = true ; Detail = Fuzzy ),
+    Setting = setting{module: Module, rules: Rules, needs: Needs, every: Every, detail: Detail, fuzzy: Fuzzy, pace: Pace},
     empty_assoc(Empty),
     findall(ref(Name, []), member(Name, Wanted), References),
-    foldl(stream_in(setting(Module, Rules, Needs, Every, Detail, Fuzzy, Pace)), References, Outputs, net(Empty, All), net(_, [])),
+    foldl(stream_in(Setting), References, Outputs, net(Empty, All), net(_, [])),
     partition(is_source, All, Given, Working),
     maplist(source_input, Given, Sources, Inputs),
     pairs_keys_values(Working, Nodes, States),
     length(Nodes, Count),
     foldl(first_id(Count), Nodes, States, -1, _),
     maplist(node_state, Nodes, States, State).
-
-% What the rules need of each other: `parts` throughout, ids(Name) of the parts of a rule that a
-% temporal pattern names, an id(Name) for each match of a rule that any other names, or a name(Name) on each item.
-needs(Pairs, Rules, Needs) :-
-    findall(Need, ( member(_-Description, Pairs), need(Description, Rules, Need) ), All),
-    sort(All, Needs).
-
-need(parsed(_), _, parts).
-need(parsed(Bases), _, name(Base)) :-
-    member(Base, Bases).
-need(rule(Form, _, _), _, Need) :-
-    named_in(Form, Name),
-    ( Form = pattern(_) -> Need = ids(Name) ; Need = id(Name) ).
-need(rule(Form, _, _), Rules, parts) :-
-    read_choice(Form, Choice),
-    named_in(Choice, Name),
-    get_assoc(Name, Rules, _).
-need(rule(sequence(Steps, Absence), _, _), Rules, Need) :-
-    (   excusable(Steps, Absence, Rules, Name, Depth),
-        ( Need = name(Name) ; Depth == deep, Need = parts )
-    ;   needs_name(Steps, Name), Need = name(Name)
-    ).
-
-% The attributes of what Choice names are read. A match has those of its parts.
-read_choice(Form, Choice) :-
-    sub_term(Term, Form),
-    (   Term = ref(Choice0, Filters), once(( sub_term(value(Key), Filters), Key \== duration )), Choice = ref(Choice0, [])
-    ;   Term = tally(Choice, Measure, _), Measure \== count
-    ;   Term = earlier(_, _, _, _, _, _), Choice = Form
-    ).
 
 is_source(source(_, _)).
 
@@ -114,7 +87,8 @@ plan_parsed(plan(_, _, Nodes, _, _), Names) :-
 
 stream_in(Setting, What, Stream, net(Known0, Nodes0), Net) :-
     (   get_assoc(What, Known0, Entry)
-    ->  ( Entry = built(Stream) -> Net = net(Known0, Nodes0) ; arg(1, What, Name), domain_error(rule_without_cycle, Name) )
+    ->  Net = net(Known0, Nodes0),
+        ( Entry = built(Stream) -> true ; arg(1, What, Name), domain_error(rule_without_cycle, Name) )
     ;   put_assoc(What, Known0, building, Known1),
         once(build(What, Setting, Stream, net(Known1, Nodes0), net(Known2, Nodes))),
         put_assoc(What, Known2, built(Stream), Known),
@@ -140,9 +114,9 @@ build(ref(Base, Filters), Setting, Stream) -->
     related_by(Relations, Setting, Tested, Stream).
 
 based(Name, Setting, Stream) -->
-    { atom(Name), Setting = setting(Module, Rules, Needs, _, Detail, Fuzzy, _) },
+    { atom(Name), _{module: Module, rules: Rules, fuzzy: Fuzzy} :< Setting },
     (   { get_assoc(Name, Rules, Description) }
-    ->  { Detail == true -> Whole = all ; memberchk(ids(Name), Needs) -> Whole = all ; memberchk(id(Name), Needs) -> Whole = named ; Whole = false },
+    ->  { carried(Setting, Name, Whole) },
         rule_node(Description, Name, Whole, Setting, Matches),
         ( { Whole \== false } -> node(identify(Name, _), Matches, _, Plain) ; { Plain = Matches } )
     ;   input_node(Name, Name, Setting, Plain)
@@ -169,12 +143,7 @@ based(any([]), Setting, Stream) -->
     node(keep(tests(1, 0, [])), Start, none, Stream).
 based(any(References), Setting, Stream) -->
     foldl(stream_in(Setting), References, Streams),
-    { ( findall(Name, named_in(References, Name), Names), is_set(Names), \+ memberchk(tacets(_), Names), \+ sub_term(the(_), References)
-      ->  Overlap = false
-      ;   Overlap = true
-      ),
-      nothing_held(References, Held)
-    },
+    { ( are_disjoint(References) -> Overlap = false ; Overlap = true ), nothing_held(References, Held) },
     node(merge(Overlap), Streams, Held, Stream).
 based(move(Of, NewStart, NewEnd), Setting, Stream) -->
     choice_in(Setting, Of, Items),
@@ -201,9 +170,21 @@ based(swap(Of), _, _) -->
 based(another(_, Key), _, _) -->
     { existence_error(key, Key) }.
 
+carried(Setting, Name, Whole) :-
+    (   ( Setting.detail == true ; memberchk(parts(Name), Setting.needs) )
+    ->  Whole = all
+    ;   ( memberchk(id(Name), Setting.needs) -> Whole = named ; Whole = false )
+    ).
+
+are_disjoint(References) :-
+    findall(Name, named_in(References, Name), Names),
+    is_set(Names),
+    \+ memberchk(tacets(_), Names),
+    \+ sub_term(the(_), References).
+
 input_node(Source, Name, Setting, Stream) -->
     stream_in(Setting, given(Source), Bare),
-    (   { Setting = setting(_, _, Needs, _, _, _, _), \+ \+ ( memberchk(parts, Needs) ; memberchk(name(Name), Needs) ) }
+    (   { Needs = Setting.needs, \+ \+ ( memberchk(detail, Needs) ; memberchk(name(Name), Needs) ) }
     ->  node(name(Name), Bare, none, Stream)
     ;   { Stream = Bare }
     ).
@@ -229,7 +210,8 @@ quick_condition(Condition, Quick) :-
     (   Condition =.. [Operator, value(Key), Number], number(Number), abs(Number) < 1.0e300,
         margin(Number, Margin), Below is Number-Margin, Above is Number+Margin, Most = 1.0Inf, Least = -1.0Inf,
         Over is nexttoward(Above, 1.0e308), Under is nexttoward(Below, -1.0e308),
-        memberchk(Operator-Low-High, [(>=)-Below-Most, (>)-Over-Most, (=<)-Least-Above, (<)-Least-Under, (=)-Below-Above])
+        memberchk(Operator-Low-High,
+                  [(>=)-Below-Most, (>)-Over-Most, (=<)-Least-Above, (<)-Least-Under, (=)-Below-Above])
     ->  Quick = between(Key, Low, High)
     ;   Quick = Condition
     ).
@@ -242,7 +224,7 @@ related_by([relation(Kind, Other, Tolerance, Wanted)|Relations], Setting, All, S
     related_by(Relations, Setting, Kept, Stream).
 
 rule_node(parsed(Given), Name, _, Setting, Stream) -->
-    { Setting = setting(Module, _, _, Every, _, _, _),
+    { _{module: Module, every: Every} :< Setting,
       ( Every == true -> Parses = every ; Parses = counted ),
       sort([the(recording)|Given], Bases),
       findall(ref(Base, []), member(Base, [the(rows)|Bases]), References),
@@ -251,20 +233,20 @@ rule_node(parsed(Given), Name, _, Setting, Stream) -->
     foldl(stream_in(Setting), References, Streams),
     node(parse(rule(Module, Name, Parses, Bases)), Streams, Held, Stream).
 rule_node(rule(event(Parts, Synchrony, Break), Shortest, Longest), _, _, Setting, Stream) -->
-    { arg(5, Setting, Detail), event_state(Parts, State) },
+    { Detail = Setting.detail, event_state(Parts, State) },
     foldl(choice_in(Setting), Parts, Streams),
     node(event(event(Synchrony, Break, Shortest, Longest, Detail)), Streams, State, Stream).
 rule_node(rule(switch(On, Off, Break), Shortest, Longest), _, _, Setting, Stream) -->
-    { arg(5, Setting, Detail) },
+    { Detail = Setting.detail },
     foldl(choice_in(Setting), [On, Off], [Ons, Offs]),
     stream_in(Setting, given(the(end)), End),
     node(switch(switch(Break, Shortest, Longest, Detail)), [Ons, Offs, End], switches([], [], none, off), Stream).
 rule_node(rule(pattern(References), Shortest, Longest), _, _, Setting, Stream) -->
-    { arg(4, Setting, Every), nothing_held(References, Held) },
+    { Every = Setting.every, nothing_held(References, Held) },
     foldl(stream_in(Setting), References, Streams),
     node(pattern(pattern(Shortest, Longest, Every)), Streams, Held-[], Stream).
 rule_node(rule(sequence(Steps, Absence), Shortest, Longest), Name, Whole, Setting, Stream) -->
-    { Setting = setting(_, Rules, _, Every, _, _, Pace),
+    { _{rules: Rules, every: Every, pace: Pace} :< Setting,
       ( Every == true -> Parses = every(Name) ; Parses = first(Name) ),
       sequence_form(Steps, Absence, Rules, limits(Shortest, Longest, Parses, Whole), Form, Inputs)
     },

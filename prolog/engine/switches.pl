@@ -15,7 +15,8 @@
 %   break may still be bridged.
 
 switched(switch(Break, Shortest, Longest, Detail), [OnStream, OffStream, stream(Ends, EndMark)],
-         switches(HeldOns0, HeldOffs0, Last0, Phase0), stream(Matches, Mark), switches(HeldOns, HeldOffs, Last, Phase)) :-
+         switches(HeldOns0, HeldOffs0, Last0, Phase0), stream(Matches, Mark),
+         switches(HeldOns, HeldOffs, Last, Phase)) :-
     earliest_mark([OnStream, OffStream], Known),
     released(Known, OnStream, HeldOns0, Ons, HeldOns),
     released(Known, OffStream, HeldOffs0, Offs, HeldOffs),

@@ -124,7 +124,10 @@ bisection(Low, High, Times, Time, First) :-
     ->  First is Low+1
     ;   Middle is (Low+High+1)//2,
         array_element(Times, Middle, Probe),
-        ( Probe < Time -> bisection(Middle, High, Times, Time, First) ; Less is Middle-1, bisection(Low, Less, Times, Time, First) )
+        (   Probe < Time
+        ->  bisection(Middle, High, Times, Time, First)
+        ;   Less is Middle-1, bisection(Low, Less, Times, Time, First)
+        )
     ).
 
 %!  intervals_of(+Chart, +Reference, -Intervals) is det.
@@ -215,7 +218,7 @@ worked_out(tally(Of, Measure, Test), Chart, Stretches) :-
     made_intervals(Spans, tally(Of, Measure, Test)-Keys, Stretches).
 
 made_intervals(Spans, How, Intervals) :-
-    findall(Interval, ( member(Start-End, Spans), new_interval('', Start, End, [parts(made(How), [])], Interval) ), Intervals).
+    findall(Made, ( member(Start-End, Spans), new_interval('', Start, End, [parts(made(How), [])], Made) ), Intervals).
 
 channel_of(Chart, Name, Aspect) :-
     chart_module(Chart, Module),

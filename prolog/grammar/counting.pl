@@ -127,7 +127,7 @@ parsed(rule(Chart, Level, Blank, Longest), Used, From, To, Match, Rows, Rest) :-
     resume(cursor(_, _, _, trail(_, Steps, _, _)), After, Rest),
     reverse(Steps, Numbered),
     pairs_values(Numbered, Parts),
-    ( Level == event, Parts == [] -> true ; Parts = [First|_], edges(First, Since, _), ( Since =< To ; Level == event ) -> true ),
+    ( Level == event -> true ; Parts = [First|_], edges(First, Since, _), Since =< To ),
     is_free(Used, Level, Parts),
     functor(Term, Name, _),
     ( number(Start), number(End), Start =< End -> true ; domain_error(interval, interval(Name, Start, End)) ),

@@ -28,7 +28,9 @@ with_variables(Module, Interval0, Interval) :-
 variable_known(Module, Interval, Name, Known0, Known) :-
     arg(1, Interval, Subject),
     (   \+ memberchk(Name=_, Known0), in_module(Module, fuzzy_variable(Name, Subject, Options))
-    ->  findall(Input, ( concludes(Module, Name, Premises, _, _), member(Premise, Premises), arg(1, Premise, Input) ), Inputs),
+    ->  findall(Input,
+                ( concludes(Module, Name, Premises, _, _), member(Premise, Premises), arg(1, Premise, Input) ),
+                Inputs),
         foldl(variable_known(Module, Interval), Inputs, Known0, Known1),
         ( variable_of(Module, Interval, Known1, Name, Options, Found) -> Value = Found ; Value = no(value) ),
         Known = [Name=Value|Known1]
@@ -43,7 +45,10 @@ concludes(Module, Name, Premises, Said, Weight) :-
 variable_of(_, Interval, _, _, Options, Value) :-
     memberchk(measure(Attribute), Options),
     !,
-    (   ( memberchk(part(Name), Options) -> once(( descendant(Interval, Part), arg(1, Part, Name) )) ; Part = Interval ),
+    (   (   memberchk(part(Name), Options)
+        ->  once(( descendant(Interval, Part), arg(1, Part, Name) ))
+        ;   Part = Interval
+        ),
         tested_value(Part, Attribute, Value), number(Value)
     ;   memberchk(default(Value), Options)
     ).

@@ -60,7 +60,7 @@ agreeing(Chart, Base, [Key=Value|Keys], Intervals) :-
     remembered(Memo, by_key(Base, Key), Table, key_table(Size, All, Key, Table)),
     findall(Place, ( member(Tag, [lacks, has(Value)]), tagged_place(Table, 1, Size, Tag, Place) ), Found),
     sort(Found, Places),
-    findall(Interval, ( member(Place, Places), array_element(All, Place, Interval), agrees(Keys, Interval) ), Intervals).
+    findall(Each, ( member(Place, Places), array_element(All, Place, Each), agrees(Keys, Each) ), Intervals).
 
 key_table(Size, Intervals, Key, Table) :-
     findall(Tag-Place,
@@ -81,12 +81,14 @@ tagged_place(Table, Low, High, Tag, Place) :-
     ).
 
 swapped(Chart, Of, Intervals) :-
-    ( Chart = chart(_, _, bound(Whole, Keys), _), exchanged(Keys, Exchanged) -> true ; existence_error(pair_of_keys, Of) ),
+    chart_binding(Chart, Keys),
+    ( exchanged(Keys, Exchanged) -> Chart = chart(_, _, bound(Whole, _), _) ; existence_error(pair_of_keys, Of) ),
     chart_within(Whole, Exchanged, Other),
     intervals_of(Other, ref(any(Of), []), Intervals).
 
 with_another(Chart, Of, Key, Others) :-
-    ( Chart = chart(_, _, bound(Whole, Keys), _), selectchk(Key=Value, Keys, Fewer) -> true ; existence_error(key, Key) ),
+    chart_binding(Chart, Keys),
+    ( selectchk(Key=Value, Keys, Fewer) -> Chart = chart(_, _, bound(Whole, _), _) ; existence_error(key, Key) ),
     chart_within(Whole, Fewer, Wider),
     intervals_of(Wider, ref(any(Of), []), All),
     findall(Other, ( member(Other, All), original(Other, Root), own_key(Root, Key=Own), Own \= Value ), Others).

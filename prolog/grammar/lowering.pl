@@ -178,7 +178,10 @@ step_option(Option) :-
     (   var(Option)
     ->  instantiation_error(Option)
     ;   Option = times(Least, Most)
-    ->  ( integer(Least), Least >= 0, ( Most == open ; integer(Most), Most >= Least ) -> true ; domain_error(times, Option) )
+    ->  (   integer(Least), Least >= 0, ( Most == open ; integer(Most), Most >= Least )
+        ->  true
+        ;   domain_error(least_and_most, Option)
+        )
     ;   memberchk(Option, [apart(_), without(_), as(_)])
     ->  true
     ;   functor(Option, Name, Arity),

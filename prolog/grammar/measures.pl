@@ -106,7 +106,10 @@ compared(Operator, Value, Threshold) :-
     (   number(Value)
     ->  number(Threshold),
         margin(Threshold, Margin),
-        ( abs(Threshold) > 1.0e300 -> Low = Threshold, High = Threshold ; Low is Threshold-Margin, High is Threshold+Margin ),
+        (   abs(Threshold) > 1.0e300
+        ->  Low = Threshold, High = Threshold
+        ;   Low is Threshold-Margin, High is Threshold+Margin
+        ),
         ( Value < Low -> Order = (<) ; Value > High -> Order = (>) ; Order = (=) ),
         allows(Operator, Order)
     ;   atom(Threshold),

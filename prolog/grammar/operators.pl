@@ -113,7 +113,9 @@ run_within(Intervals, Count, Latest, Reach, End) :-
 
 tally_spans(Intervals, Measure, Test, Spans) :-
     findall(amount(Start, End, Amount),
-            ( member(Interval, Intervals), edges(Interval, Start, End), Start < End, amount_of(Measure, Interval, Amount) ),
+            (   member(Interval, Intervals), edges(Interval, Start, End), Start < End,
+                amount_of(Measure, Interval, Amount)
+            ),
             Amounts),
     findall(Span, passing_span(Amounts, [], _, Measure, Test, Span), All),
     merged_spans(All, Spans).

@@ -56,7 +56,8 @@ intersected(_, _, []).
 switched_on(Choice, cursor(Chart, Used, Window, Trail), cursor(Chart, Used, Window, switches(Ons, Trail))) :-
     switches_of(Chart, Choice, Ons).
 
-switched_off(Choice, cursor(Chart, Used, Window, Before), cursor(Chart, Used, Window, state(Stretches, [], Far, 0, Trail))) :-
+switched_off(Choice, cursor(Chart, Used, Window, Before),
+             cursor(Chart, Used, Window, state(Stretches, [], Far, 0, Trail))) :-
     ( Before = switches(Ons, Trail) -> far(Far) ; existence_error(nonterminal_before_until, from/1) ),
     switches_of(Chart, Choice, Offs),
     recording_edges(Chart, _, Last),

@@ -186,7 +186,8 @@ next_step(cursor(Chart, Used, Window, trail(Number0, Steps, Near, Begun)),
     Number is Number0+1.
 
 taken(Interval, cursor(Chart, Used, window(_, _, Deadline), trail(Number, Steps, Near0, Begun)),
-      cursor(Chart, Used, window(Start, Deadline, Deadline), trail(Number, [Number-Interval|Steps], [Interval|Near], Begun))) :-
+      cursor(Chart, Used, window(Start, Deadline, Deadline), Trail)) :-
+    Trail = trail(Number, [Number-Interval|Steps], [Interval|Near], Begun),
     edges(Interval, Start, _),
     include(reaches_to(Start), Near0, Near).
 

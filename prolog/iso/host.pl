@@ -81,7 +81,8 @@ sub_term(Part, Term) :- compound(Term), Term =.. [_|Arguments], member(Argument,
 maplist(Goal, Xs) :- ( Xs = [X|More] -> call(Goal, X), maplist(Goal, More) ; true ).
 maplist(Goal, Xs, Ys) :- ( Xs = [X|More] -> Ys = [Y|Rest], call(Goal, X, Y), maplist(Goal, More, Rest) ; Ys = [] ).
 
-foldl(Goal, Xs, Before, After) :- ( Xs = [X|More] -> call(Goal, X, Before, Next), foldl(Goal, More, Next, After) ; After = Before ).
+foldl(Goal, Xs, Before, After) :-
+    ( Xs = [X|More] -> call(Goal, X, Before, Next), foldl(Goal, More, Next, After) ; After = Before ).
 
 include(Goal, Xs, Kept) :- partition(Goal, Xs, Kept, _).
 

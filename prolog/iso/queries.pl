@@ -72,7 +72,10 @@ rematch :-
 
 given_fact(Recording, Name, Start, End, Pairs) :-
     ( interval(Name, Start, End), Pairs = [] ; interval(Name, Start, End, Pairs) ),
-    ( atom(Name), number(Start), number(End), Start =< End -> true ; domain_error(interval, interval(Name, Start, End)) ),
+    (   atom(Name), number(Start), number(End), Start =< End
+    ->  true
+    ;   domain_error(interval, interval(Name, Start, End))
+    ),
     ( memberchk(recording=Own, Pairs) -> Recording = Own ; Recording = '' ).
 
 keep_matches(Recording) :-

@@ -57,5 +57,6 @@ user:message_hook(ignored_weak_import(_, From:Predicate), warning, _) :-
     (   From == dcg_high_order
     ->  Predicate == sequence/5
     ;   memberchk(From, [tcon, tcon_runtime, tcon_grammar, tcon_intervals, tcon_phrases, tcon_tables]),
-        memberchk(Predicate, [match/4, for_each/3, from/3, until/3, every_parse/3, intervals/1, value_of/3, part_of/3, load_intervals/1])
+        memberchk(Predicate, [match/4, for_each/3, from/3, until/3, every_parse/3,
+                              intervals/1, value_of/3, part_of/3, load_intervals/1])
     ).

@@ -18,7 +18,10 @@
 load_intervals(Caller:File) :-
     rules_module(Caller, Home),
     ( Home == tcon_no_rules -> Module = Caller ; Module = Home ),
-    setup_call_cleanup(open(File, read, In, [encoding(utf8), bom(true)]), table_rows(In, File, Header, Rows), close(In)),
+    setup_call_cleanup(
+        open(File, read, In, [encoding(utf8), bom(true)]),
+        table_rows(In, File, Header, Rows),
+        close(In)),
     maplist(column_role, Header, Named),
     ( memberchk(label, Named) -> Roles = Named ; select(name, Named, label, Roles) -> true ; Roles = Named ),
     (   is_set(Roles), memberchk(label, Roles), ( subset([start, end], Roles) ; memberchk(time, Roles) )
@@ -32,7 +35,7 @@ load_intervals(Caller:File) :-
 table_rows(In, File, Header, Rows) :-
     peek_string(In, 4096, Start),
     split_string(Start, "\n", "", [Line|_]),
-    ( member(Text-Code, [","-0',, ";"-0';, "\t"-0'\t]), sub_string(Line, _, _, _, Text) -> Separator = Code ; Separator = 0', ),
+    ( member(Mark, [',', ;, '\t']), sub_atom(Line, _, _, _, Mark) -> char_code(Mark, Separator) ; Separator = 0', ),
     csv_options(Options, [separator(Separator), convert(false), strip(true), match_arity(false)]),
     numbered_rows(In, File, Options, All),
     ( All = [_-Header|Rows] -> true ; table_error(File, 1, 'the table is empty') ).
@@ -59,13 +62,19 @@ is_numeric(Role, Place, Rows) :-
 % Prolog would also read 0x10, 0'a and 1_000.
 decimal(Cell, Number) :-
     split_string(Cell, "", "0123456789+-.eE", [""]),
-    ( atom_number(Cell, Number) -> true ; atom_concat(., _, Cell), atom_concat(0, Cell, Whole), atom_number(Whole, Number) ).
+    (   atom_number(Cell, Number)
+    ->  true
+    ;   atom_concat(., _, Cell), atom_concat(0, Cell, Whole), atom_number(Whole, Number)
+    ).
 
 row_fact(File, Roles, Numeric, Line-Cells, Fact) :-
-    ( pairs_keys_values(Pairs, Roles, Cells) -> true ; table_error(File, Line, 'the row has not as many cells as the header') ),
+    ( pairs_keys_values(Pairs, Roles, Cells) -> true ; table_error(File, Line, 'the row has too few or too many cells') ),
     ( subset([start, end], Roles) -> Since = start, Until = end ; Since = time, Until = time ),
     memberchk(Since-From, Pairs), memberchk(Until-To, Pairs), memberchk(label-Label, Pairs),
-    ( decimal(From, Start), decimal(To, End) -> true ; table_error(File, Line, 'times must be numbers of seconds, such as 1.5') ),
+    (   decimal(From, Start), decimal(To, End)
+    ->  true
+    ;   table_error(File, Line, 'times must be numbers of seconds, such as 1.5')
+    ),
     ( Start =< End -> true ; table_error(File, Line, 'the interval ends before it starts') ),
     ( Label \== '' -> true ; table_error(File, Line, 'the label is empty') ),
     findall(Role=Value,

@@ -20,9 +20,9 @@ the rows and the recording's end, as far as they are needed. A form is a dict, w
   - rows: the input with all rows, or `none`.
   - shortest, longest, parses: the bounds, and first(Name) or every(Name).
   - whole: what its matches carry: `all` their parts, only an id if `named`, or nothing if `false`.
-  - context: context(Ties, Excuses, Recalled), what may decide besides an item's own times. Ties says
-    that an item could be taken twice, Excuses that an absence may meet the match's own instants, and
-    Recalled lists the steps that later ones are compared with.
+  - ties: whether an item could be taken twice.
+  - excuses: whether an absence may meet the match's own instants.
+  - recalled: the steps that later ones are compared with.
   - overlaps: whether an item may start before the one ahead of it has ended.
   - twins: the attributes that tell items of equal times apart, or `none` if their order does.
 */
@@ -46,8 +46,9 @@ sequence_form(Given, Last, Rules, limits(Shortest, Longest, Parses, Whole), Form
     ->  Twins = none
     ;   findall(Key, tested_key(Given-Last, Key), Keys), sort(Keys, Twins)
     ),
-    Form = form{inputs: Count, steps: Steps, absence: Absence, rows: Rows, shortest: Shortest, longest: Longest, parses: Parses,
-                whole: Whole, context: context(Ties, Excuses, Recalled), overlaps: Overlaps, twins: Twins}.
+    Form = form{inputs: Count, steps: Steps, absence: Absence, rows: Rows, shortest: Shortest, longest: Longest,
+                parses: Parses, whole: Whole, ties: Ties, excuses: Excuses, recalled: Recalled, overlaps: Overlaps,
+                twins: Twins}.
 
 truth(Goal, Truth) :-
     ( \+ Goal -> Truth = false ; Truth = true ).
@@ -63,11 +64,17 @@ merged_choice(References, ref(any(Fixed), []), Tests) :-
 step_form(All, Parses, step(References, Gap, Least, Most, Apart, Without), Input-_, Step, Free0, Free) :-
     merged_choice(References, _, Tests),
     barrier_form(Without, Barrier, Free0, Free),
-    findall(Rival, ( nth1(Rival, All, step(Others, _, _, _, _, _)), Rival \== Input, share_items(References, Others) ), Rivals),
-    truth(( Most \== 1, ( may_overlap(Apart) ; Parses = every(_) ; arg(4, Apart, true) ; sub_term(earlier(_, _, _, _, _, _), All) ) ),
-          AnyOrder),
+    findall(Rival,
+            ( nth1(Rival, All, step(Others, _, _, _, _, _)), Rival \== Input, share_items(References, Others) ),
+            Rivals),
+    truth(( Most \== 1, order_matters(Apart, Parses, All) ), AnyOrder),
     Step = step{input: Input, least: Least, most: Most, gap: Gap, apart: Apart, tests: Tests, barrier: Barrier,
                 rivals: Rivals, any_order: AnyOrder}.
+
+order_matters(Apart, _, _) :- may_overlap(Apart).
+order_matters(gap(_, _, _, true), _, _).
+order_matters(_, every(_), _).
+order_matters(_, _, Steps) :- sub_term(earlier(_, _, _, _, _, _), Steps).
 
 barrier_form([], none, Free, Free) :-
     !.
@@ -126,7 +133,7 @@ needs_name(Steps, Name) :-
 %   An absence forbids Name, which a match may hold itself: as a `step`, or `deep` within one.
 
 excusable(Steps, Absence, Rules, Name, Depth) :-
-    findall(Each, ( ( member(step(_, _, _, _, _, Without), Steps) ; Absence = absence(Without, _, _) ), source_name(Without, Each) ), All),
+    findall(Each, ( absent_choice(Steps, Absence, Without), source_name(Without, Each) ), All),
     sort(All, Forbidden),
     Forbidden \== [],
     findall(Each, ( member(step(References, _, _, _, _, _), Steps), source_name(References, Each) ), Taken),
@@ -135,15 +142,21 @@ excusable(Steps, Absence, Rules, Name, Depth) :-
         member(Name, Forbidden), ( member(Name, Below) ; memberchk(any(_), Below) ), Depth = deep
     ).
 
+absent_choice(Steps, _, References) :-
+    member(step(_, _, _, _, _, References), Steps).
+absent_choice(_, absence(References, _, _), References).
+
 names_below([], _, Names, Names).
 names_below([Name|Names], Rules, Seen, Below) :-
-    findall(Part,
-            (   get_assoc(Name, Rules, Description),
-                ( ( Description = parsed(_) ; sub_term(the(rows), Description) ) -> Part = any(name) ; named_in(Description, Base), functor(Base, Part, _) ; Part = '' ),
-                \+ memberchk(Part, Seen)
-            ),
-            Found),
+    findall(Part, ( get_assoc(Name, Rules, Description), part_name(Description, Part), \+ memberchk(Part, Seen) ), Found),
     sort(Found, New),
     append(New, Names, Open),
     append(New, Seen, Known),
     names_below(Open, Rules, Known, Below).
+
+part_name(Description, Name) :-
+    (   ( Description = parsed(_) ; sub_term(the(rows), Description) )
+    ->  Name = any(name)
+    ;   named_in(Description, Base), functor(Base, Name, _)
+    ;   Name = ''
+    ).

@@ -2,7 +2,6 @@
           [ sequence_matches/6          % +Form-Pace, +Streams, +State0, -Stream, -State, -Awaited
           ]).
 :- set_prolog_flag(optimise, true).
-:- use_module('../../grammar/measures').
 :- use_module('../streams').
 :- use_module(cells).
 :- use_module(walk).
@@ -25,7 +24,10 @@ sequence_matches(Form-Pace, Streams, fresh, Stream, State, Awaited) :-
     new_walk(Ends, Walk),
     walk_goal(Form, Walk, Goal),
     % Nothing looks back at the first input, unless other steps share it or its items come in any order.
-    ( Form.steps = [Step|_], _{rivals: [], any_order: false} :< Step -> new_walk([None], _), nb_linkarg(1, Walk, None) ; true ),
+    (   Form.steps = [Step|_], _{rivals: [], any_order: false} :< Step
+    ->  new_walk([None], _), nb_linkarg(1, Walk, None)
+    ;   true
+    ),
     sequence_matches(Form-Pace, Streams, walking(Walk, Ends, Goal, []), Stream, State, Awaited).
 sequence_matches(Form-Pace, Streams, walking(Walk, Ends0, Goal, Tied0), stream(Matches, Mark), State, Awaited) :-
     maplist(extended, Streams, Ends0, Ends),
@@ -49,4 +51,6 @@ forget_before(Form, Walk, First) :-
     length(Form.steps, Steps),
     ( Form.absence = absence(_, _, End) -> true ; End = none ),
     forall(( between(1, Form.inputs, Input), Input \== End ),
-           ( ( Input > Steps, Input \== Form.rows -> Edge = 2 ; Edge = 1 ), head_from(Walk, Input, Edge, First, _) )).
+           ( ( Input > Steps, Input \== Form.rows -> Edge = end ; Edge = start ),
+             head_from(Walk, Input, Edge, First, _)
+           )).
