@@ -11,7 +11,8 @@ from tcon.exports.prolog.writer import to_prolog
 from tcon.model.intervals import Intervals
 from tests.conftest import ROOT
 
-FROZEN = ROOT / "tests" / "formats" / "v1" / "runnable.pl"
+FORMATS = ROOT / "tests" / "formats"
+FROZEN = FORMATS / "v1" / "runnable.pl"
 
 
 def swipl(goal, *files):
@@ -26,7 +27,7 @@ def test_plunit(suite):
 
 
 def test_the_runtime_calls_nothing_undefined():
-    paths = [path for path in (ROOT / "prolog").rglob("*.pl") if path.parent.name != "iso"]
+    paths = [path for path in (ROOT / "prolog").rglob("*.pl") if path.read_text().startswith(":- module")]
     modules = "".join(f"use_module('{path}', []), " for path in paths)
     done = swipl(modules + "list_undefined")
     assert done.returncode == 0, done.stderr
@@ -49,3 +50,24 @@ def test_a_rule_file_runs_alone_anywhere(fresh, tmp_path):
     done = swipl(goal, moved)
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.split() == ["still-0-12", "pause-1-12", "apnea-1-14", "störung-1-14", "0.3"]
+
+
+@pytest.mark.parametrize("name", ["rules.pl", "exported.pl"])
+def test_the_samples_of_version_2_are_read_and_run(name, tmp_path):
+    sample = FORMATS / "v2" / name
+    assert rulefiles.load(sample) == rulefiles.load(sample.with_name("rules.tcon"))
+    log = tmp_path / "log.csv"
+    log.write_text("time,label,machine\n" + "1,start,m1\n60,stop,m1\n" * (name == "rules.pl"))
+    goal = f"consult('{sample}'), load_intervals('{log}'), forall(event(running(M), S, E), writeln(M-S-E))"
+    done = swipl(goal, ROOT / "prolog" / "tcon.pl")
+    assert (done.stdout, done.stderr) == ("m1-0-60\n", "")
+
+
+def test_the_clauses_of_version_1_run_on_the_present_runtime(tmp_path):
+    clauses = FROZEN.read_text("utf-8").partition("tcon_format(1).")[2].split("\n%|")[0]
+    rules = tmp_path / "rules.pl"
+    rules.write_text(f":- encoding(utf8).\n:- declare_rules.\ntcon_format(1).{clauses}", "utf-8")
+    done = swipl(
+        f"consult('{rules}'), forall(sequence(N, S, E), writeln(N-S-E))", ROOT / "prolog" / "tcon.pl"
+    )
+    assert (done.stdout, done.stderr) == ("apnea-1-14\n", "")

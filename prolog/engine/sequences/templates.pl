@@ -1,10 +1,10 @@
 :- module(tcon_templates,
           [ template/4,                 % -Head, +Form, +Step, -Body
             template_part/3,            % +Part, +Form, -Body
-            entry_input/2,              % +Form, ?Input
-            op(200, xfx, of)
+            entry_input/2               % +Form, ?Input
           ]).
 :- use_module('../../grammar/measures').
+:- op(200, xfx, of).
 
 /** <module> The clauses of the walk, as tcon_walk compiles them for each step
 

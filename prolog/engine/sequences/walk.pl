@@ -9,6 +9,7 @@
 :- use_module(between).
 :- use_module(failures).
 :- use_module(templates).
+:- op(200, xfx, of).
 
 /** <module> The walk through a sequence
 
