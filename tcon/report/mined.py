@@ -18,6 +18,7 @@ from tcon.features.successions import aspects_of, subjects
 from tcon.io.context import counted
 from tcon.language.literals import quote
 from tcon.mining.pipeline import Mined
+from tcon.mining.states.aspects import LASTING
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
@@ -65,7 +66,7 @@ def findings_of(mined: Mined, calendar: bool = False) -> Findings:
         kb=kb,
         intervals=intervals,
         excerpts=excerpts,
-        featured=_featured(kb),
+        featured=_featured(mined),
         states=_states(kb),
         rules_file="rules.tcon",
         caution=CAUTION if mined.settings.preset == "sleep" else "",
@@ -86,12 +87,19 @@ def _states(kb: KnowledgeBase) -> list[str]:
     return list(states) or [rule.name for rule in kb.all(Primitive)]
 
 
-def _featured(kb: KnowledgeBase) -> list[str]:
-    """Every temporal pattern; without any, the widest rules of the highest level."""
-    kinds = (Sequence, Event, Primitive)
-    widest = (sorted(kb.all(kind), key=_coverage, reverse=True)[:_FEATURED] for kind in kinds)
-    levels = ([rule.name for rule in rules] for rules in (kb.all(Pattern), *widest))
-    return next(filter(None, levels), [])
+def _featured(mined: Mined) -> list[str]:
+    """Every temporal pattern, and the widest states that last; without any, the widest rules of the highest level."""
+    kb = mined.kb
+    found = [*kb.all(Pattern), *_lasting_states(mined)[:_FEATURED]]
+    for kind in (Sequence, Event, Primitive):
+        found = found or sorted(kb.all(kind), key=_coverage, reverse=True)[:_FEATURED]
+    return [rule.name for rule in found]
+
+
+def _lasting_states(mined: Mined) -> list[Rule]:
+    """The widest first."""
+    names = (rule.name for each in mined.aspects if each.settings.method in LASTING for rule in each.rules)
+    return sorted((mined.kb.rules[n] for n in names if n in mined.kb.rules), key=_coverage, reverse=True)
 
 
 def _coverage(rule: Named) -> float:
@@ -214,7 +222,11 @@ def _summary(mined: Mined, recordings: list[Recording], names: list[str]) -> Ite
             else f"The first of its {len(pattern.alternatives)} forms is"
         )
         yield f"{quote(pattern.name)} {_seen(pattern, mined.matches)}." + (f" {form} {said}." if said else "")
-    if not kb.all(Pattern):
+    if states := _lasting_states(mined):
+        shares = [f"{quote(rule.label or rule.name)} ({percent(_coverage(rule))})" for rule in states[:3]]
+        rest = [f"{len(states) - 3} more"] if states[3:] else []
+        yield f"The time divides into states that last: {series([*shares, *rest])}."
+    elif not kb.all(Pattern):
         yield "No sequence recurs more often than chance would have it, so there is no temporal pattern."
         rules: tuple[Rule, ...] = kb.all(Event) or kb.all(Primitive)
         widest = max(rules, key=_coverage)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 from markupsafe import Markup
@@ -88,7 +89,7 @@ class Sections:
 
     def _typical(self) -> Iterator[Content]:
         findings = self.findings
-        halved = len(findings.featured) > 2 and not findings.margin
+        levels = Counter(map(findings.level, findings.featured))
         for name in findings.featured:
             if (typical := Typical.of(findings, name)) is None:
                 continue
@@ -105,6 +106,7 @@ class Sections:
                 "data_row": excerpt.parses[name].index(parse),
             }
             unfold = tag("button", "Unfold in the timeline", data_show=name, **place)
+            halved = levels[findings.level(name)] > (1 if len(steps) == 1 else 2) and not findings.margin
             listed = [tag("li", questionnaire.named(findings, step.name)) for step in steps]
             yield tag(
                 "figure.card" + ".half" * halved,

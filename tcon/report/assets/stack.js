@@ -89,7 +89,9 @@ class Stack {
         this.labels.text.push(escaped(words, room));
       }
     }
-    const title = lane.names.includes(this.rule) ? `<b>${squeezed(lane.title, 24)}</b>` : squeezed(lane.title, 28);
+    const label = lane.level === "event" && this.excerpt.tracks.get(lane.title)?.about.words;
+    const text = label && label !== lane.title ? `${lane.title}: ${label}` : lane.title;
+    const title = lane.names.includes(this.rule) ? `<b>${squeezed(text, 24)}</b>` : squeezed(text, 28);
     this.rows.push({ top, bottom: (this.depth += ROW.lane), title, lane });
   }
 
