@@ -16,6 +16,7 @@ from tcon.io.context import counted
 from tcon.mining.resume import KEEPABLE
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Event, Pattern, Primitive, Sequence
+from tcon.report.mined import NOTHING_RECURS
 from tcon.sleep.result import CAUTION
 
 _PASSED = ("config", "preset", "seed", "base", "keep", "calendar", "jobs", "scheduler", "output", "force")
@@ -39,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Mine, write the folder, and list the temporal patterns."""
     mined = mine(args.files, **{name: getattr(args, name) for name in _PASSED}, **reading_options(args))
-    for sentence in mined.account.splitlines():
+    for sentence in mined.account.splitlines() or ([] if mined.names("pattern") else [NOTHING_RECURS]):
         say(printable(sentence))
     _summarise(mined._kb, Path(args.output))
     if mined.settings.get("preset") == "sleep":
@@ -50,8 +51,8 @@ def _summarise(kb: KnowledgeBase, folder: Path) -> None:
     kinds = (Primitive, Event, Sequence, Pattern)
     found = [counted(len(kb.all(kind)), kind.kind) for kind in kinds if kb.all(kind)]
     if not kb.all(Pattern):
-        say("No sequence recurs more often than chance would have it, so there is no temporal pattern.")
-    say(f"Wrote {', '.join(found) or 'no rules'} to {folder / RULES}; see {folder / REPORT}.")
+        found.append("no temporal pattern" if found else "no rules, and so no temporal pattern,")
+    say(f"Wrote {', '.join(found)} to {folder / RULES}; see {folder / REPORT}.")
     rows = []
     for pattern in kb.all(Pattern):
         leading = kb.rules[pattern.alternatives[0].name]

@@ -45,6 +45,8 @@ MOST_NUMBERS = 1_600_000
 _MOST_SAMPLES, _MOST_RECORDINGS, _MOST_SIGNALS, _MOST_LABELS = 12_000_000, 300, 32, 100
 _FEATURED = 6
 
+NOTHING_RECURS = "No sequence recurs more often than chance would have it, so there is no temporal pattern."
+
 
 def findings_of(mined: Mined, calendar: bool = False) -> Findings:
     """Match again, now keeping each match's parts, in as much of the data as a page holds."""
@@ -227,7 +229,7 @@ def _summary(mined: Mined, recordings: list[Recording], names: list[str]) -> Ite
         rest = [f"{len(states) - 3} more"] if states[3:] else []
         yield f"The time divides into states that last: {series([*shares, *rest])}."
     elif not kb.all(Pattern):
-        yield "No sequence recurs more often than chance would have it, so there is no temporal pattern."
+        yield NOTHING_RECURS
         rules: tuple[Rule, ...] = kb.all(Event) or kb.all(Primitive)
         widest = max(rules, key=_coverage)
         table = mined.matches if kb.all(Event) else mined.successions
