@@ -102,7 +102,8 @@ def _families(
     timed = [family for family in timed if to_time(family[0].events, family[0].spans)]
     common = [family for family in timed if len(family[0]) >= len(timeline.pieces) or not orders]
     rare = [family for family in timed if family not in common]
-    return [*map(list, common), *([order] for order in orders), *map(list, rare)]
+    ranked: list[Many[Found]] = [*common, *([order] for order in orders), *rare]
+    return [list(family) for family in ranked]
 
 
 def _grouped(

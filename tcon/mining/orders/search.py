@@ -75,7 +75,8 @@ def find_orders(
 class _Search:
     def __init__(self, corpus: Corpus, kinds: Kinds, settings: SequenceSettings) -> None:
         self._corpus, self._kinds, self._settings = corpus, kinds, settings
-        self._price = float(np.log(corpus.kinds / settings.chance))
+        self._luck = float(np.log(corpus.kinds))
+        """The evidence that the best of all kinds shows by luck."""
 
     def chosen(self, most: int) -> list[_Proposal]:
         """Take the proposal that gains most, close it, and discount what it says, while one is worth its price.
@@ -96,9 +97,9 @@ class _Search:
         chosen: dict[Order, _Proposal] = {}
         while len(chosen) < max(most, 1):
             told = len(matches) / 2 * (contents.T @ columns) ** 2 / (np.sum(columns**2, axis=0) + _RIDGE)
-            gain = np.maximum(told - np.log(self._corpus.kinds), 0).sum(axis=0) + each * open_.sum(axis=0)
+            gain = np.maximum(told - self._luck, 0).sum(axis=0) + each * open_.sum(axis=0)
             best = int(np.argmax(gain * waiting))
-            if gain[best] * waiting[best] < self._price:
+            if gain[best] * waiting[best] < self._luck - np.log(self._settings.chance):
                 break
             waiting[best] = False
             found = self._closed(pool[best])
@@ -156,7 +157,7 @@ class _Search:
             for position in range(first, len(order) + 1):
                 support = self._corpus.extended(order, position)
                 matches = np.minimum(support.matches, proposal.matches[:, None])
-                good = (matches.sum(axis=0) >= least) & (support.evidence > proposal.evidence + self._price)
+                good = (matches.sum(axis=0) >= least) & (support.evidence > proposal.evidence + self._luck)
                 for kind in np.flatnonzero(good & plain & ~self._named(order)).tolist():
                     longer = (*order[:position], Step(kind), *order[position:])
                     options.append(_Proposal(longer, matches[:, kind], support.evidence[kind]))
