@@ -17,6 +17,7 @@ SOON = "followed after [0 sec, 5 sec] by"
 RULES = {
     "sequence": f"A sequence is a 's' if 'a' {SOON} 'b' {SOON} 'c'.",
     "open gap": "A sequence is a 's' if 'a' followed after [any time] by 'b' without 'c' in between.",
+    "never ends": "A sequence is a 's' if 'a' followed after [any time] by 'b' followed after [any time] by 'd'.",
     "three levels": f"""An event is a 'e' if 'a' is more or less simultaneous ('b' or 'tacets').
         A sequence is a 's' if 'e' {SOON} 'c' that is after 'a'. A temporal pattern is a 'p' if 's' or 'e'.""",
     "timeout by key": "A sequence is a 's' for each 'id' if 'a' followed by no 'b' for a full 30 sec.",

@@ -158,6 +158,9 @@
 
 (defclass FORERUNNER "The same, under a name that leaves out its end." (is-a USER) (pattern-match non-reactive) (slot value))
 
+(deffunction match-of "Or FALSE, also if a rule of the user's has retracted it." (?span)
+  (if (and (neq (bind ?match (send ?span get-match)) nil) (fact-existp ?match)) then ?match))
+
 (deffunction spare (?match) (symbol-to-instance-name (sym-cat spare- (fact-index ?match))))
 
 (deffunction forerunner (?span)
@@ -173,10 +176,10 @@
   (bind ?attributes ?attributes (send ?span get-attributes))
   (bind ?parts (create$))
   (foreach ?part (send ?span get-parts)
-    (if (neq (bind ?match (send (root-of ?part) get-match)) nil) then (bind ?parts ?parts ?match)))
+    (if (bind ?match (match-of (root-of ?part))) then (bind ?parts ?parts ?match)))
   (bind ?end (/ (end-of ?span) 1e6))
   (if (and (eq (send ?span get-row) nil) (instance-existp (bind ?name (forerunner ?span)))
-           (instance-existp (spare (bind ?match (send ?name get-value))))
+           (fact-existp (bind ?match (send ?name get-value))) (instance-existp (spare ?match))
            (eq (fact-slot-value ?match parts) ?parts) (eq (fact-slot-value ?match attributes) ?attributes)
            (bind ?index (fact-index ?match))
            (= ?index (fact-index (bind ?match (modify ?match (end ?end)))))) then
@@ -196,7 +199,7 @@
   =>
   (bind ?released (find-all-facts ((?r tcon-released)) TRUE))
   (foreach ?fact ?released
-    (if (and (= (send (bind ?span (span-in ?fact)) get-holders) 0) (neq (bind ?match (send ?span get-match)) nil)) then
+    (if (and (= (send (bind ?span (span-in ?fact)) get-holders) 0) (bind ?match (match-of ?span))) then
       (make-instance (spare ?match) of SPARE (value ?match))
       (if (eq (send ?span get-row) nil) then (make-instance (forerunner ?span) of FORERUNNER (value ?match)))))
   (bind ?newest (fact-index (bind ?mark (assert (tcon-publishing)))))

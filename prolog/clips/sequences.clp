@@ -148,8 +148,15 @@
     (bind ?link (send ?link get-parent)))
   (write ?*out* (new-match ?*out* sequence (start-of ?attempt) (end-of ?attempt) ?parts)))
 
+(deffunction is-hopeless "Whether a step that may wait without limit has nothing to take from a time on." (?step ?time)
+  (and (neq ?step nil)
+       (or (and (eq (nth$ 2 (send ?step get-gap)) open) (= ?*longest* ?*far*) (> (nth$ 1 (send ?step get-times)) 0)
+                (neq (send ?step get-takes) nil) (< (start-of (send (send ?step get-takes) get-last)) ?time))
+           (is-hopeless (send ?step get-following) ?time))))
+
 (deffunction search-from "From each first span, by start and then by step." (?time ?tried ?steps)
   (while TRUE
+    (if (is-hopeless (send (nth$ 1 ?steps) get-following) ?time) then (return (write-times ?tried ?time ?*late*)))
     (bind ?start ?*late*)
     (foreach ?step ?steps
       (if (neq (bind ?entry (starting (send ?step get-takes) ?time)) nil) then (bind ?start (min ?start (start-of ?entry)))))

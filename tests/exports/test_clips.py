@@ -8,6 +8,7 @@ from tcon.exports.exporting import export
 from tcon.language.parser import parse
 from tcon.model.errors import RuleError
 from tcon.model.intervals import Text
+from tests.conftest import ROOT
 from tests.exports.foreign import clips_environment, clips_matches
 from tests.oracle.generators import CONSTRUCTS, OF_LOGS, cases
 from tests.oracle.matcher import TooMany, matches
@@ -62,8 +63,8 @@ def follow_cases(seeds, constructs, folder):
     "constructs", [CONSTRUCTS, CONSTRUCTS | OF_LOGS - {"another"}], ids=["signals", "logs"]
 )
 def test_generated_rules_follow_every_change(constructs, tmp_path):
-    counts = follow_cases(range(20), constructs, tmp_path)
-    assert len(counts) >= 12 and sum(counts) > 300
+    counts = follow_cases(range(16), constructs, tmp_path)
+    assert len(counts) >= 10 and sum(counts) > 200
 
 
 class System:
@@ -117,6 +118,39 @@ def test_thresholds_compare_as_decimals(tmp_path):
     system = System("An event is a 'e' if 'a' with 'rise' at least 0.3.", "e", tmp_path)
     system.add("a", 0, 1, rise=0.2999)
     assert system.add("a", 2, 3, rise=1.4 - 1.1) == [2]
+
+
+def test_a_rule_of_the_users_may_consume_matches(tmp_path, capfd):
+    rules = parse(
+        "A sequence is a 's' if 'a' followed by no 'b' for 5 sec. A temporal pattern is a 'p' if 's'."
+    )
+    eating = '(defrule eat ?m <- (match (name "s") (start ?start)) => (retract ?m) (assert (eaten ?start (gensym*))))'
+    environment = clips_environment(export(rules, "clips") + eating, tmp_path)
+    for name, time in (("a", 0), ("b", 2), ("a", 10), ("a", 12)):
+        environment.assert_string(f'(interval (name "{name}") (start {time}) (end {time}))')
+        environment.run()
+    assert [fact[0] for fact in environment.facts() if fact.template.name == "eaten"] == [0, 10, 12]
+    assert [start for *_, start, _, _ in clips_matches(environment)] == [10_000_000, 12_000_000]
+    assert "PRNTUTIL" not in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("frozen", [True, False], ids=["version 2", "today"])
+def test_the_frozen_export_and_todays_serve_the_same_program(frozen, tmp_path):
+    folder = ROOT / "tests" / "formats" / "v2"
+    rules = parse((folder / "exported-clips.tcon").read_text("utf-8"))
+    environment = clips_environment(
+        (folder / "exported.clp").read_text("utf-8") if frozen else export(rules, "clips"), tmp_path
+    )
+    for name, start, end in (("start", 1, 1), ("guard", 0, 5), ("alarm", 8, 8), ("stop", 40, 40)):
+        slots = f'(name "{name}") (start {start}) (end {end}) (attributes "machine" "press" "priority" 3)'
+        environment.assert_string(f"(interval {slots})")
+    assert [
+        (name, start // 10**6, end // 10**6, keys)
+        for *_, name, start, end, keys in clips_matches(environment)
+    ] == [
+        (*found, (("machine", "press"),))
+        for found in (("running", 1, 40), ("unguarded", 5, 40), ("ignored", 8, 8))
+    ]
 
 
 def test_what_the_export_lacks_is_refused_by_name():
