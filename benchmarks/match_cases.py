@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from benchmarks.match_streams import THREE_STEPS, crowd, many_rules, stream, with_drops, with_rare_c
+from benchmarks.match_streams import THREE_STEPS, crowd, many_rules, stream, with_rare_c
 from tcon.model.intervals import Intervals
 
 
@@ -31,38 +31,17 @@ def a_b_c(gap: str, repeat: str = "", last: str = "c") -> str:
 HOUR, DAY, OPEN = "0 sec, 1 hour", "0 sec, 1 day", "at least 0 sec"
 OFTEN, COUNTED = "repeated 1 or more times", "repeated 2 to 5 times"
 OVERLAPS = sequence("if ('a' that overlaps 'b' or 'b' that finishes 'c')")
-PATTERN = " A temporal pattern is a 'p' if 's'"
 
 CASES = {
     "three steps": Case(THREE_STEPS),
     "gaps of up to a day": Case(a_b_c(DAY)),
-    "gaps of 1 to 10 days": Case(a_b_c("1 day, 10 days")),
-    "gaps of 1 to 10 days, slow stream": Case(a_b_c("1 day, 10 days"), partial(stream, tick=100_000_000)),
     "open gaps": Case(a_b_c(OPEN)),
     "open gaps, last label absent": Case(a_b_c(OPEN, last="z")),
     "open gaps, last label only at the end": Case(a_b_c(OPEN), with_rare_c),
-    "open gaps, bounds never met": Case(
-        sequence(
-            f"[at most 1 min] if 'a' followed after [{OPEN}] by 'b' followed after [at least 59 sec] by 'c'"
-        )
-    ),
     "repeats": Case(a_b_c("0 sec, 5 sec", OFTEN)),
     "wide repeats": Case(a_b_c(HOUR, OFTEN)),
-    "repeats with open gaps": Case(a_b_c(OPEN, OFTEN)),
-    "wide repeats in a pattern": Case(a_b_c(HOUR, OFTEN) + PATTERN + "."),
     "wide repeats, last label absent": Case(a_b_c(HOUR, OFTEN, last="z")),
-    "wide repeats, last label only at the end": Case(a_b_c(HOUR, OFTEN), with_rare_c),
-    "wide repeats, attribute of the match": Case(
-        a_b_c(HOUR, OFTEN) + PATTERN + " with 'drop' at least 0.", lambda count: with_drops(stream(count))
-    ),
     "counted wide repeats": Case(a_b_c(HOUR, COUNTED)),
-    "counted wide repeats, last label rare": Case(a_b_c(HOUR, COUNTED), partial(with_rare_c, period=10_000)),
-    "counted repeats that lead nowhere": Case(
-        sequence(
-            f"if 'a' followed after [{HOUR}] by 'b' repeated 2 to 50 times, [0 sec, 5 sec] apart "
-            "followed after [0.5 sec, 0.5 sec] by 'c'"
-        )
-    ),
     "absences": Case(
         sequence(f"if 'a' followed after [{HOUR}] by 'b' without 'c' in between followed by no 'a' for 2 sec")
     ),

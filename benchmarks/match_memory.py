@@ -12,7 +12,7 @@ from benchmarks.match_cases import CASES, chosen
 from benchmarks.match_streams import cost, save
 
 SIZES = (1_000_000, 10_000_000)
-FOLLOWED = ("three steps", "wide repeats")
+FOLLOWED = ("three steps",)
 
 
 def write_stream(name: str, table: Path) -> None:

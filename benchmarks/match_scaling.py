@@ -12,7 +12,7 @@ from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 
 SHORT, LONG = 100_000, 1_000_000
-ROUNDS = 3
+ROUNDS, SHORT_RUNS = 2, 3
 
 
 def seconds(kb: KnowledgeBase, table: Intervals, runs: int) -> tuple[float, int]:
@@ -23,11 +23,11 @@ def seconds(kb: KnowledgeBase, table: Intervals, runs: int) -> tuple[float, int]
 
 
 def main() -> None:
-    """Print a line for each case, or for those named. Both sizes are timed equally long, in turns."""
+    """Print a line for each case, or for those named. The sizes are timed in turns."""
     print(f"{'rules':42}{SHORT:>9,}{LONG:>11,}{'ratio':>7}{'matches':>22}")
     for name, case in chosen(sys.argv[1:]).items():
         kb, tables = parse(case.rules), [case.stream(count) for count in (SHORT, LONG)]
-        rounds = [[seconds(kb, table, LONG // len(table)) for table in tables] for _ in range(ROUNDS)]
+        rounds = [[seconds(kb, tables[0], SHORT_RUNS), seconds(kb, tables[1], 1)] for _ in range(ROUNDS)]
         (short, few), (long, count) = map(min, zip(*rounds, strict=True))
         print(f"{name:42}{short:8.2f}s{long:10.2f}s{long / short:7.1f}{few:11,}{count:11,}", flush=True)
 

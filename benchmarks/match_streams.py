@@ -30,28 +30,26 @@ class Cost:
     megabytes: float
 
 
-def stream(count: int, labels: int = 3, cyclic: bool = False, tick: int = 1_000_000) -> Intervals:
-    """Intervals end to end, 1 to 3 ticks long, with labels in turn or at random."""
+def stream(count: int, labels: int = 3, cyclic: bool = False) -> Intervals:
+    """Intervals end to end, 1 to 3 seconds long, with labels in turn or at random."""
     draw = np.random.default_rng(0)
-    length = draw.integers(1, 4, count) * tick
+    length = draw.integers(1, 4, count) * 1_000_000
     end = np.cumsum(length)
     codes = np.arange(count) % labels if cyclic else draw.integers(0, labels, count)
     return Intervals(end - length, end, Text(codes.astype(np.int32), tuple(LETTERS[:labels])))
 
 
-def crowd(count: int, longest: int | None = None) -> Intervals:
-    """Intervals that go on for up to `longest` microseconds more, or so long that most overlap each other."""
+def crowd(count: int, longest: int) -> Intervals:
+    """Intervals that go on for up to `longest` microseconds more."""
     table = stream(count)
-    return replace(
-        table, end=table.end + np.random.default_rng(1).integers(0, longest or table.end[-1], count)
-    )
+    return replace(table, end=table.end + np.random.default_rng(1).integers(0, longest, count))
 
 
-def with_rare_c(count: int, period: int | None = None) -> Intervals:
-    """'a' and 'b' at random, and a 'c' to end each `period` of rows, or the whole stream."""
-    table, period = stream(count, labels=2), period or count
+def with_rare_c(count: int) -> Intervals:
+    """'a' and 'b' at random, and a 'c' at the very end."""
+    table = stream(count, labels=2)
     codes = table.label.codes.copy()
-    codes[period - 1 :: period] = 2
+    codes[-1] = 2
     return replace(table, label=Text(codes, tuple(LETTERS[:3])))
 
 
