@@ -8,7 +8,6 @@ import warnings
 from pathlib import Path
 
 from benchmarks.common import data_folder
-from benchmarks.simulated import planted_table
 from tcon.engine.matching import match, stream_of
 from tcon.exports import rulefiles
 from tcon.io.reading import read
@@ -16,11 +15,9 @@ from tcon.mining.pipeline import mine
 from tcon.model.resources import GRAMMARS
 from tcon.sleep.detectors.detection import detect
 from tests.exports.foreign import assert_same_matches
-from tests.oracle.generators import cases
-from tests.oracle.matcher import matches, rows_of
+from tests.oracle.matcher import rows_of
 
 TARGETS = ("iso", "clips")
-CASES = 300
 
 
 def sources():
@@ -31,9 +28,9 @@ def sources():
     streams = detect(read(data / "sleep" / "AP05.edf")).streams.in_recording("AP05")
     for name in ("apnea", "aasm"):
         yield f"{name}.tcon on sleep/AP05.edf", rulefiles.load(GRAMMARS / f"{name}.tcon"), streams
-    kb = mine([planted_table(0).source]).kb
-    for occurrences in (200, 2000):
-        yield "mined from simulated intervals", kb, planted_table(0, occurrences=occurrences).source
+    kb, log = rulefiles.load(Path(__file__).with_name("rules") / "ctm.tcon"), read(data / "logs" / "ctm.csv")
+    for buses in (4, 40):
+        yield f"ctm.tcon on {buses} buses", kb, log[log.recording.codes < buses]
 
 
 def cpu_seconds() -> float:
@@ -55,13 +52,6 @@ def main() -> None:
                 assert_same_matches(kb, stream, target, folder, expected)
                 line += f" {cpu_seconds() - began:7.1f}"
             print(line, flush=True)
-        found = [
-            [assert_same_matches(kb, table, target, folder, matches(kb, table)) for target in TARGETS][0]
-            for _, kb, table in cases(range(1000, 1000 + CASES))
-        ]
-        print(
-            f"{len(found)} generated cases, {sum(map(len, found)):,} matches: both engines equal the oracle"
-        )
 
 
 if __name__ == "__main__":
