@@ -1,11 +1,13 @@
-"""Mine a simulated night, then print its rules, some matches and the answers to a Prolog query."""
+"""Mine a day of a simulated press, print the rules, and use them on the next day."""
 
 import subprocess
 import sys
 from pathlib import Path
 
+from press import simulate
+
 FOLDER = Path("demo")
-GOAL = "aggregate(r(count, max(_L)), _S^_E^(sequence(Name, _S, _E), _L is round(_E - _S)), r(Count, Longest))"
+GOAL = "aggregate(count, _S^_E^sequence(Name, _S, _E), Strokes)"
 
 
 def tcon(*words: str, lines: int | None = None) -> None:
@@ -20,16 +22,18 @@ def tcon(*words: str, lines: int | None = None) -> None:
 
 
 def main() -> None:
-    night, out = str(FOLDER / "simulated-night.edf"), FOLDER / "out"
-    print("This night is simulated. Sleep output is for research, not diagnosis.")
-    tcon("sleep", "simulate", "-o", night, "--hours", "2", "--severity", "45", "--force")
-    tcon("mine", night, "--preset", "sleep", "-o", str(out))
-    print(f"\nThe rules above the features, from {out / 'rules.tcon'}:\n")
-    text = (out / "rules.tcon").read_text(encoding="utf-8")
-    print(text[text.index("# Primitive patterns") :], end="")
-    tcon("match", str(out / "rules.tcon"), night, "--level", "sequence", lines=8)
-    tcon("query", str(out / "rules.tcon"), night, GOAL)
-    print(f"\nOpen {out / 'report.html'} to see the patterns drawn over the simulated signals.")
+    monday, tuesday, rules = FOLDER / "monday.csv", FOLDER / "tuesday.csv", FOLDER / "out" / "rules.tcon"
+    FOLDER.mkdir(exist_ok=True)
+    for seed, day in enumerate((monday, tuesday)):
+        simulate(seed).to_csv(day, index=False)
+    print(
+        "A simulated press: a clamp closes, the ram presses a thin or a thick sheet, and the belt moves on."
+    )
+    tcon("mine", str(monday), "-o", str(rules.parent))
+    print(f"\n$ cat {rules}\n{rules.read_text(encoding='utf-8')}", end="")
+    tcon("match", str(rules), str(tuesday), "--level", "sequence", lines=8)
+    tcon("query", str(rules), str(tuesday), GOAL)
+    print(f"\nOpen {rules.with_name('report.html')} to see the patterns drawn over the signals.")
 
 
 if __name__ == "__main__":

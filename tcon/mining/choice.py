@@ -28,9 +28,6 @@ _IN_CYCLE = 0.15
 _TOLD_BY_CYCLE = 0.35
 """No map is made of channels of which a cycle foretells this share on average: its clusters would be the phases."""
 
-_PLATEAUS = 0.95
-"""Levels that account for this share of a channel's variance are its states, whatever else is found."""
-
 _RESTATED = 0.85
 """A sequence of states restates a cycle whose turns it finds at this F1."""
 
@@ -52,7 +49,7 @@ def proposed(channels: Channels) -> list[FoundAspect]:
         if sum(told.get(name, 0) for name in group) < _TOLD_BY_CYCLE * len(group):
             states += channels.find(AspectSettings(group))
         else:
-            states += filter(_has_plateaus, _one_by_one(channels, group, "mixture"))
+            states += [aspect for aspect in _one_by_one(channels, group, "mixture") if aspect.plateaus]
     states += _one_by_one(channels, channels.discrete, "states")
     return [*([lasting] if lasting else []), *states, *cycles]
 
@@ -69,28 +66,23 @@ def as_in_the_papers(channels: Channels) -> list[FoundAspect]:
 def worth_keeping(aspects: Many[FoundAspect], kb: KnowledgeBase, matches: Intervals) -> list[bool]:
     """Which of the proposed `aspects` say something, given all the rules that were mined on them and their matches.
 
-    A cycle gives way to sequences that tell the same turns by the states of several aspects, or of a discrete
-    channel. Other states stay if a pattern uses them, or if they are the plateaus of a channel that nothing else tells.
+    A cycle gives way to sequences that tell the same turns in more detail: by several aspects, or by a discrete
+    channel's many values. Other states stay if a pattern uses them, or if they are plateaus that nothing else tells.
     """
     cycles = [aspect for aspect in aspects if aspect.turn]
-    patterns = kb.all(Pattern)
-    own, others = patterns[: len(cycles)], patterns[len(cycles) :]
-    beneath = {name for pattern in others for name in _aspects_under(pattern.name, kb)}
+    told = {name for cycle in cycles for name in cycle.explained}
+    names = [pattern.name for pattern in kb.all(Pattern)[len(cycles) :]]
+    beneath = {aspect for name in names for aspect in _aspects_under(name, kb)}
     used = [aspect for aspect in aspects if aspect.settings.name in beneath]
+    if len(used) == 1 and len(used[0].rules) == 2 and told.issuperset(used[0].settings.channels):
+        used = []  # two states by turns are the cycle over again
     if cycles and (len(used) > 1 or any(aspect.settings.method == "states" for aspect in used)):
-        names = [pattern.name for pattern in others]
-        turns = matches.labelled(own[0].name)
+        turns = matches.labelled(kb.all(Pattern)[0].name)
         if max(event_scores(matches.labelled(*some), turns).f1 for some in (names, names[:1])) >= _RESTATED:
             cycles = []
     kept = [*used, *cycles, *(aspect for aspect in aspects if aspect.settings.method in LASTING)]
-    tested = {name for aspect in kept for name in _channels_under(aspect, kb)}
-    tested |= {name for aspect in aspects if aspect.turn for name in aspect.explained}
-    kept += [
-        aspect
-        for aspect in aspects
-        if (aspect.settings.method == "states" or _has_plateaus(aspect))
-        and aspect.settings.channels[0] not in tested
-    ]
+    told.update(name for aspect in kept for name in _channels_under(aspect, kb))
+    kept += [aspect for aspect in aspects if aspect.plateaus and aspect.settings.channels[0] not in told]
     kept = kept or [aspect for aspect in aspects if aspect.settings.method != "persist"]
     return [aspect in kept for aspect in aspects]
 
@@ -144,10 +136,6 @@ def _cycles(channels: Channels) -> list[FoundAspect]:
 def _same_pace(one: FoundAspect, other: FoundAspect) -> bool:
     assert one.turn and other.turn
     return alike(one.turn.period, other.turn.period)
-
-
-def _has_plateaus(aspect: FoundAspect) -> bool:
-    return aspect.settings.method == "mixture" and min(aspect.explained.values()) >= _PLATEAUS
 
 
 def _aspects_under(name: str, kb: KnowledgeBase) -> set[str | None]:

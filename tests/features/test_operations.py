@@ -176,3 +176,9 @@ def test_an_offset_or_a_wild_value_costs_no_precision_elsewhere():
 def test_impossible_arguments(kind, arguments, cause):
     with pytest.raises(InputError, match=cause):
         run([1, 2, 3], kind, *arguments)
+
+
+def test_the_position_in_the_range_ignores_gain_and_offset():
+    values = np.random.default_rng(0).normal(size=100)
+    low, high = (naively(values, 5, 5, extreme) for extreme in (np.min, np.max))
+    np.testing.assert_allclose(run(30 * values + 7, "position", sec(1)), (values - low) / (high - low))

@@ -213,3 +213,26 @@ def test_unusable_channels_are_named():
 def test_bad_input_names_the_cause(sources, cause):
     with pytest.raises(InputError, match=cause):
         mine(sources)
+
+
+def test_rounding_leaves_each_level_its_samples():
+    levels = np.tile(np.repeat([0.1, 0.8, 2000], [50, 30, 20]), 10)
+    source = Recording("wash", (Channel("x", levels * np.random.default_rng(0).normal(1, 0.02, 1000), 1.0),))
+    mined = mine(
+        [source], settings_from({"aspects": [{"channels": ["x"], "method": "quantiles", "states": 2}]})
+    )
+    assert [rule.evidence.coverage for rule in mined.kb.all(Primitive)] == [0.5, 0.5]
+
+
+def test_a_column_that_is_switched_once_is_reported_and_hides_nothing(cycle):
+    planted, alone = cycle
+    switch = Channel("door", np.repeat([0.0, 1.0], 1500), 100.0)
+    mined = mine([replace(planted.source, channels=(*planted.source.channels, switch))])
+    assert {"door off", "door on"} <= {event.label for event in mined.kb.all(Event)}
+    assert mined.kb.rules["Pattern1"].evidence.support == alone.kb.rules["Pattern1"].evidence.support
+
+
+def test_with_nothing_found_it_says_what_was_tried():
+    lasting, recurring = mine([simulated.noises(0, samples=2000)["white noise"]]).account
+    assert "no states beat chance; tried levels" in lasting
+    assert "nothing beat chance; tried cycles of 0.6 sec to 19 sec" in recurring

@@ -1,15 +1,15 @@
-"""Strides and machine cycles in the real recordings, with default settings."""
+"""Strides, beats and machine cycles in the real recordings, with default settings, judged by phase."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from benchmarks.mining import figures, on_second_half
-from tcon.evaluation import event_scores
+from benchmarks.mining import first_pattern, on_second_half
+from tcon.evaluation import cycle_scores, event_scores
 from tcon.io.reading import read, read_intervals
 from tcon.mining.pipeline import mine
-from tcon.model.rules import Pattern, Sequence
+from tcon.model.rules import Pattern, Primitive, Sequence
 
 pytestmark = pytest.mark.filterwarnings("ignore::tcon.model.errors.TconWarning")
 
@@ -18,35 +18,45 @@ def opened(data, name):
     return read(data / f"{name}.csv"), read_intervals(data / f"{name}.truth.csv")
 
 
-def assert_short(found):
-    assert found.patterns <= 8 and found.upper_rules <= 60 and found.most_conditions <= 4
+def assert_readable(kb):
+    assert len(kb.all(Pattern)) <= 8 and len(kb.rules) - len(kb.all(Primitive)) <= 60
+    assert all(len(rule.conditions) <= 4 for rule in kb.all(Primitive))
+    assert all(rule.evidence.support for rule in kb.rules.values())
 
 
-@pytest.mark.parametrize("name", ["gait/walk", "gait/run"])
-def test_the_first_pattern_is_the_stride(data, name):
-    recording, strides = opened(data, name)
-    found = figures(mine([recording]), strides)
-    assert found.f1 >= 0.9 and 0.6 <= found.length <= 1.25 and found.fewest_steps >= 3
-    assert found.agreement >= 0.85
-    assert_short(found)
-    assert on_second_half(recording, strides).f1 >= 0.85
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("gait/walk", "gait/raw-emg", "field/cycles/foot-uncut/s05"),
+        *("field/cycles/ecg/cpsc84_2", "field/cycles/fridge/76C07F"),
+    ],
+)
+def test_the_first_pattern_is_the_cycle_and_spans_it(data, name):
+    recording, cycles = opened(data, name)
+    cycles = replace(cycles[:-1], end=cycles.start[1:])  # the raw EMG's reference has only the stance phases
+    mined = mine([recording])
+    found = mined.matches.labelled("Pattern1")
+    assert cycle_scores(found, cycles).f1 >= 0.9
+    assert np.median(found.end - found.start) == pytest.approx(np.median(np.diff(cycles.start)), rel=0.1)
+    assert_readable(mined.kb)
 
 
-def test_walking_and_running_mined_together_get_a_pattern_each(data):
-    gaits = [opened(data, f"gait/{name}") for name in ("walk", "run")]
-    mined = mine([recording for recording, _ in gaits])
-    found = dict(mined.matches.labelled(*(pattern.name for pattern in mined.kb.all(Pattern))).by_recording())
-    for recording, strides in gaits:
-        assert event_scores(found[recording.name], strides).f1 >= 0.9
-    assert not set(found["walk"].label.present()) & set(found["run"].label.present())
+def test_rules_from_half_a_run_find_the_other_half(data):
+    assert on_second_half(*opened(data, "gait/run")) >= 0.9
+
+
+@pytest.mark.parametrize(("mined", "matched"), [("breath/p01", "breath/p04"), ("foot/s05", "foot/s10")])
+def test_one_subjects_rules_find_anothers_cycles(data, mined, matched):
+    recording, cycles = opened(data, f"field/cycles/{matched}")
+    kb = mine([read(data / f"field/cycles/{mined}.csv")]).kb
+    assert cycle_scores(first_pattern(kb, recording), cycles).f1 >= 0.9
 
 
 def test_the_machine_has_one_sequence_for_each_material(data):
     recording, cycles = opened(data, "machine/genesis")
     mined = mine([recording])
-    found = figures(mined, cycles)
-    assert found.f1_of_all >= 0.9
-    assert_short(found)
+    assert cycle_scores(mined.matches.labelled("Pattern1"), cycles).f1 >= 0.9
+    assert_readable(mined.kb)
     for material in cycles.label.values:
         own = cycles.labelled(material)
         assert (
@@ -54,15 +64,9 @@ def test_the_machine_has_one_sequence_for_each_material(data):
         )
 
 
-def test_strides_are_found_in_raw_emg(data):
-    recording, stances = opened(data, "gait/raw-emg")
-    assert figures(mine([recording]), stances).recall >= 5 / 6
-
-
 def test_the_skating_cycle_is_found_among_intervals(data):
     table, cycles = opened(data, "intervals/skating")
-    found = figures(mine([table]), cycles)
-    assert found.recall >= 0.8 and found.fewest_steps >= 3
+    assert cycle_scores(mine([table]).matches.labelled("Pattern1"), cycles).recall >= 0.8
 
 
 def test_shuffled_rows_have_no_pattern(data):

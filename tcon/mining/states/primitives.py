@@ -30,6 +30,9 @@ _MOST_STATES = 40
 _ROUNDING = 0.005
 """The share of the smaller neighbouring state that rounding a cut may move."""
 
+_APART = 3
+"""Plateaus lie so many times the sum of their spreads apart."""
+
 _OFF = 0.05
 """A level within this share of the next from 0 is called off."""
 
@@ -58,7 +61,9 @@ class FoundAspect:
     turn: Turn | None = None
     """The order of the primitive patterns, if they are the phases of a cycle."""
     explained: dict[str, float] = field(default_factory=dict)
-    """The share of each channel that a cycle foretells, or of a feature's variance that its levels account for."""
+    """The share of each channel that such a cycle foretells."""
+    plateaus: bool = False
+    """Whether its states are a discrete channel's values, or levels with next to nothing between them."""
     account: str = ""
     """In a sentence or two, what was chosen and what came second."""
 
@@ -132,9 +137,12 @@ def given_states(data: AspectData) -> FoundAspect | None:
         raise InputError(
             f"'{name}' has {len(values)} values, and the method 'states' takes at most {_MOST_STATES}"
         )
-    said = ["off", "on"] if values == [0, 1] else [v if isinstance(v, str) else f"{v:g}" for v in values]
+    said = [v if isinstance(v, str) else f"{v:g}" for v in values]
+    if values[0] == 0 and len(values) == 2:
+        said = ["off", "on"]
     tests = [Comparison("=", value) for value in values]
-    return _one_feature(data, tests, [f"{name} {word}" for word in said], method="states")
+    found = _one_feature(data, tests, [f"{name} {word}" for word in said], method="states")
+    return found and replace(found, plateaus=True)
 
 
 def ordered_states(data: AspectData) -> FoundAspect | None:
@@ -160,10 +168,13 @@ def ordered_states(data: AspectData) -> FoundAspect | None:
     tests.append(Comparison(">" if middle else ">=", cuts[-1]))
     levels = np.split(values, np.searchsorted(values, cuts))
     found = _one_feature(data, tests, _level_labels(data.words.get(name, name), levels), method=method)
-    within = sum(len(level) * level.var() for level in levels if len(level)) / (
-        len(values) * values.var() or 1
-    )
-    return found and replace(found, explained={wanted.channels[0]: float(1 - within)})
+    return found and replace(found, plateaus=all(map(_stand_apart, levels, levels[1:])))
+
+
+def _stand_apart(lower: Floats, higher: Floats) -> bool:
+    if not len(lower) or not len(higher):
+        return False
+    return bool(higher.mean() - lower.mean() >= _APART * (lower.std() + higher.std()))
 
 
 def _rounded(values: Floats, cuts: list[float], number: int) -> float:

@@ -108,3 +108,9 @@ def test_raw_muscles_share_one_envelope_and_ready_envelopes_get_none(data):
     assert last.kind == "envelope"
     assert 0.02 <= last.arguments[0].seconds <= 0.2
     assert {chosen.kind for chosen in condition_all([walk], walk.names)} == {"smooth"}
+
+
+def test_a_rounded_analogue_value_is_not_taken_for_categories():
+    pressure = np.round(1.5 * np.sin(TIME / 2) + 0.1 * NOISE) * 0.33
+    (chosen,) = condition_all([Recording("pump", (Channel("x", pressure, 100.0),))], ["x"])
+    assert len(np.unique(pressure)) <= 8 and chosen.kind in ("smooth", "noisy")
