@@ -34,7 +34,7 @@ def read(data: Any, **options: Any) -> Recording | pd.DataFrame:
         What to read. A path "-" is standard input.
     **options
         The reading flags as keywords, with `_` for `-`: `channels`, `ignore`, `rate`, `time`, `time_unit`,
-        `dates`, `decimal`, `encoding`, `skip`, `table`, `kind`, `start_column`, `end_column`,
+        `dates`, `decimal`, `missing`, `encoding`, `skip`, `table`, `kind`, `start_column`, `end_column`,
         `duration_column`, `label_column`, `channel_column` and `recording_column`. What is not given is
         found from the content; docs/formats.md says how.
 

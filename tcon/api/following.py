@@ -13,10 +13,10 @@ from typing import Any
 from tcon.engine import follow, matching, runtime
 from tcon.io import frames
 from tcon.io.context import Context
+from tcon.io.intervals.finding import roles_in_header
+from tcon.io.live import rows
 from tcon.io.options import checked, for_rules
 from tcon.io.reading import name_of
-from tcon.io.roles.finding import roles_in_header
-from tcon.io.tables import rows
 from tcon.io.tables.table import Table
 from tcon.model.calendar import with_dates
 from tcon.model.errors import InputError

@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from numbers import Integral, Real
 from typing import Any
 
-from tcon.io.options import OPTIONS, ReadOptions
+from tcon.io.options import INTERVALS, OPTIONS, ReadOptions
 from tcon.model.errors import InputError, did_you_mean, warn
 
 _PLAIN_SPACES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
@@ -24,13 +24,15 @@ _WARNINGS = 12
 class Context(ReadOptions):
     """The reading of one file, or of the part of it that messages call `about`. A `quiet` one only tries.
 
-    `sampled` are the channels that the rules at hand test.
+    The rules at hand test the `sampled` channels and name some `labels`. If `keyed`, they keep rows apart.
     """
 
     file: str
     name: str
     notes: list[str] = field(default_factory=list)
     sampled: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
+    keyed: bool = False
     about: str = ""
     quiet: bool = False
     warnings: list[str] = field(default_factory=list)
@@ -51,6 +53,12 @@ class Context(ReadOptions):
         except (LookupError, ValueError):
             raise InputError(f"'{self.encoding}' is no text encoding; try utf-8 or cp1252") from None
 
+    @property
+    def wants_intervals(self) -> bool:
+        """Whether the options say that the rows are intervals. Signals too may have channels and recordings."""
+        named = (self.start_column, self.end_column, self.duration_column, self.label_column)
+        return self.kind == INTERVALS or any(named)
+
     def note(self, message: str) -> None:
         """Record how something was understood."""
         if self.about + message not in self.notes:
@@ -65,6 +73,16 @@ class Context(ReadOptions):
                 warn(f"{self.file}: {message}")
             elif len(self.warnings) == _WARNINGS + 1:
                 warn(f"{self.file}: there are more warnings; tcon inspect lists them")
+
+    def tell(self, message: str, sure: bool) -> None:
+        """Note a reading that is `sure`, and warn of any other."""
+        (self.note if sure else self.warn)(message)
+
+    def warn_of_key(self, name: str) -> None:
+        """Warn that a column seems to tell several subjects or things apart."""
+        self.warn(
+            f"all rows are one recording; to keep each '{name}' apart, give --recording-column '{name}'"
+        )
 
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error in this file, to be raised."""

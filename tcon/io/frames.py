@@ -12,9 +12,10 @@ import numpy as np
 from tcon.io import limits
 from tcon.io.context import Context, tidy
 from tcon.io.escaping import guarded
+from tcon.io.sources import source_in
+from tcon.io.tables.column import Cells
 from tcon.io.tables.names import interval_roles, is_counter, unit_of
-from tcon.io.tables.sources import source_in
-from tcon.io.tables.table import Cells, Table
+from tcon.io.tables.table import Table
 from tcon.io.times.zones import zone_of
 from tcon.io.writing import cell_text, columns_of
 from tcon.model.calendar import DATED
@@ -49,9 +50,8 @@ def table_of(data: Any, context: Context) -> Table:
         names, columns = _frame_columns(data, context)
     else:
         names, columns = _array_columns(data, context)
-    return Table(
-        context, names, columns, [unit_of(name) for name in names], context.decimal, zone=_zone(data)
-    )
+    units = [unit_of(name) for name in names]
+    return Table.of(context, names, columns, units, decimal=context.decimal, zone=_zone(data))
 
 
 def to_frame(intervals: Intervals) -> pd.DataFrame:

@@ -18,7 +18,8 @@ NONE, NEXT = "none", "next"
 ROLES = ("start", "end", "duration", "label", "channel", "recording")
 """What a column of an interval table may be. Each has an option `ROLE_column`."""
 
-_SAMPLED = "sampled"
+_FROM_RULES = ("sampled", "labels", "keyed")
+"""What `for_rules` adds to the options; `Context` says what each means."""
 
 
 def _option(
@@ -39,12 +40,13 @@ class ReadOptions:
     channels: tuple[str, ...] = _option("use only these channels; * matches any text", "A,B", ())
     ignore: tuple[str, ...] = _option("leave these channels out; * matches any text", "A,B", ())
     rate: float | None = _option("samples a second, where the file does not say", "HZ", low=1e-9)
-    time: str | None = _option(f"the column of time stamps, or '{NONE}'", "COLUMN")
+    time: str | None = _option(f"the column of time stamps, or several, or '{NONE}'", "COLUMN")
     time_unit: str | None = _option("the unit of times that are plain numbers", among=tuple(TIME_UNITS))
     dates: str | None = _option(
         "how to read a date such as 01/02/03", among=("day-first", "month-first", "year-first")
     )
     decimal: str | None = _option("how to read a number such as 1,234", among=("point", "comma"))
+    missing: tuple[str, ...] = _option("further cells that stand for no value, such as -9999", "A,B", ())
     encoding: str | None = _option("the encoding of text that is not Unicode, such as cp1252", "NAME")
     skip: int | None = _option("pass over so many lines at the top", "LINES")
     table: str | None = _option("of several tables or sheets, take this one: its name or number", "NAME")
@@ -59,7 +61,7 @@ class ReadOptions:
     channel_column: str | None = _option(
         f"the channels of intervals, or the sensors' names in a long table, or '{NONE}'", "COLUMN"
     )
-    recording_column: str | None = _option(f"the case or subject of each interval, or '{NONE}'", "COLUMN")
+    recording_column: str | None = _option(f"the case or subject of each row, or '{NONE}'", "COLUMN")
 
 
 OPTIONS = {option.name: option for option in fields(ReadOptions)}
@@ -73,23 +75,25 @@ def flag(option: str) -> str:
 def for_two(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The options for a command's main file, and for the interval table beside it, which alone has named columns."""
     layout = ("skip", "table", *(f"{role}_column" for role in ROLES))
-    shared = ("time_unit", "dates", "decimal", "encoding")
+    shared = ("time_unit", "dates", "decimal", "missing", "encoding")
     main = {name: value for name, value in options.items() if name not in layout}
     return main, {name: value for name, value in options.items() if name in layout + shared}
 
 
 def for_rules(kb: KnowledgeBase, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options for data that rules will read. A table with a channel that they test is not taken for a log."""
+    """The options for data that rules will read, with what they show about it."""
     tested = (
         name for rule in kb.all(Primitive) for condition in rule.conditions for name in condition.subjects
     )
-    return {**options, _SAMPLED: (*tested, *(feature.source for feature in kb.all(Feature)))}
+    sampled = (*tested, *(feature.source for feature in kb.all(Feature)))
+    keyed = any(rule.keys for rule in kb.rules.values())
+    return {**options, "sampled": sampled, "labels": tuple(kb.inputs), "keyed": keyed}
 
 
 def checked(options: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords that are set, with a column's or table's number as text. An unknown one is a TypeError."""
     for option in options:
-        if option not in (*OPTIONS, _SAMPLED):
+        if option not in (*OPTIONS, *_FROM_RULES):
             raise TypeError(f"there is no option '{option}'{did_you_mean(option, OPTIONS)}")
     textual = {name for name, option in OPTIONS.items() if option.metadata["word"] in ("COLUMN", "NAME")}
     return {

@@ -22,8 +22,8 @@ from tcon.io.formats.sleep_xml import is_xml, read_annotations
 from tcon.io.formats.wfdb import header_of, read_record
 from tcon.io.formats.wfdb_annotations import annotations_of, is_annotations, read_annotation_file
 from tcon.io.options import INTERVALS, SIGNALS, checked
-from tcon.io.tables.sections import read_table
-from tcon.io.tables.sources import source_in
+from tcon.io.sources import source_in
+from tcon.io.text.sections import read_table
 from tcon.model.errors import InputError
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording
@@ -39,6 +39,13 @@ _UNREAD = {
     b"\x89HDF": "an HDF5 file",
     b"%PDF": "a PDF document",
     b"{\\rtf": "rich text",
+}
+_UNREAD_TEXT = {
+    rb'\A\s*(?:\[\s*)?\{\s*"': "is JSON, which tcon does not read as data; save it as CSV",
+    rb"\A\s*(?:WEBVTT|\d+\r?\n[\d:,]+ --> )": "holds subtitles, which tcon does not read; save it as CSV",
+    rb"(?m)^An? (?:primitive pattern|event|sequence|temporal pattern) is an? '": (
+        "is a rule file, but a recording or an interval table belongs here"
+    ),
 }
 
 
@@ -170,12 +177,9 @@ def _read_text(text: Iterator[bytes], context: Context) -> Recording | Intervals
         return read_annotations(text, context)
     if is_karmalego(first):
         return read_karmalego(text, context)
-    if re.match(rb'\s*(?:\[\s*)?\{\s*"', first):
-        raise context.error("is JSON, which tcon does not read as data; save it as CSV")
-    if re.search(
-        rb"(?m)^An? (?:primitive pattern|event|sequence|temporal pattern) is an? '", first[:100_000]
-    ):
-        raise context.error("is a rule file, but a recording or an interval table belongs here")
+    for pattern, fault in _UNREAD_TEXT.items():
+        if re.search(pattern, first[:100_000]):
+            raise context.error(fault)
     return source_in(read_table(text, context))
 
 

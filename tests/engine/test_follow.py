@@ -156,6 +156,7 @@ def test_an_event_is_late_by_its_windows_though_one_part_goes_on():
 
 STAMPS = {
     "seconds": lambda t, n: f"{t + 3:.2f}",
+    "strays": lambda t, n: f"{t + 3 + {260: -1, 310: 2, 330: -0.9}.get(n, 0):.2f}",
     "jitter": lambda t, n: f"{t + 0.004 * (n % 3 == 1):.3f}",
     "dates": lambda t, n: str(np.datetime64("2024-05-01T23:59:45") + np.timedelta64(round(t * 1000), "ms")),
     "midnight": lambda t, n: str(

@@ -3,8 +3,8 @@ import warnings
 import pytest
 
 from tcon.io.context import Context
+from tcon.io.live.rows import sources_in, tables_in
 from tcon.io.reading import read
-from tcon.io.tables.rows import sources_in, tables_in
 from tcon.model.errors import InputError, TconWarning
 
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from tcon.io import limits
 from tcon.io.context import Context, counted, shown
-from tcon.io.tables.intervals import finished
-from tcon.io.tables.table import Floats
+from tcon.io.intervals.building import finished
+from tcon.io.tables.column import Floats
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Channel, Recording
 

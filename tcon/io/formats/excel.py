@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 from tcon.io import limits
 from tcon.io.context import Context, listed, shown
 from tcon.io.escaping import guarded
-from tcon.io.tables.sections import read_table
 from tcon.io.tables.table import Table, position_of
+from tcon.io.text.sections import read_table
 from tcon.io.writing import cell_text
 from tcon.model.errors import TconError
 

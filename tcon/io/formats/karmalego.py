@@ -10,8 +10,10 @@ import numpy as np
 
 from tcon.io.context import Context, shown
 from tcon.io.escaping import is_number
-from tcon.io.tables.intervals import intervals_of
-from tcon.io.tables.table import Cells, Table
+from tcon.io.intervals.building import intervals_of
+from tcon.io.intervals.roles import Roles
+from tcon.io.tables.column import Cells
+from tcon.io.tables.table import Table
 from tcon.model.intervals import Intervals, Text
 
 _TITLE = re.compile(r"\W*(?:startToncepts\b|numberOfEntities\W+(\d{1,12}))", re.IGNORECASE)
@@ -46,19 +48,14 @@ def read_karmalego(blocks: Iterable[bytes], context: Context) -> Intervals:
     if stated is not None and int(stated) != entities:
         context.warn(f"announces {stated} entities, but holds {entities}")
     start, end, label, recording, channel, places = zip(*rows, strict=True) if rows else [()] * 6
-    columns: list[Cells] = [
-        np.array(start, dtype=float),
-        np.array(end, dtype=float),
-        Text.of(label),
-        Text.of(recording),
-    ]
-    columns += [Text.of(channel)] * any(channel)
-    names = ["start", "end", "label", "recording", "channel"][: len(columns)]
+    data: dict[str, Cells] = {"start": np.array(start, dtype=float), "end": np.array(end, dtype=float)}
+    data |= {"label": Text.of(label), "recording": Text.of(recording)}
+    data |= {"channel": Text.of(channel)} if any(channel) else {}
     starts = set(zip(recording, start, strict=True))
     touching, following = (
         sum((r, e + tick) in starts for r, e in zip(recording, end, strict=True)) for tick in (0, 1)
     )
     if following > 3 * touching + 3:
         context.warn("its intervals follow each other one tick apart; let sequences allow a gap of 1 sec")
-    table = Table(context, names, columns, [""] * len(names), line_of=places.__getitem__)
-    return intervals_of(table, {name: position for position, name in enumerate(names)})
+    table = Table.of(context, list(data), list(data.values()), line_of=places.__getitem__)
+    return intervals_of(table, Roles().taking({column.name: column for column in table.columns}))

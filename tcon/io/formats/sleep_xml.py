@@ -10,9 +10,10 @@ from itertools import groupby
 
 from tcon.io import limits
 from tcon.io.context import Context, shown
+from tcon.io.intervals.building import intervals_of
+from tcon.io.intervals.roles import Roles
 from tcon.io.tables import cells
-from tcon.io.tables.intervals import intervals_of
-from tcon.io.tables.table import Cells, Table
+from tcon.io.tables.table import Table
 from tcon.model.intervals import Intervals, Text
 
 _ROOTS = {"PSGAnnotation": "NSRR", "CMPStudyConfig": "Profusion"}
@@ -55,9 +56,9 @@ def read_annotations(blocks: Iterable[bytes], context: Context) -> Intervals:
     )
     if len(names) > _FIELDS:
         raise context.error(f"its events have more than {_FIELDS} different fields")
-    columns: list[Cells] = [Text.of(event.get(name, "") for event in events) for name in names]
-    table = Table(context, names, columns, [""] * len(names), context.decimal, counts="event")
-    return intervals_of(table, {name: position for position, name in enumerate(names[:4])})
+    columns = [Text.of(event.get(name, "") for event in events) for name in names]
+    table = Table.of(context, names, columns, decimal=context.decimal, counts="event")
+    return intervals_of(table, Roles().taking({column.name: column for column in table.columns[:4]}))
 
 
 def _elements(blocks: Iterable[bytes], context: Context) -> Iterator[tuple[list[str], str]]:

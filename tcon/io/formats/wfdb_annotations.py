@@ -13,7 +13,7 @@ import numpy as np
 
 from tcon.io import limits
 from tcon.io.context import Context
-from tcon.io.tables.intervals import finished
+from tcon.io.intervals.building import finished
 from tcon.model.intervals import Intervals, Text
 
 _USUAL = (".atr", ".qrs", ".ecg", ".ari", ".ann", ".apn", ".st", ".arousal")

@@ -1,1 +1,1 @@
-"""Text tables: how they are laid out, and the signals or intervals that they hold."""
+"""A table by column, and what its cells and names mean."""

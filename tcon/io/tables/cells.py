@@ -41,10 +41,14 @@ TIME = re.compile(
 
 _DASH = re.compile(r"(?<=[\dMm]) ?(?:-{1,2}>?|\u2013|to) ?(?=\d)")
 _ELAPSED = re.compile(r"(-?\d{1,6}) days?(?:,? \+?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?))?", re.ASCII)
+_PERIOD = re.compile(
+    r"P(?:(\d{1,6})D)?T(?=\d)(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?", re.ASCII
+)
 
 UNIT = re.compile(
     r"[-%\u00b01]|[kmcnu\u00b5\u03bc]?(?:s|sec|v|a|m|g|n|nm|w|wh|hz|pa|l|bar|ohm|t|j)|secs?|(?:milli)?seconds?"
-    r"|min|minutes?|h|hours?|volts?|deg(?:rees?)?|rad|(?:\u00b0|deg ?)?[cfk]|mmhg|cmh2o|hpa|psi|bpm|rpm|ppm|lux|db"
+    r"|mins?|minutes?|h|hrs?|hours?|volts?|deg(?:rees?)?|rad|(?:\u00b0|deg ?)?[cfk]"
+    r"|mmhg|cmh2o|hpa|psi|bpm|rpm|ppm|lux|db"
     r"|a\.?u\.?|counts?|percent|[kmgt]i?b|bytes|(?:hh?:)?mm(?::ss)?(?:\.\w+)?|[\w\u00b0]{1,4}/\w{1,3}(?:\^?\d|\u00b2)?",
     re.IGNORECASE,
 )
@@ -55,21 +59,21 @@ _BY_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+(?:\.\d*)?", re.
 _BY_POINTS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?", re.ASCII)
 _INFINITE = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
 _LONGEST = 64
-_PREFIXES = {
-    **{"": 1.0, "n": 1e-9, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "m": 1e-3, "c": 1e-2, "h": 1e2},
-    **{
-        "k": 1e3,
-        "K": 1e3,
-        "M": 1e6,
-        "G": 1e9,
-        "T": 1e12,
-        "Ki": 2.0**10,
-        "Mi": 2.0**20,
-        "Gi": 2.0**30,
-        "Ti": 2.0**40,
-    },
+_PREFIXES = {"": 1.0, "n": 1e-9, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "m": 1e-3, "c": 1e-2, "h": 1e2}
+_PREFIXES |= {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
+_PREFIXES |= {"Ki": 2.0**10, "Mi": 2.0**20, "Gi": 2.0**30, "Ti": 2.0**40}
+
+_TIME_SPELLINGS = {
+    "ns": "ns nanos nanosecond nanoseconds",
+    "us": "us \u03bcs usec micros microsecond microseconds",
+    "ms": "ms msec millis millisecond milliseconds mseconds",
+    "s": "s sec secs second seconds sek ss",
+    "min": "min mins minute minutes mm:ss",
+    "h": "h hr hrs hour hours hh:mm",
+    "d": "d day days",
 }
-_SECONDS = TIME_UNITS | {"\u00b5s": 1e-6, "sec": 1.0, "mins": 60.0, "hour": 3600.0, "hours": 3600.0}
+TIME_WORDS = {word: unit for unit, words in _TIME_SPELLINGS.items() for word in words.split()}
+"""The unit of time for each way to write one."""
 
 
 def number(cell: str, decimal: str | None = None) -> float | None:
@@ -131,21 +135,24 @@ def time_range(cell: str) -> tuple[str, str] | None:
 
 
 def elapsed(cell: str) -> float | None:
-    """The seconds in a cell such as "1 days 00:00:02.5", as pandas writes a length of time."""
-    parts = _ELAPSED.fullmatch(cell.strip())
+    """The seconds in a cell such as "1 days 00:00:02.5" or "PT1M30S", as pandas and ISO 8601 write them."""
+    parts = _ELAPSED.fullmatch(cell.strip()) or _PERIOD.fullmatch(cell.strip())
     if parts is None:
         return None
     days, hours, minutes, seconds = map(float, parts.groups("0"))
     return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
 
 
+def is_time(cell: str) -> bool:
+    """Whether a cell holds a date or a clock time, or a length of time that is more than a number of days."""
+    return time_parts(cell) is not None or ((":" in cell or "T" in cell) and elapsed(cell) is not None)
+
+
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number or a time."""
     if is_blank(cell):
         return False
-    if number(cell, "point") is not None or time_parts(cell) is not None:
-        return True
-    return bool(split_unit(cell)[1]) or (":" in cell and (elapsed(cell), time_range(cell)) != (None, None))
+    return number(cell, "point") is not None or bool(is_time(cell) or split_unit(cell)[1] or time_range(cell))
 
 
 def split_unit(cell: str, known: bool = True) -> tuple[str, str]:
@@ -162,7 +169,8 @@ def conversion(unit: str, to: str) -> float | None:
             base = unit.removeprefix(prefix)
             if base and unit == prefix + base and to == other + base:
                 return factor / divisor
-    return _SECONDS[unit] / _SECONDS[to] if unit in _SECONDS and to in _SECONDS else None
+    ours, theirs = TIME_WORDS.get(unit.replace("\u00b5", "u")), TIME_WORDS.get(to.replace("\u00b5", "u"))
+    return TIME_UNITS[ours] / TIME_UNITS[theirs] if ours and theirs else None
 
 
 def _bare(cell: str) -> str:

@@ -6,18 +6,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from tcon.io.tables.cells import UNIT
-
-_TIME_UNITS = {
-    "ns": "ns nanos nanosecond nanoseconds",
-    "us": "us \u03bcs usec micros microsecond microseconds",
-    "ms": "ms msec millis millisecond milliseconds",
-    "s": "s sec secs second seconds sek ss",
-    "min": "min mins minute minutes mm:ss",
-    "h": "h hr hrs hour hours hh:mm",
-    "d": "d day days",
-}
-_SPELLINGS = {spelling: unit for unit, spellings in _TIME_UNITS.items() for spelling in spellings.split()}
+from tcon.io.tables.cells import TIME_WORDS, UNIT
 
 _NAMES = {
     # The roles in an interval table's header. Of several names, the earlier wins.
@@ -35,8 +24,10 @@ _NAMES = {
     "time": "time timestamp timestamps datetime date elapsed elapsedtime timeelapsed unixtime epochtime "
     "systemtime clocktime localtime utctime timeutc reltime relativetime zeit zeitstempel uhrzeit datum temps "
     "heure tiempo tempo tijd tid czas время 时间 時間",
-    "maybe time": " ".join(("t ts clock unix xvalue", *_SPELLINGS)),
-    "ending": "complete completed completion finished ended stopped closed done",
+    "maybe time": " ".join(("t ts clock tick ticks unix xvalue", *TIME_WORDS)),
+    "year": "year yr yy yyyy jahr année año",
+    "ending": "complete completed completion finished ended stopped closed done cleared resolved",
+    "span": "seconds secs minutes mins hours",
     "start date": "startdate begindate onsetdate date datum day",
     "end date": "enddate stopdate",
     "counter": "unnamed0 index idx row sample frame subframe no line record epoch seq nseq sequence packet "
@@ -51,18 +42,21 @@ _NAMES = {
     # Whose a row is.
     "case": "case observation trace caseconcept",
     "subject": "subject patient participant recording entity session trial individual animal video clip file",
+    "thing": "order ticket job batch lot visit trip incident",
     "sensor": "sensor entity channel signal variable metric measurement field parameter tag topic series "
     "ch chan item key device machine maschine tier track asset point",
     "actor": "user who actor person resource orgresource operator host",
     # The other columns of a long table.
     "value": "value val reading state measurement wert messwert valeur valor",
-    "quality": "quality qualitycode status flag flags table result",
+    "quality": "quality qualitycode status flag flags table result validity",
     "unit": "unit units uom unitofmeasurement einheit unité",
+    # The first cell of a last row that sums up the others.
+    "total": "total totals grandtotal sum mean average summe gesamt",
 }
 _RANKS = {kind: {name: rank for rank, name in enumerate(names.split())} for kind, names in _NAMES.items()}
 _IDENTIFIER = "(?:id|name|no|nr|num|number)$"
 _ENDINGS = {
-    **dict.fromkeys(("case", "subject", "sensor", "actor"), re.compile(_IDENTIFIER)),
+    **dict.fromkeys(("case", "subject", "thing", "sensor", "actor"), re.compile(_IDENTIFIER)),
     "counter": re.compile("(?<=.)(?:s|id|no|nr|num|number|index|count|counter)$"),
 }
 """What may follow a name without changing its meaning."""
@@ -72,7 +66,7 @@ TIME_ROLES = ("start", "end", "duration")
 
 
 def means(name: str, *kinds: str) -> bool:
-    """Whether a name is one of those for any of the `kinds`, such as "time", "event" or "subject"."""
+    """Whether a name is one of those for any of the `kinds`."""
     key = _key(name)
     return any(
         key in _RANKS[kind] or (kind in _ENDINGS and _ENDINGS[kind].sub("", key) in _RANKS[kind])
@@ -93,7 +87,7 @@ def ranked(names: Sequence[str], *kinds: str) -> list[int]:
 
 
 def mentions(name: str, *kinds: str) -> bool:
-    """Whether any word of a name is one for the `kinds`, as "Heure de début" has one for "start"."""
+    """Whether any word of a name is one for the `kinds`."""
     return any(word in _RANKS[kind] for word in _words(name) for kind in kinds)
 
 
@@ -107,7 +101,7 @@ def time_unit_of(name: str, unit: str = "") -> str | None:
     """The unit of time that a column's unit, or the last word of its name, states. "ss.msec" is seconds."""
     stated = (unit or unit_of(name)).casefold()
     words = _words(re.sub(r"(?i)\b(ss?|sec)\.\w+", r"\1", name[:200]))
-    return _SPELLINGS.get(stated.partition(".")[0] or (words[-1] if words else ""))
+    return TIME_WORDS.get(stated.partition(".")[0] or (words[-1] if words else ""))
 
 
 def is_time(name: str) -> bool:
@@ -123,7 +117,7 @@ def may_be_time(name: str) -> bool:
 
 def is_symbol(name: str) -> bool:
     """Whether a name is one letter without a unit of time, other than the t of time."""
-    return len(_key(name)) == 1 and not name.startswith("t") and unit_of(name).casefold() not in _SPELLINGS
+    return len(_key(name)) == 1 and not name.startswith("t") and unit_of(name).casefold() not in TIME_WORDS
 
 
 def is_counter(name: str) -> bool:
@@ -133,7 +127,7 @@ def is_counter(name: str) -> bool:
 
 def is_identifier(name: str) -> bool:
     """Whether a name means whose a row is, so that its numbers measure nothing."""
-    return means(name, "case", "subject", "sensor", "actor") or _words(name)[-1:] == ["id"]
+    return means(name, "case", "subject", "thing", "sensor", "actor") or _words(name)[-1:] == ["id"]
 
 
 def counts_samples(name: str) -> bool:
@@ -168,6 +162,6 @@ def _key(name: str) -> str:
     """A name without its case, its punctuation, and its unit or format."""
     bare = re.sub(r"(?<=\S) ?[(\[][^()\[\]]*[)\]]\s*$", "", name[:200])
     words = _words(re.sub(r"(?i)(?<=\w)\W+(?:hh:mm\S*|mm:ss\S*|ss\.\w+)$", "", bare))
-    if len(words) > 1 and words[-1] in _SPELLINGS:
+    if len(words) > 1 and words[-1] in TIME_WORDS:
         words = words[:-2] if len(words) > 2 and words[-2] == "in" else words[:-1]
     return "".join(words)

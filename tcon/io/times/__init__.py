@@ -1,1 +1,1 @@
-"""Time stamps: reading them, putting them in order, and the grid of samples that follows."""
+"""From a column of numbers, clock times or dates to seconds."""

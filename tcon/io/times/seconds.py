@@ -8,10 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from tcon.io.tables.table import Floats
+from tcon.io.tables.column import Floats
 from tcon.model.calendar import DAY, EPOCH
 
-_YEARS = (1990, 2045)
+SINCE_1970 = 3e8
+"""From this number on, seconds count from 1970."""
+
+MOSTLY = 0.9
+"""The share of rows or steps that must follow a pattern for the column to have it."""
+
+_YEARS = (1995, 2045)
 """Numbers that only their size makes a date are believed within these years."""
 
 
@@ -37,14 +43,39 @@ class Seconds:
         """The date and time of one of the values."""
         return EPOCH + timedelta(seconds=seconds) if self.kind == "dated" and abs(seconds) < 6e10 else None
 
+    def are_days(self) -> bool:
+        """Whether these are dates without times."""
+        return self.kind in ("dated", "undated") and not np.nansum(self.values % DAY)
+
+    def until(self, ends: Seconds) -> Floats:
+        """The lengths from these times to others. A clock may start again between them."""
+        lengths = ends.values - self.values
+        if self.kind == ends.kind == "clock":
+            return np.where(lengths < -ends.period / 2, lengths + ends.period, lengths)
+        return lengths
+
     def doubt(self) -> str:
         """What is absurd about a guessed unit, if anything is: a device's own counter may be of any size."""
         known = self.values[~np.isnan(self.values)][:1000]
         if self.guessed is None or not len(known):
             return ""
         year, steps = 1970 + known[0] / (365.25 * DAY), np.diff(known)
+        read = f"was read as {self.guessed} since 1970, which gives"
         if not _YEARS[0] <= year <= _YEARS[1]:
-            return f"the year {int(year)}"
+            return f"{read} the year {int(year)}"
         step = float(np.median(steps)) if len(steps) > 2 else 0.0
         odd = step >= 1000 and 1.5 < step % 60 < 58.5 and np.mean(np.abs(steps - step) < 0.01 * step) > 0.75
-        return f"a row every {step:.6g} s" if odd else ""
+        return f"{read} a row every {step:.6g} s" if odd else ""
+
+
+def are_even(times: Floats) -> bool:
+    """Whether there are several steps, and they are mostly within a tenth of the usual one."""
+    steps = np.abs(np.diff(times[~np.isnan(times)]))
+    return len(steps) > 1 and bool(
+        np.mean(np.abs(steps - np.median(steps)) < np.median(steps) / 10) >= MOSTLY
+    )
+
+
+def carried_down(days: Floats) -> Floats:
+    """Dates with each missing one taken from above, as a spreadsheet's merged cell stands in its first row alone."""
+    return days[np.maximum.accumulate(np.where(np.isnan(days), 0, np.arange(len(days))))]

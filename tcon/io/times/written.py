@@ -11,15 +11,18 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tcon.io.context import shown
 from tcon.io.tables import cells
-from tcon.io.tables.names import time_unit_of
-from tcon.io.tables.table import Floats, Table
+from tcon.io.tables.column import Column, Floats, Mask
+from tcon.io.tables.table import Table
 from tcon.io.times import zones
 from tcon.io.times.seconds import Seconds
 from tcon.model.calendar import DAY, EPOCH
 from tcon.model.intervals import Text
 
+_FRAMES = 60
+"""The most frames in a second of a time code."""
+
+_TIME_CODE = re.compile(r"\s*\d\d?(?::\d\d){3}\s*")
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _NUMBERS = ("first", "second", "third", "fraction")
 _WORDS = ("date", "half", "zone", "place")
@@ -28,16 +31,14 @@ _WORDS = ("date", "half", "zone", "place")
 class Written:
     """The parts of each distinct cell: numbers (NaN where absent) and words ("" where absent)."""
 
-    def __init__(self, table: Table, position: int) -> None:
-        column = table.columns[position]
-        assert isinstance(column, Text)
-        self._table, self._position, self._column = table, position, column
-        self._numbers = {part: np.full(len(column.values), np.nan) for part in _NUMBERS}
+    def __init__(self, table: Table, column: Column) -> None:
+        self._table, self._column, self._codes = table, column, column.text.codes
+        values = np.array(column.text.values, dtype=object)
+        self._numbers = {part: np.full(len(values), np.nan) for part in _NUMBERS}
         pieces: dict[str, list[Text]] = {part: [] for part in _WORDS}
-        shapes = Text.of("\0".join(column.values).translate(_ZEROS).split("\0"))
-        if len(shapes) != len(column.values):
-            raise table.context.error(f"{table.title(position)} holds zero bytes")
-        values = np.array(column.values, dtype=object)
+        shapes = Text.of("\0".join(values).translate(_ZEROS).split("\0"))
+        if len(shapes) != len(values):
+            raise table.context.error(f"{column.title} holds zero bytes")
         for shape, codes in shapes.groups():
             parts = cells.time_parts(shape)
             if parts is None and not cells.is_blank(shape):
@@ -55,10 +56,11 @@ class Written:
         back = np.argsort(np.argsort(shapes.codes, kind="stable"))
         self._words = {part: Text.concat(pieces[part])[back] for part in _WORDS}
 
-    def seconds(self, relative: bool, beside: Sequence[int]) -> Seconds:
+    def seconds(self, relative: bool, beside: Sequence[Column]) -> Seconds:
         """The column in seconds. The columns `beside` it help to tell days from months."""
         days, half = self._words["date"], self._words["half"]
-        first, second, third, fraction = (self._numbers[part] for part in _NUMBERS)
+        first, second, third = (self._numbers[part] for part in _NUMBERS[:3])
+        fraction = self._fractions()
         dated, twelve = ~days.isin(""), ~half.isin("")
         wrong = (second > 59) | (third > 60) | (twelve & (first > 12)) | (dated & (first > 24))
         self._refuse(wrong, "is no time of day")
@@ -72,21 +74,32 @@ class Written:
         self._refuse(~dated & ~np.isnan(clock), "has no date, as the others have")
         return self._zoned(self._dated(np.nan_to_num(clock), relative, beside))
 
-    def _counts_minutes(self, short: NDArray[np.bool_]) -> bool:
+    def _fractions(self) -> Floats:
+        """The parts of a second. In a video's time code, 00:01:02:24, they count frames."""
+        fraction, rate = self._numbers["fraction"], self._table.rate
+        if not all(map(_TIME_CODE.fullmatch, filter(None, self._column.text.values))) or not fraction.any():
+            return fraction
+        frames = np.rint(fraction * 100)
+        if rate is None and np.nanmax(frames) < _FRAMES:
+            advice = "if they are frames, give --rate HZ, and for intervals --start-column and --end-column"
+            self._table.context.warn(f"times such as {self._column.cell(0)} end in hundredths; {advice}")
+        return frames / rate if rate and np.nanmax(frames) < rate <= _FRAMES else fraction
+
+    def _counts_minutes(self, short: Mask) -> bool:
         """Whether times of two fields are minutes and seconds, rather than hours and minutes."""
-        table, position, first = self._table, self._position, self._numbers["first"]
-        stated = table.context.time_unit or time_unit_of(table.names[position], table.units[position])
+        first = self._numbers["first"]
+        stated = self._table.context.time_unit or self._column.time_unit
         if stated in ("h", "min"):
             return stated == "min"
         if (first[short] > 24).any() or not np.isnan(self._numbers["fraction"][short]).all():
             return True
-        hours = first[self._column.codes]
+        hours = first[self._codes]
         if ((hours[:-1] == 23) & (hours[1:] == 0)).any():
             return False
         fault = "may begin with hours or with minutes; give --time-unit h or min"
         raise self._error(np.flatnonzero(short)[-1], fault)
 
-    def _dated(self, clock: Floats, relative: bool, beside: Sequence[int]) -> Seconds:
+    def _dated(self, clock: Floats, relative: bool, beside: Sequence[Column]) -> Seconds:
         context, days = self._table.context, self._words["date"]
         orders = [context.dates] if context.dates else ["day-first", "month-first"]
         if not context.dates and all("." in day for day in days.values if day):
@@ -103,15 +116,15 @@ class Written:
         if len(readings) == 2 and np.array_equal(readings[orders[0]], readings[orders[1]], equal_nan=True):
             return Seconds(readings["day-first"], "dated")
         if len(readings) == 2:
-            texts = (at for at in beside if isinstance(self._table.columns[at], Text))
-            others = {day for at in texts if at != self._position for day in _dates_in(self._table, at)}
+            texts = (cell for other in beside if isinstance(other.cells, Text) for cell in other.cells.values)
+            others = {parts["date"] for parts in map(cells.time_parts, texts) if parts and parts["date"]}
             fitting = {o: r for o, r in readings.items() if all(_day(d, o) is not None for d in others)}
             readings = fitting or readings
         if len(readings) == 1:
             ((order, values),) = readings.items()
             context.note(f"dates are {order}")
             return Seconds(values, "dated")
-        rows = {order: reading[self._column.codes] for order, reading in readings.items()}
+        rows = {order: reading[self._codes] for order, reading in readings.items()}
         apart = rows["day-first"] - rows["month-first"]
         if relative and np.nanmax(np.abs(np.diff(apart)), initial=0) <= 1e-3:
             context.note("day and month cannot be told apart, which changes no time; --dates settles it")
@@ -120,7 +133,7 @@ class Written:
         if len(steady) == 1:
             context.warn(f"dates were read {steady[0]}, the one way without a leap; else give --dates")
             return Seconds(readings[steady[0]], "dated")
-        code = self._column.codes[np.argmax(np.abs(apart) > 0)]
+        code = self._codes[np.argmax(np.abs(apart) > 0)]
         raise self._error(code, "may have its day or its month first; give --dates day-first or month-first")
 
     def _zoned(self, local: Seconds) -> Seconds:
@@ -138,15 +151,15 @@ class Written:
         values, stated = local.values - np.nan_to_num(offsets), ~np.isnan(offsets)
         if stated.any() and local.kind == "dated":
             zone = zone or zones.zone_from(values[stated], offsets[stated])
-        return Seconds(values[self._column.codes], local.kind, local.period, zone)
+        return Seconds(values[self._codes], local.kind, local.period, zone)
 
-    def _refuse(self, wrong: NDArray[np.bool_], fault: str) -> None:
+    def _refuse(self, wrong: Mask, fault: str) -> None:
         if wrong.any():
             raise self._error(int(np.argmax(wrong)), fault)
 
     def _error(self, code: int, fault: str) -> Exception:
-        said = f"{shown(self._column.values[code].strip())} in {self._table.title(self._position)} {fault}"
-        return self._table.error(said, int(np.argmax(self._column.codes == code)))
+        row = int(np.argmax(self._codes == code))
+        return self._table.error(f"{self._column.cell(row)} {fault}", row)
 
 
 def _distinct(letters: NDArray[np.uint8]) -> Text:
@@ -154,12 +167,6 @@ def _distinct(letters: NDArray[np.uint8]) -> Text:
     changes = np.append(True, (letters[1:] != letters[:-1]).any(axis=1))
     texts = np.ascontiguousarray(letters[changes]).view(f"S{letters.shape[1]}")[:, 0].astype(str).tolist()
     return Text.of(text.replace("?", " ") for text in texts)[np.cumsum(changes) - 1]
-
-
-def _dates_in(table: Table, position: int) -> set[str]:
-    column = table.columns[position]
-    assert isinstance(column, Text)
-    return {parts["date"] for parts in map(cells.time_parts, column.values) if parts and parts["date"]}
 
 
 def _is_steady(seconds: Floats) -> bool:

@@ -1,0 +1,1 @@
+"""Tables that are read while they are still being written."""

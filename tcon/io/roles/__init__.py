@@ -1,1 +1,0 @@
-"""Whether the rows of a table are intervals, and which of its columns is what."""
