@@ -125,8 +125,8 @@ def _differ(clocks: list[Column]) -> bool:
         return False
     units = {clock.time_unit for clock in clocks}
     spans = [np.ptp(numbers) for clock in clocks if (numbers := clock.floats) is not None and len(numbers)]
-    paced = len(units) == 1 and None not in units and bool(spans) and max(spans) > _PACE * min(spans)
-    return len(lengths) > 1 or len(set(map(_stem, clocks))) == 1 or paced
+    paced = len(units) == 1 and None not in units and spans and max(spans) > _PACE * min(spans)
+    return len(lengths) > 1 or len(set(map(_stem, clocks))) == 1 or bool(paced)
 
 
 def _stem(column: Column) -> str:

@@ -118,7 +118,7 @@ class Column:
         """Which rows have a text that passes a test."""
         return np.array([test(value) for value in self.text.values], dtype=bool)[self.text.codes]
 
-    def cell(self, row: int) -> str:
+    def cell(self, row: int | np.integer) -> str:
         """One cell, for a message."""
         return f"{shown(self.text.values[self.text.codes[row]].strip())} in {self.title}"
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -46,7 +45,7 @@ class Table:
     ) -> Table:
         """The table with some names and cells, of which those that the option `missing` gives are emptied."""
         data = [_emptied(each, patterns(context.missing, ())) for each in data] if context.missing else data
-        fields = zip_longest(names, data, units, fillvalue="")
+        fields = zip(names, data, units or [""] * len(names), strict=True)
         return cls(context, [Column(position, *each) for position, each in enumerate(fields)], **more)
 
     def __len__(self) -> int:
