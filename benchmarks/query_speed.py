@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.common import TCON
 from benchmarks.match_streams import THREE_STEPS, cost, save, stream
 
-ROUNDS = 3
+ROUNDS = 2
 
 GOALS = {
     "count": ["aggregate_all(count, sequence(_, _, _), N)"],

@@ -65,11 +65,27 @@ def _sources(
         context = Context("data", "data", **options)
     if hasattr(binary := getattr(stream, "buffer", stream), "read1"):
         return rows.sources_in(rows.tables_in(binary, context), late)
-    if isinstance(stream, Mapping | io.IOBase) or hasattr(stream, "iloc") or not isinstance(stream, Iterable):
+    if isinstance(stream, Mapping) or hasattr(stream, "iloc") or not isinstance(stream, Iterable):
         raise InputError(
-            f"follow takes a file, a buffered stream, or an iterable of rows or tables, not {type(stream).__name__}"
+            f"follow takes a file, or an iterable of lines, rows or tables, not {type(stream).__name__}"
         )
-    return rows.sources_in(_tables(stream, context), late, guess=False)
+    rest = iter(stream)
+    first = list(islice(rest, 1))
+    if first and isinstance(first[0], str | bytes):
+        return rows.sources_in(rows.tables_in(_Lines(chain(first, rest)), context), late)
+    return rows.sources_in(_tables(chain(first, rest), context), late, guess=False)
+
+
+class _Lines(io.BufferedIOBase):
+    """Lines of text, with or without their ends, as a stream that gives one at a time."""
+
+    def __init__(self, lines: Iterator[str | bytes]) -> None:
+        self._lines = lines
+
+    def read1(self, size: int = -1) -> bytes:
+        if (line := next(self._lines, None)) is None:
+            return b""
+        return (line.encode() if isinstance(line, str) else line).removesuffix(b"\n") + b"\n"
 
 
 def _tables(items: Iterable[Any], context: Context) -> Iterator[Table]:

@@ -133,7 +133,7 @@ def test_rules_that_need_the_whole_recording_are_refused_by_name():
 
 
 @pytest.mark.parametrize(
-    "more", ["", "A sequence is a 'turn' if 'up' followed next by ('tacets' or 'down')."]
+    "more", ["", "A sequence is a 'turn' if 'up' followed next by anything but 'lively'."]
 )
 def test_parts_of_a_recording_give_the_batch_matches(more):
     kb, recording = parse(WATCH + more), Recording("r", (Channel("x", signal()[1], 20.0),))
@@ -182,6 +182,11 @@ def test_text_that_trickles_gives_the_batch_matches(stamps, tmp_path):
     assert whole(tables(rules, Trickle("".join(lines), 60), levels=LEVELS, **options)) == expected
 
 
+@pytest.mark.parametrize("lines", [LATE.splitlines(), io.StringIO(LATE)], ids=["list", "stream"])
+def test_lines_of_text_may_be_followed(lines):
+    assert [row for _, row in whole(tables(AB, lines, late=1))] == [(0, 3, "ab"), (10, 13, "ab")]
+
+
 def test_samples_may_be_late_too_and_come_as_dicts():
     rules = "A primitive pattern is a 'high' if 'x' above 0. An event is a 'e' if 'high'."
     rows = [{"time": n / 2, "x": float(15 <= n < 18)} for n in range(24)]
@@ -193,7 +198,11 @@ def test_samples_may_be_late_too_and_come_as_dicts():
 
 @pytest.mark.parametrize(
     ("stream", "late", "words"),
-    [([], -1, "late by a number"), ({"x": [1]}, None, "iterable of rows"), (Trickle(""), None, "is empty")],
+    [
+        ([], -1, "late by a number"),
+        ({"x": [1]}, None, "iterable of lines, rows"),
+        (Trickle(""), None, "is empty"),
+    ],
 )
 def test_bad_arguments(stream, late, words):
     with pytest.raises(InputError, match=words):
