@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from types import ModuleType
 
-from tcon.mining.states.regimes import search as regimes
+from tcon.mining.lasting import judge, rules
+from tcon.mining.lasting.signals import Signals
+from tcon.mining.lasting.study import Study
+from tcon.mining.lasting.views import activity, levels, shape
 from tcon.model.knowledge import Statement
 from tcon.model.recording import Recording
-from tcon.model.rules import Primitive
+from tcon.model.rules import UNITS
 
-VIEWS = ("levels", "activity", "shape")
+_VIEWS: dict[str, ModuleType] = {"levels": levels, "activity": activity, "shape": shape}
+VIEWS = tuple(_VIEWS)
+
+FINALISTS = 2
+"""For how many of a view's best proposals rules are written. More cost time, and may find rules that fit better."""
 
 
 @dataclass(frozen=True)
@@ -40,11 +48,49 @@ class Verdict:
 def find(
     recordings: Sequence[Recording], seed: int = 0, *, view: str | None = None, insist: bool = False
 ) -> Verdict:
-    """Rules for the states that last in recordings of the same numeric channels."""
+    """Rules for the states that last in recordings of the same numeric channels.
+
+    Parameters
+    ----------
+    recordings : sequence of Recording
+        They share their states. Channels may have holes, and differ in rate.
+    seed : int, default=0
+        The same recordings and seed give the same rules.
+    view : str, optional
+        One of `VIEWS`, to try no other. A view's candidate does not depend on which others are tried.
+    insist : bool, default=False
+        Take the best candidate even if the judge accepts none.
+    """
     tried = VIEWS if view is None else (view,)
-    found = regimes.find(recordings, seed, insist=insist) if "activity" in tried else None
-    if found is None:
-        return Verdict(None, None, tried)
-    count = sum(isinstance(statement, Primitive) for statement in found.statements)
-    best = Candidate("activity", f"{count} states of activity", 1.0, found.statements, found.agreement)
-    return Verdict(best, None, tried)
+    signals = Signals(recordings)
+    found = [_best(name, signals, seed, insist) for name in tried if signals.names]
+    ranked = sorted(filter(None, found), key=lambda candidate: -candidate.score)
+    best, second, *_ = (*ranked, None, None)
+    return Verdict(best, second, tried)
+
+
+def _best(view: str, signals: Signals, seed: int, insist: bool) -> Candidate | None:
+    """Judge all that a view proposes, write rules for the best, and judge what these really classify."""
+    proposed = [
+        (study, judged)
+        for study in _VIEWS[view].studies(signals, seed)
+        for labels in study.proposals()
+        for judged in judge.coarsenings(study, labels)
+    ]
+    best = None
+    for study, judged in sorted(proposed, key=lambda each: -each[1].score)[:FINALISTS]:
+        if best and judged.score <= best.score or judged.score <= 0 and (best or not insist):
+            break
+        candidate = _finished(view, study, judged)
+        if candidate and (best is None or candidate.score > best.score):
+            best = candidate
+    return best if best and (insist or best.score > 0) else None
+
+
+def _finished(view: str, study: Study, proposed: judge.Judged) -> Candidate | None:
+    if (written := rules.written(study, proposed.labels)) is None:
+        return None
+    score = min(proposed.score, judge.judged(study, written.labels).score)
+    window = f"{written.window.micros / UNITS[written.window.unit]:g} {written.window.unit}"
+    description = f"{written.labels.max() + 1} states of {_VIEWS[view].NOUN} over {window}"
+    return Candidate(view, description, score, written.statements, written.agreement)

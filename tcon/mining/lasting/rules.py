@@ -1,0 +1,196 @@
+"""Rules for proposed states: features over a window, sig* conditions on them, and the aspect's filters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tcon.features.compute import compute
+from tcon.features.labels import MISSING, Labels, filtered
+from tcon.features.successions import classify, subjects
+from tcon.features.windows import Floats
+from tcon.mining.lasting.signals import Grid, excerpt, renumbered, summed
+from tcon.mining.lasting.study import Study
+from tcon.mining.lasting.vocabulary import Vocabulary
+from tcon.mining.sigstar.rules import describe
+from tcon.mining.states.scales import round_time
+from tcon.model.knowledge import KnowledgeBase, Statement
+from tcon.model.operations import operands
+from tcon.model.recording import Recording
+from tcon.model.rules import Aspect, Duration, Feature, Primitive
+
+ASPECT = "lasting"
+
+LEAST_SENSITIVITY = 0.7
+"""A state that its rule catches less well gets no rule, and its time goes to whichever holds there."""
+
+FOLLOWING = 0.6
+"""The share of a correlation's or lag's variance for which the states must account, or it is not used.
+
+These are harder to read, and erratic where channels are unrelated.
+"""
+
+GAIN = 0.01
+"""The share of the time that a longer window or a stronger filter must put right to be taken."""
+
+_STRETCHES = (0.25, 0.6, 1)
+"""The windows tried, from the study's own (0) to a third of the usual run (1), on a logarithmic scale."""
+
+_ROWS = 3000
+_MOST_SAMPLES = 150_000
+"""Rules are found on so many times, and on excerpts of about so many samples of each channel."""
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """Features, an aspect and its primitive patterns.
+
+    `labels` is the rule that holds for each block of the study, if any, and `agreement` the share of the time
+    for which it is the proposed state's.
+    """
+
+    statements: tuple[Statement, ...]
+    window: Duration
+    labels: Labels
+    agreement: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Draft:
+    """Rules, and the proposed state that each describes."""
+
+    features: tuple[Feature, ...]
+    aspect: Aspect
+    rules: tuple[Primitive, ...]
+    states: tuple[int, ...]
+    window: Duration
+    agreement: float
+
+
+def written(study: Study, labels: Labels) -> Written | None:
+    """The rules that give the `labels` back best; None unless two or more hold somewhere."""
+    labels, best = _without_incidents(study.grid, labels), None
+    dwell = study.grid.dwell(labels)
+    shortest = min(study.window, dwell / 2)
+    longer = min(max(1, dwell / 3 / shortest), 64)
+    for window in dict.fromkeys(round_time(shortest * longer**stretch) for stretch in _STRETCHES):
+        draft = _drafted(study, labels, window)
+        if draft and (best is None or draft.agreement > best.agreement + GAIN):
+            best = draft
+        if best and best.agreement > 1 - 2 * GAIN:
+            break
+    return _applied(study, labels, best) if best else None
+
+
+def _without_incidents(grid: Grid, labels: Labels) -> Labels:
+    """Leave open the rare states whose runs are far shorter than usual: transitions and mishaps."""
+    _, lengths, states = grid.runs(labels)
+    sizes, visits = np.bincount(states, lengths), np.bincount(states)
+    incidents = (sizes < 0.05 * sizes.sum()) & (sizes / visits * grid.seconds < grid.dwell(labels) / 12)
+    kept = renumbered(np.where(np.isin(labels, np.flatnonzero(incidents)), MISSING, labels))
+    return kept if kept.max() > 0 else labels
+
+
+def _drafted(study: Study, labels: Labels, window: Duration) -> _Draft | None:
+    """The best rules and filters with features over one window."""
+    vocabulary = Vocabulary(study.signals.recordings, window)
+    study.name_features(labels, vocabulary)
+    table, states, step = _table(study, labels, tuple(vocabulary.features), window.seconds)
+    useful = [
+        len(operands(feature)) == 1 or _follows(column, states)
+        for feature, column in zip(vocabulary.features, table.T, strict=True)
+    ]
+    features = [feature for feature, kept in zip(vocabulary.features, useful, strict=True) if kept]
+    words = {feature.name: vocabulary.features[feature] for feature in features}
+    table, taught = table[:, useful], states
+    while True:
+        found = describe(table, taught, list(words), aspect=ASPECT, words=words)
+        caught = [rule.evidence.sensitivity or 0 for rule in found.rules if rule.evidence]
+        if len(caught) < 2:
+            return None
+        if min(caught) >= LEAST_SENSITIVITY or len(caught) == 2:
+            break
+        taught = np.where(taught == found.clusters[int(np.argmin(caught))], MISSING, taught)
+    best = None
+    for transient, shortest in ((1, 0.5), (1, 1), (2, 1.5)):
+        aspect = Aspect(ASPECT, *(round_time(part * window.seconds) for part in (transient, shortest)))
+        agreement = _agreement(filtered(found.labels, 1 / step, aspect), found.clusters, states)
+        if best is None or agreement > best.agreement + GAIN:
+            best = _Draft(tuple(features), aspect, found.rules, found.clusters, window, agreement)
+    return best
+
+
+def _agreement(decided: Labels, clusters: Sequence[int], states: Labels) -> float:
+    """The share of the known `states` in which the rule that holds is the state's own."""
+    right = (decided >= 0) & (np.take(clusters, decided, mode="clip") == states)
+    return float(right[states >= 0].mean())
+
+
+def _follows(values: Floats, states: Labels) -> bool:
+    """Whether the states account for most of a feature's variance."""
+    known = (states >= 0) & ~np.isnan(values)
+    if not known.any():
+        return False
+    values, states = values[known], renumbered(states[known])
+    return bool((summed(values, states) / np.bincount(states))[states].var() > FOLLOWING * values.var())
+
+
+def _table(
+    study: Study, labels: Labels, features: tuple[Feature, ...], window: float
+) -> tuple[Floats, Labels, float]:
+    """The features and the state at even steps of time, and that step. A row of NaN follows each excerpt."""
+    parts, grid = _excerpts(study, labels, 8 * window), study.grid
+    step = max(sum(part.duration for part, _, _ in parts) / _ROWS, study.signals.period)
+    kb, names = KnowledgeBase(features), [feature.name for feature in features]
+    tables, states = [], []
+    for part, number, start in parts:
+        times, own = (
+            np.arange(step / 2, part.duration, step),
+            labels[grid.edges[number] : grid.edges[number + 1]],
+        )
+        columns = (compute(kb, part, [name])[name] for name in names)
+        tables += [np.column_stack([_at(c.values, times * c.rate, np.nan) for c in columns])]
+        tables += [np.full((1, len(names)), np.nan)]
+        states += [_at(own, (start + times) / grid.seconds, MISSING), np.array([MISSING])]
+    return np.concatenate(tables), np.concatenate(states), step
+
+
+def _excerpts(study: Study, labels: Labels, seconds: float) -> list[tuple[Recording, int, float]]:
+    """The recordings or, if far longer, some `seconds` from all over each state; with whose they are, and from when."""
+    signals, grid, count = study.signals, study.grid, labels.max() + 1
+    each = max(4, int(_MOST_SAMPLES * signals.period / seconds / count))
+    if 2 * each * count * seconds > signals.durations.sum():
+        return [(recording, number, 0.0) for number, recording in enumerate(signals.recordings)]
+    each, parts = min(each, 10), []
+    for state in range(count):
+        own = np.flatnonzero(labels == state)
+        for block in own[((np.arange(each) + 0.5) / each * len(own)).astype(np.intp)]:
+            number = int(np.searchsorted(grid.edges, block, side="right")) - 1
+            start = max(0.0, (block - grid.edges[number] + 0.5) * grid.seconds - seconds / 2)
+            parts.append((excerpt(signals.recordings[number], start, seconds), number, start))
+    return parts
+
+
+def _at(values: np.ndarray, places: Floats, beyond: float) -> np.ndarray:
+    rows = (places + 1e-6).astype(np.intp)
+    return np.where(rows < len(values), values.take(rows, mode="clip") if len(values) else beyond, beyond)
+
+
+def _applied(study: Study, labels: Labels, draft: _Draft) -> Written | None:
+    """Classify the recordings as a match would, and drop each rule that the filters leave nothing."""
+    rules, states, kb = list(draft.rules), list(draft.states), KnowledgeBase(draft.features)
+    while len(rules) > 1:
+        parts = []
+        for recording, times in zip(study.signals.recordings, study.grid.times(), strict=True):
+            decided, rate = classify(rules, compute(kb, recording, subjects(rules)))
+            parts.append(_at(filtered(decided, rate, draft.aspect), times * rate, MISSING))
+        decided = np.concatenate(parts)
+        if not len(dead := np.setdiff1d(np.arange(len(rules)), decided)):
+            features = (feature for feature in draft.features if feature.name in subjects(rules))
+            named = (replace(rule, name=f"A{number}") for number, rule in enumerate(rules, 1))
+            agreement = _agreement(decided, states, labels)
+            return Written((*features, draft.aspect, *named), draft.window, renumbered(decided), agreement)
+        del rules[dead[0]], states[dead[0]]
+    return None

@@ -1,0 +1,95 @@
+"""States of level: a channel stays near one of a few values, such as the light in a room or a pump's flow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tcon.features.labels import MISSING, Labels
+from tcon.features.windows import Floats
+from tcon.mining.lasting.pace import FEWEST_SAMPLES
+from tcon.mining.lasting.signals import Grid, Signals, renumbered, summed
+from tcon.mining.lasting.study import Witness
+from tcon.mining.lasting.vocabulary import Vocabulary
+
+NOUN = "level"
+
+MOST_LEVELS = 5
+"""Every number of levels from 2 up to this is proposed."""
+
+SWITCH = 12
+"""The price of a change of level, in log likelihood. Raising it gives fewer and longer runs."""
+
+BLOCKS = (250, 1500)
+"""Into how many blocks the time is cut, for each time scale. More make briefer states visible."""
+
+_ROUNDS = 3
+
+
+def studies(signals: Signals, seed: int) -> Iterator[Levels]:
+    """A study for each channel and time scale."""
+    swing = signals.paces[0].window if signals.paces else FEWEST_SAMPLES * signals.period
+    grids = (signals.grid(2 * signals.period, count) for count in BLOCKS)
+    for grid in {grid.seconds: grid for grid in grids}.values():
+        means = {name: signals.means(name, grid.times(), grid.seconds)[:, 0] for name in signals.names}
+        means = {name: own for name, own in means.items() if len(np.unique(own[~np.isnan(own)])) > 1}
+        if means:
+            paths = _paths(grid, np.column_stack(list(means.values())))
+            for (name, own), found in zip(means.items(), paths, strict=True):
+                yield Levels(signals, name, grid, max(swing, grid.seconds), own, found)
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """The mean of the channel `name` in each block, and its `paths` through 2, 3 and more levels."""
+
+    signals: Signals
+    name: str
+    grid: Grid
+    window: float
+    means: Floats
+    paths: Labels
+
+    def proposals(self) -> Iterator[Labels]:
+        """The paths."""
+        return (renumbered(np.where(np.isnan(self.means), MISSING, path)) for path in self.paths)
+
+    def witnesses(self, labels: Labels) -> list[Witness]:
+        """The channel's level."""
+        return [nearness(self.means[:, None], np.ones(1))]
+
+    def name_features(self, labels: Labels, vocabulary: Vocabulary) -> None:
+        """The channel's level."""
+        vocabulary.add_level(self.name)
+
+
+def nearness(means: Floats, weights: Floats) -> Witness:
+    """The witness of levels: how near the weighted channels (columns) of each block are to each state's means."""
+    known, means = ~np.isnan(means), np.nan_to_num(means)
+
+    def evidence(labels: Labels) -> Floats:
+        levels = summed(means, labels) / np.maximum(summed(known * 1.0, labels), 1)
+        return (means * weights) @ levels.T - (known * weights) @ (levels**2).T / 2
+
+    return Witness(evidence, drifts=True)
+
+
+def _paths(grid: Grid, means: Floats) -> Labels:
+    """For each channel and number of levels, the path that k-means finds when a change of level has a price."""
+    counts, states = np.arange(2, MOST_LEVELS + 1)[:, None], np.arange(MOST_LEVELS)
+    low, high = np.nanquantile(means, [0.02, 0.98], axis=0)[:, :, None, None]
+    levels = np.where(states < counts, low + (high - low) * (states + 0.5) / counts, np.inf)
+    known, values = ~np.isnan(means)[:, :, None, None], np.nan_to_num(means)[:, :, None, None]
+    for turn in range(2 * _ROUNDS):
+        squares = np.where(known, (values - levels) ** 2, 0)
+        if turn < _ROUNDS:
+            paths = squares.argmin(axis=3)
+            variance = np.nanvar(means, axis=0)[:, None, None] / counts
+        else:
+            paths = grid.cheapest_path(squares / (2 * variance), SWITCH)
+        members = (paths[..., None] == states) & known
+        sizes = members.sum(axis=0)
+        levels = np.where(sizes > 0, (members * values).sum(axis=0) / np.maximum(sizes, 1), np.inf)
+    return paths.transpose(1, 2, 0)
