@@ -1,8 +1,8 @@
-"""The judge: how much a division of time into states tells, beyond what drift and chance would give.
+"""The judge: how much a division of time into states tells, beyond what drift, a cycle and chance would give.
 
 Two states are *distinct* as far as some witness jumps where one gives way to the other, by more than it does
-at any other place, and tells them apart on time that it did not learn from. The score is the entropy of the
-states where those that are not distinct count as one, less the entropy that this takes away, less a price.
+at other places, and tells them apart on time that it did not learn from. The score is the entropy of the states
+if those that are not distinct count as one, less the entropy that is lost in this way, less a price.
 """
 
 from __future__ import annotations
@@ -30,10 +30,20 @@ STEEPNESS = 4
 """How fast distinctness grows around that jump. Lowering it favours a few very clear states over many."""
 
 PRICE = 0.15
-"""What the best of all candidates must score, in nats, for the many that were tried. Raising it accepts fewer."""
+"""What is taken off each score, in nats, for the many candidates tried. Raising it accepts fewer."""
+
+ABRUPT = 1.5
+"""A drifting witness counts by the share of its change that happens at once, to this power."""
 
 REPEATS = 0.15
-"""A jump seen `n` times counts `n ** REPEATS` times as much, unless the witness drifts."""
+"""Any other witness counts by the number of its jumps, to this power."""
+
+FAINT = 0.03
+"""Swings that hold this share of the channels' variance count half. Raising it ignores stronger ripples on a drift."""
+
+BRIEF = 0.7
+BRIEF_IN_CYCLE = 6
+"""States that last so many windows count half; longer is asked of them as far as a metronome foretells them."""
 
 _SPANS = (2.2, 4, 10)
 """Jumps are measured between means over these parts of a run: the first two for size, the last for abruptness."""
@@ -72,87 +82,89 @@ def coarsenings(study: Study, labels: Labels) -> Iterator[Judged]:
 def _measure(study: Study, labels: Labels, strengths: Floats) -> None:
     """Fill in how strongly the best witness tells each two states apart, where that is not yet known."""
     np.fill_diagonal(strengths, 0)
-    late = np.zeros(len(labels), dtype=bool)
-    for state in range(len(strengths)):
-        own = np.flatnonzero(labels == state)
-        late[own[len(own) // 2 :]] = True
-    if np.bincount(labels[labels >= 0]).min() < 2:
-        late[:] = True
-    halves = [np.where(half, labels, MISSING) for half in (late, ~late if not late.all() else late)]
-    heard = [
-        (each, each.evidence(labels), np.where(late[:, None], *map(each.evidence, halves[::-1])))
-        for each in study.witnesses(labels)
-    ]
+    heard = [(each, each.evidence(labels), _held_out(each, labels)) for each in study.witnesses(labels)]
+    window, share = study.window / study.grid.seconds, study.signals.share_within(study.window)
+    brief = window * (BRIEF + (BRIEF_IN_CYCLE - BRIEF) * _regularity(labels) ** 2)
     for one, other in zip(*np.nonzero(np.triu(np.isnan(strengths))), strict=True):
         rows = np.flatnonzero((labels == one) | (labels == other))
-        pair = _Pair.of(labels[rows] == other, study.window / study.grid.seconds)
-        strengths[one, other] = strengths[other, one] = max(
-            pair.strength(witness, *(table[rows, other] - table[rows, one] for table in tables))
-            for witness, *tables in heard
+        pair = _Pair.of(labels[rows] == other)
+        best = max(
+            pair.contrast(witness, seen[rows, other] - seen[rows, one])
+            * pair.skill(unseen[rows, other] - unseen[rows, one], window)
+            * (1 if witness.drifts else share / (share + FAINT))
+            for witness, seen, unseen in heard
         )
+        strengths[one, other] = strengths[other, one] = best / (1 + (brief / pair.dwell) ** 2)
+
+
+def _held_out(witness: Witness, labels: Labels) -> Floats:
+    """The evidence on the later half of each state's time as learnt from the earlier half, and the reverse."""
+    early, late = labels.copy(), labels.copy()
+    for state in range(labels.max() + 1):
+        own = np.flatnonzero(labels == state)
+        early[own[(len(own) + 1) // 2 :]] = late[own[: len(own) // 2]] = MISSING
+    return np.where((late >= 0)[:, None], witness.evidence(early), witness.evidence(late))
+
+
+def _regularity(labels: Labels) -> float:
+    """How well the states a fixed time ago foretell the present, from 0 to 1, if they come round four times or more."""
+    members = (labels == np.arange(labels.max() + 1)[:, None]) * 1.0
+    spectra = np.fft.rfft(members - members.mean(axis=1, keepdims=True), 2 * len(labels))
+    covariances = np.fft.irfft((np.abs(spectra) ** 2).sum(axis=0))[: len(labels) // 4 + 1]
+    fallen = np.logical_or.accumulate(covariances < 0)
+    return float(covariances[fallen].max(initial=0) / covariances[0])
 
 
 @dataclass(frozen=True, eq=False)
 class _Pair:
-    """The time of two states, with all else cut out: which blocks are of the second, and its runs.
+    """The blocks of two states, with all else cut out: which are of the second, and the runs.
 
-    `dwell` is the usual run of the briefer state, and `window` the study's; both in blocks.
+    `dwell` is the usual run of the briefer state. A *leaning* says how much more each block resembles the second.
     """
 
     second: NDArray[np.bool_]
     starts: Indices
     lengths: Indices
     dwell: float
-    window: float
 
     @classmethod
-    def of(cls, second: NDArray[np.bool_], window: float) -> _Pair:
+    def of(cls, second: NDArray[np.bool_]) -> _Pair:
         starts, lengths, _ = runs(second.astype(np.intp))
-        dwell = min(own @ own / own.sum() for own in (lengths[::2], lengths[1::2]))
-        return cls(second, starts, lengths, dwell, window)
+        return cls(second, starts, lengths, min(own @ own / own.sum() for own in (lengths[::2], lengths[1::2])))
 
-    def strength(self, witness: Witness, leaning: Floats, held_out: Floats) -> float:
-        """From how far each block leans to the second state, 1 if that is just enough to tell them apart."""
-        if (skill := self._skill(held_out)) <= 0:
-            return 0.0
+    def contrast(self, witness: Witness, leaning: Floats) -> float:
+        """How clearly the leaning jumps at the changes of state; 1 is just enough."""
         if witness.scatters:
             leaning = np.sign(leaning) * np.sqrt(np.abs(leaning))
-        sums = np.append(0, np.cumsum(leaning - leaning.mean()))
-        *spans, brief = (max(1, int(self.dwell / part)) for part in _SPANS)
-        jump = np.mean([self._jump(sums, span) / self._wander(sums, span) for span in spans])
+        if (difference := leaning[self.second].mean() - leaning[~self.second].mean()) <= 0:
+            return 0.0
+        sums = np.append(0, np.cumsum((leaning - leaning.mean()) / difference))
+        long, short, instant = (max(1, int(self.dwell / part)) for part in _SPANS)
+        jump = sum(self._jump(sums, span) / self._wander(sums, span) for span in (long, short)) / 2
         if witness.drifts:
-            difference = leaning[self.second].mean() - leaning[~self.second].mean()
-            abruptness = np.clip(self._jump(sums, brief) / difference, 0, 1) if difference > 0 else 0
-            jump *= abruptness**ABRUPT / JUMP_IN_DRIFT
-        else:
-            weights = np.minimum(self.lengths[:-1], self.lengths[1:]).clip(max=spans[0])
-            jump *= (weights.sum() / weights.max()) ** REPEATS / JUMP
-        return float(max(jump, 0) * skill / (1 + (BRIEF * self.window / self.dwell) ** 2))
+            return jump * min(self._jump(sums, instant), 1) ** ABRUPT / JUMP_IN_DRIFT
+        weights = np.minimum(self.lengths[:-1], self.lengths[1:]).clip(max=long)
+        return float(jump * (weights.sum() / weights.max()) ** REPEATS / JUMP)
+
+    def skill(self, leaning: Floats, window: float) -> float:
+        """How much more often a `window` of blocks leans to its own state than to the other, from 0 to 1."""
+        counts = np.round(self.lengths / max(1, min(window, self.dwell / 2))).clip(1).astype(np.intp)
+        run = np.repeat(np.arange(len(counts)), counts)
+        place = np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
+        firsts = self.starts[run] + place * self.lengths[run] // counts[run]
+        sides, second = np.sign(np.add.reduceat(leaning, firsts)), self.second[firsts]
+        return max(0.0, float(sides[second].mean() - sides[~second].mean()) / 2)
 
     def _jump(self, sums: Floats, span: int) -> float:
         """How far the mean over `span` blocks moves toward the new state at a change, on average."""
         at, before, after = self.starts[1:], self.lengths[:-1].clip(max=span), self.lengths[1:].clip(max=span)
         jumps = (sums[at + after] - sums[at]) / after - (sums[at] - sums[at - before]) / before
-        return float(np.average(np.where(self.second[at], jumps, -jumps), weights=np.minimum(before, after)))
+        weights = np.minimum(before, after)
+        return max(0.0, float(np.where(self.second[at], jumps, -jumps) @ weights / weights.sum()))
 
     def _wander(self, sums: Floats, span: int) -> float:
-        """The surrogate: the root mean square of such a jump at all places within a run."""
+        """The surrogate: the root mean square of such a jump, if the change is put anywhere within a run."""
         counts = np.append(0, np.cumsum(self.second))
         within = (counts[2 * span :] - counts[: -2 * span]) % (2 * span) == 0
         jumps = (sums[2 * span :] - 2 * sums[span:-span] + sums[: -2 * span])[within] / span
-        return float(np.sqrt(np.mean(jumps**2))) + 1e-9 if len(jumps) else np.inf
-
-    def _skill(self, leaning: Floats) -> float:
-        """How much more often a window leans to its own state than to the other, from -1 to 1."""
-        counts = np.maximum(1, np.round(self.lengths / max(1, min(self.window, self.dwell / 2)))).astype(
-            np.intp
-        )
-        run = np.repeat(np.arange(len(counts)), counts)
-        place = np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
-        firsts = self.starts[run] + place * self.lengths[run] // counts[run]
-        sides, second = np.sign(np.add.reduceat(leaning, firsts)), self.second[firsts]
-        return float(sides[second].mean() - sides[~second].mean()) / 2
-
-
-ABRUPT = 1.5
-BRIEF = 0.7
+        return float(np.sqrt(jumps @ jumps / len(jumps))) + 1e-3 if len(jumps) else np.inf

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 FEWEST_SAMPLES = 32
 """In a window. Fewer make briefer states visible, and every measure noisier."""
 
+FEWEST_SWINGS = 10
+"""What goes to and fro less often than this is no swing, but a change of state."""
+
 HUMP = 0.25
 FALL = 0.55
 """A swing is a hump in the variance by time scale: at least `HUMP` of the highest, and falling to `FALL` of itself."""
@@ -52,7 +55,7 @@ def paces_of(signals: Signals) -> list[Pace]:
 def _pace(variance: Floats, lengths: Floats, duration: float) -> Pace | None:
     for tilt in (0, 0.5, 1, 1.5):
         hump = _hump(variance / lengths**tilt, lengths)
-        if hump and hump.window < duration / (6 if tilt else 10):
+        if hump and hump.window < duration / (6 if tilt else FEWEST_SWINGS):
             return hump
     return None
 

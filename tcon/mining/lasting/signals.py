@@ -91,6 +91,7 @@ class Signals:
         self.durations = np.array([recording.duration for recording in recordings])
         self.period = 1 / max(channel.rate for recording in recordings for channel in recording.channels)
         self._sums: dict[str, list[_Sums]] = {}
+        self._shares: dict[float, float] = {}
         ranks, grid = {}, self.grid(0, _PROBES)
         for name in recordings[0].names:
             self._sums[name] = _running_sums([recording[name] for recording in recordings])
@@ -118,6 +119,17 @@ class Signals:
         return np.concatenate(
             [own.between(at, offsets) for own, at in zip(self._sums[name], times, strict=True)]
         )
+
+    def share_within(self, seconds: float) -> float:
+        """The share of a channel's variance that lies within windows of so many `seconds`, on average."""
+        if seconds not in self._shares:
+            points, shares = int(np.clip(seconds / self.period, 2, 32)), []
+            for name in self.names:
+                windows = self.means(name, self.grid(seconds, 500).times(), seconds / points, points)
+                if (windows := windows[np.isfinite(windows).all(axis=1)]).size:
+                    shares.append(windows.var(axis=1).mean() / (windows.var() or 1))
+            self._shares[seconds] = float(np.mean(shares or [1]))
+        return self._shares[seconds]
 
 
 @dataclass(frozen=True, eq=False)

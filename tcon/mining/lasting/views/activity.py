@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,7 @@ LEAST_SHARE = 0.012
 MOST_STATES = 16
 """The time of smaller and further states goes to the others."""
 
-STEADY = 0.35
+STEADY = 0.12
 """A channel's level bears witness if it moves by under this share as much within runs as from one to the next."""
 
 _BLOCKS_IN_WINDOW = 12
@@ -51,7 +52,7 @@ _PAIRS = 3
 
 
 def studies(signals: Signals, seed: int) -> Iterator[Activity]:
-    """A study for each pace at which the channels swing; and one of excerpts, if blocks of the whole hide brief states."""
+    """A study for each pace; and one of excerpts, if the blocks of the whole would hide brief states."""
     studied = [(signals, pace) for pace in signals.paces]
     if studied and signals.durations.sum() > (enough := _MOST_BLOCKS * signals.paces[0].window / 3):
         studied.append((_excerpts(signals, enough / 4), signals.paces[0]))
@@ -105,13 +106,11 @@ class Activity:
         yield labels
 
     def witnesses(self, labels: Labels) -> list[Witness]:
-        """The likelihood of the speeds, which no drift can feign; and the levels of the channels that hold steady."""
-        size, counts = len(self.names), self.moments[:, 0, :1]
-        own = np.r_[0, size + 1 : 2 * size + 1]
-        speeds = self.moments[:, own[:, None], own]
-        levels = self.moments[:, 0, 1 : size + 1] / np.where(counts > 0, counts, np.nan)
+        """The motion about each window's own level, which no drift can feign; and the levels that hold steady."""
+        counts = self.moments[:, 0, :1]
+        levels = self.moments[:, 0, 1 : len(self.names) + 1] / np.where(counts > 0, counts, np.nan)
         return [
-            Witness(lambda taught: -Gaussians.of(summed(speeds, taught)).costs(speeds), scatters=True),
+            Witness(self._likelihoods, scatters=True),
             nearness(levels, np.maximum(0, 1 - self._unsteadiness(levels, labels) / STEADY)),
         ]
 
@@ -127,6 +126,20 @@ class Activity:
         for one, other in sorted(pairs, key=lambda pair: -variety[pair])[:_PAIRS]:
             vocabulary.add_pair(self.names[one], self.names[other])
 
+    def _likelihoods(self, labels: Labels) -> Floats:
+        return -Gaussians.of(summed(self._motions, labels)).costs(self._motions)
+
+    @cached_property
+    def _motions(self) -> Floats:
+        """The moments, with each position taken from its mean in the window around."""
+        from scipy.ndimage import uniform_filter1d
+
+        size = len(self.names)
+        sums = uniform_filter1d(self.moments[:, 0, : size + 1], self.width, axis=0)
+        shift = np.tile(np.eye(2 * size + 1), (len(sums), 1, 1))
+        shift[:, 1 : size + 1, 0] = -sums[:, 1:] / np.maximum(sums[:, :1], 1e-9)
+        return shift @ self.moments @ shift.transpose(0, 2, 1)
+
     def _unsteadiness(self, levels: Floats, labels: Labels) -> Floats:
         """How far each channel's level moves between the halves of a run, relative to that between runs."""
         starts, lengths, _ = self.grid.runs(labels)
@@ -135,10 +148,10 @@ class Activity:
         early, late = (
             (sums[at + half] - sums[at]) / half[:, None] for at in (starts, starts + lengths - half)
         )
-        within = np.average((late - early) ** 2, axis=0, weights=lengths)
+        within = np.quantile(np.abs(late - early), 0.5, axis=0, weights=lengths, method="inverted_cdf")
         steps = np.diff((early + late) / 2, axis=0) ** 2
         between = np.average(steps, axis=0, weights=np.minimum(lengths[:-1], lengths[1:]))
-        return np.sqrt(within / (between + 1e-12))
+        return within / (np.sqrt(between) + 1e-12)
 
     def _seeds(self) -> Floats:
         """The moments of the stretches between the places where two adjoining windows differ most; some, if many."""

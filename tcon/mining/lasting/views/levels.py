@@ -9,7 +9,7 @@ import numpy as np
 
 from tcon.features.labels import MISSING, Labels
 from tcon.features.windows import Floats
-from tcon.mining.lasting.pace import FEWEST_SAMPLES
+from tcon.mining.lasting.pace import FEWEST_SAMPLES, FEWEST_SWINGS
 from tcon.mining.lasting.signals import Grid, Signals, renumbered, summed
 from tcon.mining.lasting.study import Witness
 from tcon.mining.lasting.vocabulary import Vocabulary
@@ -30,7 +30,8 @@ _ROUNDS = 3
 
 def studies(signals: Signals, seed: int) -> Iterator[Levels]:
     """A study for each channel and time scale."""
-    swing = signals.paces[0].window if signals.paces else FEWEST_SAMPLES * signals.period
+    cycles = (pace.window for pace in signals.paces if pace.window * FEWEST_SWINGS < signals.durations.max())
+    swing = next(cycles, FEWEST_SAMPLES * signals.period)
     grids = (signals.grid(2 * signals.period, count) for count in BLOCKS)
     for grid in {grid.seconds: grid for grid in grids}.values():
         means = {name: signals.means(name, grid.times(), grid.seconds)[:, 0] for name in signals.names}

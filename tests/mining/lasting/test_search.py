@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -10,8 +9,7 @@ from tcon.features.successions import successions
 from tcon.io.reading import read_intervals, read_recording
 from tcon.language.parser import parse
 from tcon.language.printer import render
-from tcon.mining.states.regimes import search
-from tcon.mining.states.regimes.gaussians import SWITCH, _cheapest_path
+from tcon.mining.lasting import search
 from tcon.model.intervals import Intervals
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
@@ -43,25 +41,29 @@ def score(found, recording, truth):
     return state_ari(successions(parse(render(KnowledgeBase(found.statements))), recording), truth)
 
 
+def best(recordings, **options):
+    return search.find(recordings, **options).best
+
+
 def changed(recording, change):
     return replace(recording, channels=tuple(replace(c, values=change(c.values)) for c in recording.channels))
 
 
 def test_the_activities_are_counted_and_found_again_in_another_recording():
     recording, truth = exercise()
-    found = search.find([recording])
+    found = best([recording])
     rules = [statement for statement in found.statements if isinstance(statement, Primitive)]
     assert len(rules) == 4
     assert max(len(rule.conditions) for rule in rules) <= 4
     assert found.agreement > 0.95
     assert score(found, recording, truth) > 0.93
     assert score(found, *exercise("srawr", seed=1)) > 0.8
-    assert search.find([recording]) == found
+    assert best([recording]) == found
 
 
 def test_several_recordings_share_their_regimes():
     both = [exercise("wrw"), exercise("awsa", seed=1)]
-    found = search.find([recording for recording, _ in both])
+    found = best([recording for recording, _ in both])
     assert sum(isinstance(statement, Primitive) for statement in found.statements) == 4
     assert all(score(found, *one) > 0.9 for one in both)
 
@@ -78,7 +80,7 @@ def test_several_recordings_share_their_regimes():
 def test_flaws_do_not_hide_the_regimes(change):
     recording, truth = exercise()
     recording = changed(recording, change)
-    assert score(search.find([recording]), recording, truth) > 0.88
+    assert score(best([recording]), recording, truth) > 0.88
 
 
 def test_idle_channels_and_other_rates_do_no_harm():
@@ -90,12 +92,12 @@ def test_idle_channels_and_other_rates_do_no_harm():
         for name, values in (("hiss", noise), ("flat", 0 * noise), ("no", noise * np.nan))
     )
     recording = replace(recording, channels=(arm, replace(leg, values=leg.values[::2], rate=RATE / 2), *idle))
-    assert score(search.find([recording]), recording, truth) > 0.9
+    assert score(best([recording]), recording, truth) > 0.9
 
 
 def test_a_long_recording_is_described_from_excerpts():
     recording, truth = exercise(seconds=(600, 1400))
-    assert score(search.find([recording]), recording, truth) > 0.95
+    assert score(best([recording]), recording, truth) > 0.95
 
 
 OTHERS = {
@@ -111,27 +113,19 @@ OTHERS = {
 
 @pytest.mark.parametrize("name", OTHERS)
 def test_other_recordings_have_no_regimes(name):
-    assert search.find([OTHERS[name]]) is None
+    assert best([OTHERS[name]]) is None
 
 
 def test_insisting_tells_one_activity_from_rest():
     recording, truth = exercise("swwwws")
-    assert score(search.find([recording], insist=True), recording, truth) > 0.9
-
-
-def test_the_path_is_the_cheapest_of_all():
-    def total(path):
-        return costs[range(6), path].sum() + SWITCH * np.count_nonzero(np.diff(path))
-
-    for costs in np.random.default_rng(0).uniform(0, 2 * SWITCH, (5, 6, 3)):
-        assert total(_cheapest_path(costs)) == pytest.approx(min(map(total, product(range(3), repeat=6))))
+    assert score(best([recording], insist=True), recording, truth) > 0.9
 
 
 @pytest.mark.parametrize("name", ["mocap01", "mocap08", "actrectut1"])
 def test_real_activities(data, name):
     recording = read_recording(data / "states" / f"{name}.csv")
     assert (
-        score(search.find([recording]), recording, read_intervals(data / "states" / f"{name}.truth.csv"))
+        score(best([recording]), recording, read_intervals(data / "states" / f"{name}.truth.csv"))
         > 0.85
     )
 
@@ -139,4 +133,4 @@ def test_real_activities(data, name):
 @pytest.mark.filterwarnings("ignore::tcon.model.errors.TconWarning")
 @pytest.mark.parametrize("name", ["gait/walk", "gait/raw-emg", "machine/genesis"])
 def test_real_cycles_have_no_regimes(data, name):
-    assert search.find([read_recording(data / f"{name}.csv")]) is None
+    assert best([read_recording(data / f"{name}.csv")]) is None

@@ -1,1 +1,0 @@
-"""Long states that differ in how the channels move."""
