@@ -12,11 +12,11 @@ import numpy as np
 from benchmarks.common import data_folder
 from tcon.evaluation import state_ari
 from tcon.io.reading import read_intervals, read_recording
+from tcon.mining.lasting import search
 from tcon.mining.pipeline import Mined, mine
 from tcon.mining.settings import Settings
 from tcon.mining.states import conditioning
 from tcon.mining.states.aspects import find_aspects
-from tcon.mining.states.regimes import search
 from tcon.model.errors import TconWarning
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording

@@ -7,7 +7,7 @@ if those that are not distinct count as one, less the entropy that is lost in th
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -18,8 +18,10 @@ from tcon.features.labels import MISSING, Labels, runs
 from tcon.features.windows import Floats, Indices
 from tcon.mining.lasting.signals import renumbered
 from tcon.mining.lasting.study import Study, Witness
+from tcon.model.knowledge import Statement
+from tcon.model.rules import Feature, Primitive
 
-JUMP = 2.5
+JUMP = 2.2
 JUMP_IN_DRIFT = 3.5
 """Two states are half distinct if a witness jumps so many times as far between them as within them.
 
@@ -32,6 +34,9 @@ STEEPNESS = 4
 PRICE = 0.15
 """What is taken off each score, in nats, for the many candidates tried. Raising it accepts fewer."""
 
+PRICE_OF_NUMBER = 0.001
+"""And for each number that the rules state. Between views that do as well, it decides for the shorter rules."""
+
 ABRUPT = 1.5
 """A drifting witness counts by the share of its change that happens at once, to this power."""
 
@@ -41,9 +46,12 @@ REPEATS = 0.15
 FAINT = 0.03
 """Swings that hold this share of the channels' variance count half. Raising it ignores stronger ripples on a drift."""
 
-BRIEF = 0.7
+BRIEF = 0.55
 BRIEF_IN_CYCLE = 6
-"""States that last so many windows count half; longer is asked of them as far as a metronome foretells them."""
+"""A state counts half if it lasts the first number of windows, times the root of its visits (up to 10).
+
+The second is added as far as a metronome foretells the states. Both leave the phases of a cycle to its own search.
+"""
 
 _SPANS = (2.2, 4, 10)
 """Jumps are measured between means over these parts of a run: the first two for size, the last for abruptness."""
@@ -60,6 +68,17 @@ class Judged:
 def judged(study: Study, labels: Labels) -> Judged:
     """The score of two or more states."""
     return next(coarsenings(study, labels))
+
+
+def price_of(statements: Iterable[Statement]) -> float:
+    """What their length takes off the score of rules."""
+    numbers = 0
+    for statement in statements:
+        if isinstance(statement, Primitive):
+            numbers += len(statement.conditions)
+        elif isinstance(statement, Feature):
+            numbers += sum(np.size(np.array(a)) for step in statement.operations for a in step.arguments)
+    return PRICE_OF_NUMBER * numbers
 
 
 def coarsenings(study: Study, labels: Labels) -> Iterator[Judged]:
@@ -84,7 +103,7 @@ def _measure(study: Study, labels: Labels, strengths: Floats) -> None:
     np.fill_diagonal(strengths, 0)
     heard = [(each, each.evidence(labels), _held_out(each, labels)) for each in study.witnesses(labels)]
     window, share = study.window / study.grid.seconds, study.signals.share_within(study.window)
-    brief = window * (BRIEF + (BRIEF_IN_CYCLE - BRIEF) * _regularity(labels) ** 2)
+    in_cycle = BRIEF_IN_CYCLE * _regularity(labels) ** 2
     for one, other in zip(*np.nonzero(np.triu(np.isnan(strengths))), strict=True):
         rows = np.flatnonzero((labels == one) | (labels == other))
         pair = _Pair.of(labels[rows] == other)
@@ -94,6 +113,7 @@ def _measure(study: Study, labels: Labels, strengths: Floats) -> None:
             * (1 if witness.drifts else share / (share + FAINT))
             for witness, seen, unseen in heard
         )
+        brief = window * (BRIEF * np.sqrt(min(len(pair.starts) // 2, 10)) + in_cycle)
         strengths[one, other] = strengths[other, one] = best / (1 + (brief / pair.dwell) ** 2)
 
 
@@ -130,7 +150,9 @@ class _Pair:
     @classmethod
     def of(cls, second: NDArray[np.bool_]) -> _Pair:
         starts, lengths, _ = runs(second.astype(np.intp))
-        return cls(second, starts, lengths, min(own @ own / own.sum() for own in (lengths[::2], lengths[1::2])))
+        return cls(
+            second, starts, lengths, min(own @ own / own.sum() for own in (lengths[::2], lengths[1::2]))
+        )
 
     def contrast(self, witness: Witness, leaning: Floats) -> float:
         """How clearly the leaning jumps at the changes of state; 1 is just enough."""

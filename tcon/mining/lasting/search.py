@@ -17,8 +17,9 @@ from tcon.model.rules import UNITS
 _VIEWS: dict[str, ModuleType] = {"levels": levels, "activity": activity, "shape": shape}
 VIEWS = tuple(_VIEWS)
 
+CLOSE = 0.1
 FINALISTS = 2
-"""For how many of a view's best proposals rules are written. More cost time, and may find rules that fit better."""
+"""Rules are written for so many of a view's best proposals, until one scores so close to the next at its best."""
 
 
 @dataclass(frozen=True)
@@ -63,34 +64,48 @@ def find(
     """
     tried = VIEWS if view is None else (view,)
     signals = Signals(recordings)
-    found = [_best(name, signals, seed, insist) for name in tried if signals.names]
-    ranked = sorted(filter(None, found), key=lambda candidate: -candidate.score)
+    finalists = [each for name in tried if signals.names for each in _finalists(name, signals, seed)]
+    found: dict[str, Candidate] = {}
+    for name, study, proposed in sorted(finalists, key=lambda each: -each[2].score):
+        # Rules score no more than what they describe, so most need not be written.
+        to_beat = [each.score for own, each in found.items() if own != name]
+        if name in found and proposed.score < found[name].score + CLOSE:
+            continue
+        if (
+            len(to_beat) > 1
+            and proposed.score <= min(to_beat)
+            or proposed.score <= 0
+            and (name in found or not insist)
+        ):
+            continue
+        candidate = _finished(name, study, proposed)
+        if candidate and (name not in found or candidate.score > found[name].score):
+            found[name] = candidate
+    ranked = sorted(
+        (each for each in found.values() if insist or each.score > 0), key=lambda each: -each.score
+    )
     best, second, *_ = (*ranked, None, None)
     return Verdict(best, second, tried)
 
 
-def _best(view: str, signals: Signals, seed: int, insist: bool) -> Candidate | None:
-    """Judge all that a view proposes, write rules for the best, and judge what these really classify."""
+def _finalists(view: str, signals: Signals, seed: int) -> list[tuple[str, Study, judge.Judged]]:
+    """The best of all that a view proposes."""
     proposed = [
-        (study, judged)
+        (view, study, judged)
         for study in _VIEWS[view].studies(signals, seed)
         for labels in study.proposals()
         for judged in judge.coarsenings(study, labels)
     ]
-    best = None
-    for study, judged in sorted(proposed, key=lambda each: -each[1].score)[:FINALISTS]:
-        if best and judged.score <= best.score or judged.score <= 0 and (best or not insist):
-            break
-        candidate = _finished(view, study, judged)
-        if candidate and (best is None or candidate.score > best.score):
-            best = candidate
-    return best if best and (insist or best.score > 0) else None
+    return sorted(proposed, key=lambda each: -each[2].score)[:FINALISTS]
 
 
 def _finished(view: str, study: Study, proposed: judge.Judged) -> Candidate | None:
+    """Write rules, and judge what they really classify."""
     if (written := rules.written(study, proposed.labels)) is None:
         return None
-    score = min(proposed.score, judge.judged(study, written.labels).score)
+    score = min(proposed.score, judge.judged(study, written.labels).score) - judge.price_of(
+        written.statements
+    )
     window = f"{written.window.micros / UNITS[written.window.unit]:g} {written.window.unit}"
     description = f"{written.labels.max() + 1} states of {_VIEWS[view].NOUN} over {window}"
     return Candidate(view, description, score, written.statements, written.agreement)

@@ -12,7 +12,7 @@ import numpy as np
 from tcon.features.labels import MISSING, Labels
 from tcon.features.windows import Floats, Indices
 from tcon.mining.lasting.gaussians import Gaussians
-from tcon.mining.lasting.pace import Pace
+from tcon.mining.lasting.pace import FEWEST_SAMPLES, Pace
 from tcon.mining.lasting.signals import WILD, Grid, Signals, excerpt, renumbered, summed
 from tcon.mining.lasting.study import Witness
 from tcon.mining.lasting.views.levels import nearness
@@ -39,8 +39,11 @@ LEAST_SHARE = 0.012
 MOST_STATES = 16
 """The time of smaller and further states goes to the others."""
 
+SCALES = (3, 1 / 3)
+"""Beside the channels' own pace, windows of so many times its length are tried."""
+
 STEADY = 0.12
-"""A channel's level bears witness if it moves by under this share as much within runs as from one to the next."""
+"""A channel's level bears witness if it usually moves by under this share as much within a run as between two."""
 
 _BLOCKS_IN_WINDOW = 12
 _MOST_BLOCKS = 4000
@@ -52,8 +55,16 @@ _PAIRS = 3
 
 
 def studies(signals: Signals, seed: int) -> Iterator[Activity]:
-    """A study for each pace; and one of excerpts, if the blocks of the whole would hide brief states."""
-    studied = [(signals, pace) for pace in signals.paces]
+    """A study for each time scale; and one of excerpts, if the blocks of the whole would hide brief states."""
+    near = (
+        Pace(pace.period * factor, pace.window * factor) for pace in signals.paces[:1] for factor in SCALES
+    )
+    paces: list[Pace] = []
+    for pace in (*signals.paces, *near):
+        apart = all(abs(math.log2(pace.window / other.window)) > 1 for other in paces)
+        if apart and pace.window >= FEWEST_SAMPLES * signals.period:
+            paces.append(pace)
+    studied = [(signals, pace) for pace in paces]
     if studied and signals.durations.sum() > (enough := _MOST_BLOCKS * signals.paces[0].window / 3):
         studied.append((_excerpts(signals, enough / 4), signals.paces[0]))
     for part, pace in studied:
