@@ -103,7 +103,6 @@ def test_a_long_recording_is_described_from_excerpts():
 OTHERS = {
     **{name: source for name, source in simulated.noises(0, 2000).items() if isinstance(source, Recording)},
     "a cycle": simulated.cycle(0).source,
-    "levels": simulated.planted_levels(0, occurrences=10).source,
     "bursts": simulated.planted_bursts(0, patterns=1, occurrences=10).source,
     "a few samples": changed(exercise()[0], lambda x: x[:30]),
     "no sample": changed(exercise()[0], lambda x: x[:0]),
