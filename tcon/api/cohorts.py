@@ -15,7 +15,7 @@ from tcon.cohort.attempts import Member, Work
 from tcon.cohort.running import Outcome, run
 from tcon.cohort.store import Needs, Store
 from tcon.io.context import counted
-from tcon.io.outputs import File
+from tcon.io.outputs import File, is_device
 from tcon.io.reading import STANDARD_INPUT
 from tcon.io.writing import csv_line
 from tcon.model.errors import FileFailure, InputError, warn
@@ -52,7 +52,7 @@ class Cohort:
         if not isinstance(jobs, int | np.integer) or jobs < 1:
             raise InputError(f"--jobs must be 1 or more, not {jobs!r}")
         self._jobs, self.scheduler = int(jobs), scheduler
-        self._output = Path(os.path.abspath(outputs[0])) if outputs and _is_on_disk(outputs[0]) else None
+        self._resume = _resume_folder(outputs[0]) if outputs else None
         self.members = [Member(*pair) for pair in members_of(data, [Path(p) for p in outputs if p])]
         given = data if isinstance(data, list | tuple) else [data]
         self.is_many = len(self.members) > 1 or _is_folder(given[0])
@@ -125,8 +125,8 @@ class Cohort:
         if self.is_direct:
             return (Outcome(member, work(*member)) for member in self.members)
         store = None
-        if self._output is not None:
-            store = Store(self._output.parent / f".{self._output.name}.resume", work, needs)
+        if self._resume is not None:
+            store = Store(self._resume, work, needs)
             self._on_success.callback(store.clear)
         outcomes = run(
             work, self.members, jobs=self._jobs, scheduler=self.scheduler, store=store, doing=doing
@@ -138,8 +138,9 @@ def _is_folder(data: Any) -> bool:
     return isinstance(data, str | os.PathLike) and os.path.isdir(data)
 
 
-def _is_on_disk(path: File | None) -> bool:
-    """Not so standard output, a pipe or a device."""
-    return path not in (None, "-") and (
-        os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path)
-    )
+def _resume_folder(output: File | None) -> Path | None:
+    """Standard output, a pipe and a device have none."""
+    if output is None or output == "-" or is_device(output):
+        return None
+    whole = Path(os.path.abspath(output))
+    return whole.parent / f".{whole.name}.resume"

@@ -158,7 +158,7 @@ class OutputFolder:
             _note(self.path / name, checksum)
 
     def _put(self, draft: Path, target: Path, undo: ExitStack) -> None:
-        if _is_device(target):
+        if is_device(target):
             with open(draft, "rb") as content, open(target, "wb") as device:
                 return shutil.copyfileobj(content, device)
         for folder in reversed([folder for folder in target.parents if not folder.exists()]):
@@ -192,7 +192,7 @@ class OutputFile:
     ) -> None:
         self.path = None if path is None or path == "-" else Path(path)
         self._folder = None
-        if self.path is None or _is_device(self.path):
+        if self.path is None or is_device(self.path):
             return
         if table and self.path.suffix.lower() in _NOT_CSV:
             raise InputError(f"the table is CSV, so its name cannot end in {self.path.suffix}", path)
@@ -308,9 +308,9 @@ def _identities(paths: Iterable[object]) -> set[tuple[int, int]]:
     return {_identity(p) for p in paths if isinstance(p, str | os.PathLike) and os.path.isfile(p)}
 
 
-def _is_device(path: Path) -> bool:
+def is_device(path: File) -> bool:
     """A pipe or a device is written to; it cannot be replaced."""
-    return os.path.exists(path) and not path.is_file() and not path.is_dir()
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
 def _remove_if_empty(folder: Path) -> None:

@@ -92,7 +92,7 @@ def _states(kb: KnowledgeBase) -> list[str]:
 def _featured(mined: Mined) -> list[str]:
     """Every temporal pattern, and the widest states that last; without any, the widest rules of the highest level."""
     kb = mined.kb
-    found = [*kb.all(Pattern), *_lasting_states(mined)[:_FEATURED]]
+    found: list[Named] = [*kb.all(Pattern), *_lasting_states(mined)[:_FEATURED]]
     for kind in (Sequence, Event, Primitive):
         found = found or sorted(kb.all(kind), key=_coverage, reverse=True)[:_FEATURED]
     return [rule.name for rule in found]
@@ -210,8 +210,8 @@ def _summary(mined: Mined, recordings: list[Recording], names: list[str]) -> Ite
     kinds = (Pattern, Sequence, Event, Primitive)
     found = [counted(len(kb.all(kind)), kind.kind) for kind in kinds if kb.all(kind)]
     if not found:
-        states = "no states that last and " if recordings else ""
-        yield f"In {data}, tcon found {states}nothing that recurs beyond chance, so it wrote no rules."
+        nor = "no states that last and " if recordings else ""
+        yield f"In {data}, tcon found {nor}nothing that recurs beyond chance, so it wrote no rules."
         return
     yield f"In {data}, tcon found {series(found)}."
     for pattern in kb.all(Pattern)[:3]:
