@@ -166,11 +166,14 @@ class Sections:
                 key = tag("figure.map", drawn, tag("figcaption", key, tag("p.hint", maps.caption(aspect))))
             features = aspect.continuous[: max(_MOST_RANGES // len(aspects), 1)]
             plots = [self.figure(states.ranges(aspect, f, colours), f"ranges of {f}") for f in features]
+            waves = [self.figure(wave, name) for name, wave in states.waves(self.findings.kb, features)]
             more = len(aspect.continuous) - len(features)
             rest = tag("p.hint", f"{counted(more, 'more feature')} not drawn.") if more else None
             title = tag("h3", f"Aspect {quote(aspect.name)}")
             wide = len(features) > 1 or aspect in mapped
-            yield tag("div.card" + ".wide" * wide, title, key, tag("div.grid", plots), rest)
+            yield tag(
+                "div.card" + ".wide" * wide, title, key, tag("div.grid", waves), tag("div.grid", plots), rest
+            )
 
     def _order(self) -> Iterator[Content]:
         if (ring := automaton.automaton(self.findings)) is not None:

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import tcon
+from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel
+from tcon.model.rules import Duration, Feature, Operation
 from tcon.report import mined, page, signals
-from tcon.report.plots import automaton
+from tcon.report.plots import automaton, states
 from tcon.report.plots.typical import Typical
 
 
@@ -142,3 +144,9 @@ def test_the_spread_of_occurrences_is_narrow_where_they_agree_and_wide_where_the
     spreads = Typical.of(found._findings, "Pattern1").spreads
     assert np.mean(spreads["wave"].high - spreads["wave"].low) < 0.25
     assert np.mean(spreads["noise"].high - spreads["noise"].low) == pytest.approx(2 * 1.2816, rel=0.1)
+
+
+def test_a_wave_that_a_feature_looks_for_is_drawn_over_its_length():
+    feature = Feature("like", "x", (Operation("likeness", ((0, 99, 40), Duration.of(2))),))
+    ((name, wave),) = states.waves(KnowledgeBase((feature, Feature("other", "x"))), ["like", "other"])
+    assert (name, wave["data"][0]["x"], wave["data"][0]["y"]) == ("like", [0, 1, 2], [0, 99, 40])

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from tcon.features.successions import classify, subjects
 from tcon.language.wording import condition_text
+from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel
-from tcon.model.rules import TACETS, Condition, Primitive, Range
-from tcon.report.plots.style import GREY, Floats, Indices, Plot, axis, escaped, faded, numbers, plot
+from tcon.model.rules import TACETS, Condition, Duration, Feature, Primitive, Range
+from tcon.report.plots.style import GREY, INK, Floats, Indices, Plot, axis, escaped, faded, numbers, plot
 
 if TYPE_CHECKING:
     from tcon.mining.states.primitives import FoundAspect
@@ -120,6 +121,18 @@ def ranges(aspect: AspectSample, feature: str, colours: Mapping[str, str]) -> Pl
             **ticks,
         ),
     )
+
+
+def waves(kb: KnowledgeBase, features: Sequence[str]) -> Iterator[tuple[str, Plot]]:
+    """Of each of the `features` that measures likeness to a wave: its name, and a small plot of that wave."""
+    for feature in (each for each in kb.all(Feature) if each.name in features):
+        for operation in (each for each in feature.operations if each.kind == "likeness"):
+            points, length = cast(tuple[tuple[float, ...], Duration], operation.arguments)
+            times = numbers(np.linspace(0, length.seconds, len(points)))
+            curve = {"x": times, "y": list(points), "mode": "lines", "line": {"color": INK}, "hoverinfo": "x"}
+            title = {"text": escaped(feature.name, 44), "font": {"size": 12}, "x": 0.5}
+            axes = {"xaxis": axis("the wave (sec)"), "yaxis": axis(visible=False)}
+            yield feature.name, plot([curve], 130, (10, 10, 24, 40), title=title, **axes)
 
 
 def _layers(
