@@ -32,8 +32,7 @@ def read_text(path: str | os.PathLike[str], limit: int) -> str:
             data = stream.read(limit + 1)
     except OSError as error:
         raise unreadable(error, file) from error
-    if len(data) > limit:
-        raise InputError(f"is larger than the limit of {limits.size_text(limit)}", file)
+    limits.check_size(len(data), limit, file)
     if encoding := _wide_encoding(data):
         data = b"".join(_transcoded([data], encoding, file))
     data, doubt = _utf8(data.removeprefix(codecs.BOM_UTF8).rstrip(_PADDING), file)

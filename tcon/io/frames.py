@@ -35,12 +35,7 @@ def from_data(data: Any, *, name: str = "data", **options: Any) -> Recording | I
     """
     if isinstance(data, Recording | Intervals):
         return data
-    return source_of(data, Context(name, name, **options))
-
-
-def source_of(data: Any, context: Context) -> Recording | Intervals:
-    """What `from_data` gives, in a given context."""
-    return source_in(table_of(data, context), guess=False)
+    return source_in(table_of(data, Context(name, name, **options)), guess=False)
 
 
 def table_of(data: Any, context: Context) -> Table:

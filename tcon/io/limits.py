@@ -42,6 +42,12 @@ def size_text(count: int) -> str:
     return f"{count / MIB:,.4g} MiB" if count >= MIB else f"{count:,} bytes"
 
 
+def check_size(size: int, limit: int, file: str, of: str = "") -> None:
+    """Refuse more bytes than a limit, which may be that `of` one format."""
+    if size > limit:
+        raise InputError(f"is larger than the limit of {size_text(limit)}{of and f' for {of}'}", file)
+
+
 def check_samples(count: float, file: str) -> None:
     """Refuse more samples than one recording may hold."""
     if count > SAMPLES:

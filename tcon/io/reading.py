@@ -154,7 +154,7 @@ def _read_stream(stream: BinaryIO, context: Context, packed: bool = False) -> Re
         if head.startswith(start):
             raise context.error(f"is {what}, which tcon does not read; save it as CSV")
     if isinstance(stream, io.BufferedReader):
-        _check_size(os.fstat(stream.fileno()).st_size, context)
+        limits.check_size(os.fstat(stream.fileno()).st_size, limits.TEXT_BYTES, context.file)
     return _read_text(blocks(chain([head], _chunks(stream, context)), context), context)
 
 
@@ -186,13 +186,8 @@ def _read_text(text: Iterator[bytes], context: Context) -> Recording | Intervals
 def _chunks(stream: BinaryIO, context: Context) -> Iterator[bytes]:
     size = 0
     while chunk := stream.read(_CHUNK):
-        _check_size(size := size + len(chunk), context)
+        limits.check_size(size := size + len(chunk), limits.TEXT_BYTES, context.file)
         yield chunk
-
-
-def _check_size(size: int, context: Context) -> None:
-    if size > limits.TEXT_BYTES:
-        raise context.error(f"is larger than the limit of {limits.size_text(limits.TEXT_BYTES)}")
 
 
 def _rewound(stream: BinaryIO, head: bytes, context: Context) -> BinaryIO:

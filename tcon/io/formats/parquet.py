@@ -6,7 +6,8 @@ from typing import BinaryIO
 
 from tcon.io import limits
 from tcon.io.context import Context
-from tcon.io.frames import source_of
+from tcon.io.frames import table_of
+from tcon.io.sources import source_in
 from tcon.model.intervals import Intervals
 from tcon.model.recording import Recording
 
@@ -35,4 +36,4 @@ def read_parquet(stream: BinaryIO, context: Context) -> Recording | Intervals:
         frame = parquet.ParquetFile(stream, read_dictionary=texts).read().to_pandas()
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise context.error(f"is a damaged Parquet file: {str(error).partition(chr(10))[0]}") from None
-    return source_of(frame, context)
+    return source_in(table_of(frame, context), guess=False)

@@ -69,8 +69,7 @@ def _elements(blocks: Iterable[bytes], context: Context) -> Iterator[tuple[list[
     data = bytearray()
     for block in blocks:
         data += block
-        if len(data) > limits.XML_BYTES:
-            raise context.error(f"is larger than the limit of {limits.size_text(limits.XML_BYTES)} for XML")
+        limits.check_size(len(data), limits.XML_BYTES, context.file, "XML")
     path: list[str] = []
     try:
         for moment, element in iterparse(

@@ -46,8 +46,7 @@ def read_record(header: str, context: Context) -> Recording:
     """The record, with each signal at its own rate."""
     import wfdb
 
-    if os.path.getsize(header) > limits.MIB:
-        raise context.error(f"is larger than the limit of {limits.size_text(limits.MIB)} for a WFDB header")
+    limits.check_size(os.path.getsize(header), limits.MIB, context.file, "a WFDB header")
     base = os.path.abspath(header).removesuffix(".hea")
     if "::" in base:  # wfdb would take it for a chain of addresses
         raise context.error("cannot be read from a path that holds '::'")

@@ -44,10 +44,7 @@ def annotations_of(header: str) -> str | None:
 
 def read_annotation_file(file: str, context: Context) -> Intervals:
     """Beats and other marks are instants. A rhythm such as "(AFIB" lasts until the next, in the channel "rhythm"."""
-    if os.path.getsize(file) > limits.XML_BYTES:
-        raise context.error(
-            f"is larger than the limit of {limits.size_text(limits.XML_BYTES)} for annotations"
-        )
+    limits.check_size(os.path.getsize(file), limits.XML_BYTES, context.file, "annotations")
     with open(file, "rb") as stream:
         marks = list(_marks(stream.read()))
     rate, length, started = _about_record(file)

@@ -12,7 +12,7 @@ from tcon.io.escaping import unguarded
 from tcon.io.intervals.bounds import bounds_of
 from tcon.io.intervals.ends import paired, until_next
 from tcon.io.intervals.keys import key_among, repeating
-from tcon.io.intervals.roles import Roles
+from tcon.io.intervals.roles import SAMPLE_ROWS, Roles
 from tcon.io.tables import cells
 from tcon.io.tables.column import Column, Floats, mapped
 from tcon.io.tables.table import Table
@@ -21,10 +21,7 @@ from tcon.model.calendar import DAY, EPOCH
 from tcon.model.intervals import Intervals, Text, Times, to_micros
 from tcon.model.rules import DURATION, MICROS
 
-UNLABELLED = "interval"
-
-_SAMPLE = 2000
-"""Rows in which a key is looked for."""
+_UNLABELLED = "interval"
 
 
 def intervals_of(table: Table, roles: Roles) -> Intervals:
@@ -34,7 +31,8 @@ def intervals_of(table: Table, roles: Roles) -> Intervals:
     start, blank = starts.values, np.isnan(starts.values)
     if blank.any():
         if roles.start and len(lacking := np.flatnonzero(blank & table.filled())):
-            raise table.error(f"has no start in {roles.start.title}", lacking[0])
+            advice = "else give --start-column, or --kind signals"
+            raise table.error(f"has no start in {roles.start.title}; {advice}", lacking[0])
         table, start, end = table.part(np.flatnonzero(~blank)), start[~blank], end[~blank]
         roles = roles.of(table)
     bounds = _micros(start, table), _micros(end, table)
@@ -80,7 +78,7 @@ def _micros(seconds: Floats, table: Table) -> Times:
     if largest > limits.SECONDS:
         row = np.argmax(np.abs(seconds))
         fault = f"the time {seconds[row]:.15g} is beyond the limit of {limits.SECONDS:,.0f} seconds"
-        raise table.error(f"{fault}; if it is in another unit, give --time-unit", row)
+        raise table.error(f"{fault}; give --time-unit for another unit, or --missing if it is none", row)
     if largest < 1e9:
         return to_micros(seconds)
     whole = np.floor(seconds)  # the product of so large a number would be rounded
@@ -131,9 +129,9 @@ def _some_label(attributes: dict[str, Floats | Text], table: Table) -> Text:
             del attributes[name]
             return column
     table.context.warn(
-        f"has no column 'label'; every interval is labelled '{UNLABELLED}'; else give --label-column"
+        f"has no column 'label'; every interval is labelled '{_UNLABELLED}'; else give --label-column"
     )
-    return Text.filled(UNLABELLED, len(table))
+    return Text.filled(_UNLABELLED, len(table))
 
 
 def _warn_of_keys(rows: Intervals, table: Table, roles: Roles) -> None:
@@ -143,10 +141,10 @@ def _warn_of_keys(rows: Intervals, table: Table, roles: Roles) -> None:
         return
     keys = [c for c in roles.free(table) if c.means("subject", "case") and sum(map(bool, c.text.values)) > 1]
     if not keys and roles.label and not (roles.marks or roles.until_next or roles.level):
-        table = table.part(np.arange(min(len(table), _SAMPLE)))
+        table = table.part(np.arange(min(len(table), SAMPLE_ROWS)))
         label, channel = table.columns[roles.label.position], roles.of(table).channel
         order, free = (
-            np.argsort(rows.start[:_SAMPLE], kind="stable"),
+            np.argsort(rows.start[:SAMPLE_ROWS], kind="stable"),
             [c for c in roles.free(table) if c.name],
         )
         if roles.end or roles.duration:

@@ -11,16 +11,13 @@ from tcon.io.context import Context
 from tcon.io.intervals.ends import with_ends
 from tcon.io.intervals.logs import roles_in_log
 from tcon.io.intervals.pairs import with_pair
-from tcon.io.intervals.roles import Roles, case_in, label_of, with_case
+from tcon.io.intervals.roles import SAMPLE_ROWS, Roles, case_in, label_of, with_case
 from tcon.io.options import NEXT, SIGNALS
 from tcon.io.tables import cells
 from tcon.io.tables.column import Column, ranked
 from tcon.io.tables.names import interval_roles, named_roles
 from tcon.io.tables.table import Table
 from tcon.model.intervals import Text
-
-_SAMPLE = 2000
-"""Rows by which a guess is made."""
 
 
 def roles_in_header(names: Sequence[str], context: Context) -> Roles | None:
@@ -57,7 +54,7 @@ def roles_of(table: Table, guess: bool = True) -> Roles | None:
     if "level" not in named:
         named.pop("label", None)  # the cells may speak against the surest name
     roles = roles.guessing(context, **named)
-    head = table.part(np.arange(min(len(table), _SAMPLE)))
+    head = table.part(np.arange(min(len(table), SAMPLE_ROWS)))
     sample = head.part(np.flatnonzero(head.filled()))
     if not (roles.end or roles.duration or context.end_column) and roles.start == named.get("start"):
         roles = with_pair(sample, roles.of(sample)).of(table)

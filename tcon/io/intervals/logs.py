@@ -58,22 +58,33 @@ def roles_in_log(table: Table, sample: Table, given: Roles) -> Roles | None:
     labels = table.columns[label.position].text.values[:10_000] if roles.channel and not wanted else ()
     if any(map(cells.is_value, labels)):
         return None  # a long table, in which some sensors give numbers
-    seen, others = _evidence(sample, roles, label), [column for column in rest if column not in roles]
-    if not (wanted or roles.marks or _is_log(sample, roles, others, seen)):
+    others = [column for column in rest if column not in roles]
+    key = (
+        None if roles.marks else key_among(sample, others, [roles.recording, roles.channel], repeating(label))
+    )
+    seen = _evidence(sample, roles, label, key)
+    if not (wanted or roles.marks or _is_log(sample, roles, [c for c in others if c != key], seen)):
         return None
     named = given.label or label.means(*_LABELS) or label.mentions("stage") or len(rest) == 1
     context.tell(f"was read as a log of {label.title}; else give --label-column", sure=bool(named))
     if roles.marks or roles.end or roles.duration or context.end_column:
         return roles
-    if not _lasts(seen, alone=not others):
-        advice = f"else give --end-column {NEXT}, or --kind signals"
-        context.tell(f"each row of the log is an instant; {advice}", sure=seen.happens and not seen.even)
-        return roles
+    if _lasts(seen, alone=not others):
+        return _lasting(table, roles.guessing(context, channel=key), seen, others)
+    advice = f"else give --end-column {NEXT}, or --kind signals"
+    context.tell(f"each row of the log is an instant; {advice}", sure=seen.happens and not seen.even)
+    return roles
+
+
+def _lasting(table: Table, roles: Roles, seen: _Evidence, others: list[Column]) -> Roles:
+    """The roles of a log whose rows last until the next, with a warning unless they are stages or epochs."""
+    context, advice = table.context, f"--end-column {NONE}, or --kind signals"
+    if any(column.names_things and column not in roles for column in others):
+        advice = f"--channel-column for the next of one thing, {advice}"
     whose = f" of its {roles.channel.title}" if roles.channel else ""
-    advice = "--channel-column for the next of one thing, " * any(column.names_things for column in others)
-    said = f"each row of the log lasts until the next{whose}; else give {advice}--end-column {NONE}, or --kind signals"
-    epochs = seen.even and not seen.happens and bool(wanted or table.stated_rate)
-    context.tell(said, sure=epochs or label.mentions("stage"))
+    epochs = seen.even and not seen.happens and (context.wants_intervals or table.stated_rate)
+    said = f"each row of the log lasts until the next{whose}; else give {advice}"
+    context.tell(said, sure=bool(epochs) or seen.label.mentions("stage"))
     return replace(roles, until_next=True)
 
 
@@ -101,21 +112,19 @@ def _label(table: Table, roles: Roles, rest: list[Column]) -> Column | None:
 
 
 def _thing(table: Table, roles: Roles, label: Column, rest: list[Column]) -> Column | None:
-    """The column that says whose state a label is: by its name, as names that come and go before it, or as a key."""
+    """The column that says whose state a label is: by its name, or as names that come and go before it."""
     if label.means("event", "doing"):
         return None
     free = [column for column in rest if column not in roles]
     sensor = next((column for column in free if column.means("sensor")), None)
     if sensor or not label.means("state"):
         return sensor
-    free = [column for column in free if not column.means("subject", *_LABELS)]
-    before = [column for column in free if column.position < label.position and column.holds_words]
-    lively = (column for column in before if column.names_things and _changes(column) > _CHANGES)
-    return next(lively, None) or key_among(table, free, [roles.recording], repeating(label))
+    before = [c for c in free if c.position < label.position and not c.means("subject", *_LABELS)]
+    return next((c for c in before if c.holds_words and c.names_things and _changes(c) > _CHANGES), None)
 
 
-def _evidence(table: Table, roles: Roles, label: Column) -> _Evidence:
-    groups = table.groups(roles.recording, roles.channel)
+def _evidence(table: Table, roles: Roles, label: Column, key: Column | None) -> _Evidence:
+    groups = table.groups(roles.recording, roles.channel, key)
     repeats = repeating(label)(*neighbours(groups))
     even = roles.start is None
     with suppress(InputError):  # it will be told when the times are read in full

@@ -14,6 +14,9 @@ from tcon.io.tables.column import Column, ranked
 from tcon.io.tables.table import Table
 from tcon.model.intervals import Text
 
+SAMPLE_ROWS = 2000
+"""The rows by which a guess is made."""
+
 _CODES = 64
 """With more different numbers than this, a column holds no labels."""
 

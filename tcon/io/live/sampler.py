@@ -12,7 +12,7 @@ from tcon.io import limits
 from tcon.io.context import Context, counted
 from tcon.io.signals.building import parts_of, recording_of
 from tcon.io.signals.clocks import clock_of, given_times, time_columns, timing_from, timing_of
-from tcon.io.signals.sampling import GAP_STEPS, JITTER, pace_of
+from tcon.io.signals.sampling import GAP_STEPS, JITTER, NORMAL, pace_of
 from tcon.io.signals.stamps import COARSE, STRAY_STEPS, strays_in
 from tcon.io.tables import cells
 from tcon.io.tables.column import Floats, joined
@@ -54,7 +54,7 @@ def end_to_end(first: Table, second: Table) -> Table:
 
 
 @dataclass
-class _Column:
+class _Channel:
     """A channel's column. It has a sample in one of `stride` rows, from row `phase`."""
 
     position: int
@@ -170,11 +170,11 @@ class Sampler:
         self._doubtful = times[1 + sure :], values[sure:]
         return times[1 : 1 + sure], values[:sure], len(waited)
 
-    def _column(self, head: Table, position: int, like: Channel) -> _Column:
+    def _column(self, head: Table, position: int, like: Channel) -> _Channel:
         stride = round(self._rate / like.rate)
         phase = int(np.argmin(head.columns[position].empty)) % stride
         codes = {category: float(code) for code, category in enumerate(like.categories)}
-        return _Column(position, like, stride, phase, False, codes)
+        return _Channel(position, like, stride, phase, False, codes)
 
     def _learn_steps(self, head: Table, bare: bool) -> None:
         """How many samples a row usually stands for, how far off its time may be, and what is a gap."""
@@ -186,7 +186,7 @@ class Sampler:
         coarse = (steps == 0).sum() > max(2, COARSE * len(steps))
         if bare and pace.regular and abs(usual - 1) > 0.1 and head.rate:
             self._scale, usual = 1 / float(steps[pace.normal].mean()), 1.0  # the rate says how long a step is
-        even = coarse or (abs(usual - 1) < 0.49 and (pace.regular or bool(steps.max() < GAP_STEPS)))
+        even = coarse or (abs(usual - 1) < NORMAL and (pace.regular or bool(steps.max() < GAP_STEPS)))
         self._usual = 1.0 if even else usual
         self._leeway = max(JITTER, usual * bool(coarse)) if even else 0.0
         states = not even and all(head.columns[column.position].holds_words for column in self._columns)

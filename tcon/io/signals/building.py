@@ -10,9 +10,10 @@ import numpy as np
 
 from tcon.io import limits
 from tcon.io.context import Context, counted, listed
+from tcon.io.signals import parts as parting
 from tcon.io.signals.clocks import Clock, Timing, clock_of, timing_of
 from tcon.io.signals.long import by_sensor
-from tcon.io.signals.parts import Part, by_clock, in_turns, one_after_another, own_clocks, without_remarks
+from tcon.io.signals.parts import Part
 from tcon.io.signals.sampling import Grid
 from tcon.io.tables.column import Column, Floats
 from tcon.io.tables.table import Table
@@ -52,22 +53,24 @@ def recording_of(table: Table, guess: bool = True) -> Recording:
 
 def parts_of(table: Table, guess: bool) -> list[Part]:
     """The parts of a table that each have one clock, in its own order; mostly there is one."""
-    clocks = own_clocks(table)
+    clocks = parting.own_clocks(table)
     timing = Timing(set(clocks)) if clocks else timing_of(table, guess)
     offered = [
         each for each in table.columns if each not in timing.columns and (each.name or not each.empty.all())
     ]
     whole = Part(table, timing, offered)
     if not clocks and (subject := table.given("recording_column")):
-        whole = one_after_another(whole, subject)
+        whole = parting.one_after_another(whole, subject)
     if not clocks and (sensors := by_sensor(whole)):
         return sensors
-    for column in () if table.context.recording_column else whole.channels:
-        if column.means("subject", "case") and column.names_things:
-            table.context.warn_of_key(column.name)
+    parting.warn_of_subjects(table, whole.channels)
     names = table.context.distinct("" if column in clocks else column.name for column in table.columns)
     whole = replace(whole, channels=[replace(each, name=names[each.position]) for each in whole.channels])
-    return by_clock(whole, clocks) if clocks else in_turns(whole) or [without_remarks(whole)]
+    return (
+        parting.by_clock(whole, clocks)
+        if clocks
+        else parting.in_turns(whole) or [parting.without_remarks(whole)]
+    )
 
 
 def _chosen(parts: list[Part], context: Context) -> list[Part]:

@@ -80,7 +80,7 @@ def timing_of(table: Table, guess: bool) -> Timing:
     taken = {*chosen, *counters}
     if context.time is not None:
         chosen, numbers = given_times(table), None
-    elif not taken and guess and len(table.columns) > 1 and rises_evenly(first, context.rate):
+    elif not taken and guess and len(table.columns) > 1 and _rises_evenly(first, context.rate):
         context.warn(f"{first.title} rises evenly, and was taken as time; else give --time {NONE}")
         chosen = [first]
     if chosen := [column for column in chosen if not column.empty.all()]:
@@ -152,7 +152,7 @@ def clock_of(
     return clock if timing.stamps and (origin or clock.started) else _with_stated_start(clock, table)
 
 
-def rises_evenly(column: Column, rate: float | None = None) -> bool:
+def _rises_evenly(column: Column, rate: float | None = None) -> bool:
     """Whether a column's numbers rise as times would. Under a name they must do so more exactly, and at the `rate`."""
     numbers = column.floats
     if numbers is None or len(numbers) < (_TELLING_ROWS if column.name else 3):
@@ -163,7 +163,7 @@ def rises_evenly(column: Column, rate: float | None = None) -> bool:
         return False
     if usual == 1 and np.count_nonzero(steps < 0) > 1:
         return False  # it counts something round and round
-    return bool(np.mean(np.abs(steps - usual) < (0.1 if column.name else 0.5) * usual) >= 0.9)
+    return are_even(numbers, 0.1 if column.name else 0.5)
 
 
 def unwrapped(seconds: Seconds, table: Table) -> Seconds:

@@ -10,7 +10,7 @@ from tcon.io import limits
 from tcon.io.context import listed, tidy
 from tcon.io.escaping import unguarded
 from tcon.io.options import NONE
-from tcon.io.signals.parts import Part
+from tcon.io.signals.parts import Part, warn_of_subjects
 from tcon.io.tables import cells
 from tcon.io.tables.column import Column, Floats, Mask, Rows, mapped, ranked
 from tcon.io.tables.names import is_counter
@@ -38,6 +38,7 @@ def by_sensor(whole: Part) -> list[Part]:
     values = _value_columns(table, [column for column in whole.channels if column not in keys + units], codes)
     if not values:
         raise context.error(f"has no column of samples beside {titles}")
+    warn_of_subjects(table, [column for column in whole.channels if column not in keys])
     unusable = np.all([key.empty for key in keys], axis=0) | (
         seconds is not None and np.isnan(seconds.values)
     )

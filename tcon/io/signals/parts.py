@@ -88,6 +88,13 @@ def without_remarks(part: Part) -> Part:
     return part.cut(np.flatnonzero(~remarks), kept, named=False)
 
 
+def warn_of_subjects(table: Table, columns: list[Column]) -> None:
+    """Warn if some columns name several subjects, whose rows are about to be taken together."""
+    for column in () if table.context.recording_column else columns:
+        if column.means("subject", "case", "actor", "thing") and column.names_things:
+            table.context.warn_of_key(column.name)
+
+
 def one_after_another(whole: Part, subject: Column) -> Part:
     """The rows of each subject after those of the one before, and after a gap that no match crosses."""
     table, timing = whole.table, whole.timing

@@ -19,8 +19,14 @@ GAP_STEPS = 3.5
 JITTER = 0.75
 """A row is the next sample while its time is within so many samples of that one's."""
 
-_REGULAR = 0.75
-"""The share of steps that are normal in a regular table."""
+NORMAL = 0.49
+"""A normal step differs from the usual one by a smaller share of it, and so is nearer to it than to none or two."""
+
+_REGULAR, _SCATTER = 0.75, 0.25
+"""In a regular table this share of the steps is normal, and they scatter by less than this share of one."""
+
+_ROUNDING = 0.01
+"""A rate is changed by at most this share to make it round."""
 
 _SMOOTHED = 25
 """Stamps on each side that are averaged to take out jitter."""
@@ -61,9 +67,9 @@ class Pace:
 
 
 def pace_of(steps: Floats, usual: float) -> Pace:
-    """A normal step is nearer to the usual one than to none or two."""
-    normal = np.abs(steps - usual) < 0.49 * usual
-    regular = bool(normal.mean() >= _REGULAR and steps[normal].std() < 0.25 * usual)
+    """Among uneven steps, a gap must also be far longer than nearly all others."""
+    normal = np.abs(steps - usual) < NORMAL * usual
+    regular = bool(normal.mean() >= _REGULAR and steps[normal].std() < _SCATTER * usual)
     uneven = 0.0 if regular else 4 * float(np.quantile(steps, 0.9, method="lower"))
     return Pace(usual, normal, regular, max(GAP_STEPS * usual, uneven))
 
@@ -91,7 +97,7 @@ def grid_of(stamps: Stamps, table: Table, rate: float | None, rescale: bool, bud
     elif pace.regular:
         times, own = _smoothed(times, pace.normal), _rate(steps, pace.normal)
     else:
-        own = _simplest(1 / pace.usual, 0.01)
+        own = _simplest(1 / pace.usual, _ROUNDING)
     if not 1e-9 <= own <= 1e6:
         raise context.error(f"its time stamps give a rate of {own:.3g} Hz; give --time-unit or --time")
     if rate is not None and (pace.regular or even is not None) and (rescale or abs(rate / own - 1) < 1e-4):
@@ -167,7 +173,7 @@ def _rate(steps: Floats, counted_steps: Mask) -> float:
     chosen = steps[counted_steps]
     runs = 1 + np.count_nonzero(counted_steps[1:] > counted_steps[:-1])
     doubt = (4 * chosen.std() * math.sqrt(runs)) / chosen.sum()
-    return _simplest(1 / float(chosen.mean()), min(float(doubt), 0.01) + 1e-7)
+    return _simplest(1 / float(chosen.mean()), min(float(doubt), _ROUNDING) + 1e-7)
 
 
 def _simplest(rate: float, tolerance: float) -> float:

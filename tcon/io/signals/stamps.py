@@ -19,6 +19,9 @@ RESTART_STEPS = 10
 STRAY_STEPS = 3
 """A stamp may be a stray if it lies so many steps from its place."""
 
+_CLASHES, _COPIES = 4, 0.45
+"""Rows are sorted if that interleaves at most so many for each step back, or this share of those are copies."""
+
 COARSE = 0.05
 """If a greater share of the stamps repeats, the clock ticks more slowly than the rows come."""
 
@@ -91,7 +94,8 @@ def _forward(times: Floats, rows: Rows, table: Table) -> tuple[Floats, Rows]:
     crossings = np.flatnonzero(np.diff(stretch))
     clashes = np.count_nonzero(~_alike(table, rows[order[crossings]], rows[order[crossings + 1]]))
     copies = len(crossings) - clashes
-    if clashes <= 4 * len(back) or copies >= 0.45 * len(crossings) or steps.min() > -RESTART_STEPS * step:
+    hardly_mixed, sent_twice = clashes <= _CLASHES * len(back), copies >= _COPIES * len(crossings)
+    if hardly_mixed or sent_twice or steps.min() > -RESTART_STEPS * step:
         table.context.warn(f"{where}: the rows were sorted")
         return times[order], rows[order]
     table.context.warn(

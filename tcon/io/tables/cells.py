@@ -42,7 +42,9 @@ TIME = re.compile(
 _DASH = re.compile(r"(?<=[\dMm]) ?(?:-{1,2}>?|\u2013|to) ?(?=\d)")
 _ELAPSED = re.compile(r"(-?\d{1,6}) days?(?:,? \+?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?))?", re.ASCII)
 _PERIOD = re.compile(
-    r"P(?:(\d{1,6})D)?T(?=\d)(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?", re.ASCII
+    r"(?=PT\d|P\d+D|\d+[dhms]\b|\d+[dhm]\d)"
+    r"P?(?:(\d{1,6})d ?)?T?(?:(\d{1,9})h ?)?(?:(\d{1,9})m ?)?(?:(\d{1,9}(?:\.\d+)?)s)?",
+    re.ASCII | re.IGNORECASE,
 )
 
 UNIT = re.compile(
@@ -135,7 +137,7 @@ def time_range(cell: str) -> tuple[str, str] | None:
 
 
 def elapsed(cell: str) -> float | None:
-    """The seconds in a cell such as "1 days 00:00:02.5" or "PT1M30S", as pandas and ISO 8601 write them."""
+    """The seconds in a cell such as "1 days 00:00:02.5", "PT1M30S" or "2h 10m"."""
     parts = _ELAPSED.fullmatch(cell.strip()) or _PERIOD.fullmatch(cell.strip())
     if parts is None:
         return None

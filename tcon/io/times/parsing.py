@@ -31,6 +31,9 @@ _SERIAL_1954, _SERIAL_1970, _SERIAL_1982, _SERIAL_2119 = 20_000, 25_569, 30_000,
 _SERIAL_SPAN = 4000
 """Numbers that span more days than this are not taken for dates by their fractions alone."""
 
+_ENDLESS, _WHOLE = 0.3, 0.05
+"""Days have more than four decimals in this share of the rows, and lie this near to whole seconds."""
+
 _ROUND_STEPS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 14_400, 28_800)
 
 
@@ -62,7 +65,11 @@ def seconds_of(
         found := numbers_in(table, column, " of seconds; if it stands for none, give it to --missing")
     ) is None:
         row = column.where(lambda cell: cells.number(cell) is None).argmax()
-        advice = "give --time, or --time none and --rate" if relative else "the column flags choose another"
+        advice = (
+            "give --time, or --time none and --rate"
+            if relative
+            else "mend it, or name another column by its flag"
+        )
         advice = "time must run down the rows" if len(table.columns) > 2 * len(table) + 8 else advice
         raise table.error(f"{column.cell(row)} is no time; {advice}", row)
     numbers, unit = found
@@ -92,8 +99,8 @@ def dates_from(table: Table, fields: Sequence[Column]) -> Seconds:
 def are_days_by_fractions(numbers: Floats) -> tuple[bool, bool]:
     """Whether numbers have endless fractions, and whether they are then whole seconds if taken as days."""
     seconds, shifted = numbers * DAY, numbers * 10_000
-    endless = len(numbers) > 2 and bool(np.mean(np.abs(shifted - np.rint(shifted)) > 1e-3) >= 0.3)
-    return endless, endless and bool(np.abs(seconds - np.rint(seconds)).max() <= 0.05)
+    endless = len(numbers) > 2 and bool(np.mean(np.abs(shifted - np.rint(shifted)) > 1e-3) >= _ENDLESS)
+    return endless, endless and bool(np.abs(seconds - np.rint(seconds)).max() <= _WHOLE)
 
 
 def _elapsed(column: Text) -> Floats | None:

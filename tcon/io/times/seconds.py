@@ -17,6 +17,9 @@ SINCE_1970 = 3e8
 MOSTLY = 0.9
 """The share of rows or steps that must follow a pattern for the column to have it."""
 
+_LONG_STEP = 1000
+"""Even steps of so many seconds would be whole minutes, if they were seconds."""
+
 _YEARS = (1995, 2045)
 """Numbers that only their size makes a date are believed within these years."""
 
@@ -63,16 +66,16 @@ class Seconds:
         read = f"was read as {self.guessed} since 1970, which gives"
         if not _YEARS[0] <= year <= _YEARS[1]:
             return f"{read} the year {int(year)}"
-        step = float(np.median(steps)) if len(steps) > 2 else 0.0
-        odd = step >= 1000 and 1.5 < step % 60 < 58.5 and np.mean(np.abs(steps - step) < 0.01 * step) > 0.75
+        step = float(np.median(steps)) if are_even(known, 0.01) else 0.0
+        odd = step >= _LONG_STEP and 1.5 < step % 60 < 58.5
         return f"{read} a row every {step:.6g} s" if odd else ""
 
 
-def are_even(times: Floats) -> bool:
-    """Whether there are several steps, and they are mostly within a tenth of the usual one."""
+def are_even(times: Floats, within: float = 0.1) -> bool:
+    """Whether there are several steps, and they are mostly `within` a share of the usual one."""
     steps = np.abs(np.diff(times[~np.isnan(times)]))
     return len(steps) > 1 and bool(
-        np.mean(np.abs(steps - np.median(steps)) < np.median(steps) / 10) >= MOSTLY
+        np.mean(np.abs(steps - np.median(steps)) < within * np.median(steps)) >= MOSTLY
     )
 
 

@@ -42,7 +42,7 @@ class Written:
         for shape, codes in shapes.groups():
             parts = cells.time_parts(shape)
             if parts is None and not cells.is_blank(shape):
-                raise self._error(codes[0], "is no date or time")
+                raise self._error(codes[0], "is no date or time; if it stands for none, give it to --missing")
             text = "".join(values[codes]).encode("ascii", "replace")
             letters = np.frombuffer(text, np.uint8).reshape(len(codes), len(shape))
             for part in _NUMBERS:
@@ -107,7 +107,9 @@ class Written:
         numbered = {order: [_day(day, order) for day in days.values] for order in orders}
         if all(None in numbers for numbers in numbered.values()):
             wrong = max(numbers.index(None) for numbers in numbered.values())
-            self._refuse(days.codes == wrong, "is no date, or not written as those above it")
+            self._refuse(
+                days.codes == wrong, "is no date, or not written as those above it; else give --missing"
+            )
         readings = {
             order: np.array(numbers, dtype=np.float64)[days.codes] * DAY + clock
             for order, numbers in numbered.items()

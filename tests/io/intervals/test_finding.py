@@ -66,6 +66,7 @@ def test_a_column_that_is_not_there(refused):
         (["start,Minutes,label", "0:00:00,1,a", "0:01:00,0.5,b", "0:01:30,2,a"], {}),
         (["time,level,seconds", "0:00:00,a,60", "0:01:00,b,30", "0:01:30,a,120"], {}),
         (["start,duration,label", "0,PT1M,a", "60,PT30S,b", "90,PT0H2M0S,a"], {}),
+        (["start,duration,label", "0,1m 0s,a", "60,30s,b", "90,0h 2m,a"], {}),
         (["0 600 a", "600 900 b", "900 2100 a"], {"start_column": 1, "end_column": 2, "rate": 10}),
     ],
 )

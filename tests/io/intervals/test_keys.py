@@ -40,3 +40,8 @@ def test_a_state_lasts_until_the_next_of_its_key(opened):
 def test_a_stop_closes_the_start_of_its_key(opened):
     rows = ["0,J1,cut,start", "2,J2,cut,start", "5,J1,cut,complete", "9,J2,cut,complete"]
     assert opened(["time,Työ,step,transition", *rows]).rows() == [(0, 5, "cut"), (2, 9, "cut")]
+
+
+def test_a_key_of_numbers_is_no_signal(opened):
+    table = opened(["Tilaus,Vaihe,time", *(row.replace("A", "100") for row in STEPS)])
+    assert [start for start, _, _ in table.rows()] == TIMES and doubts(table)
