@@ -88,7 +88,8 @@ def _micros(seconds: Floats, table: Table) -> Times:
 def _described(start: Times, end: Times, table: Table, roles: Roles) -> Intervals:
     """Times with their labels, channels, recordings and attributes. A key such as "machine" is an attribute too."""
     names = table.context.distinct(table.names)
-    if roles.end and roles.duration and roles.duration.name.casefold() != DURATION:
+    lengths = roles.duration
+    if lengths and lengths.name.casefold() != DURATION and (roles.end or lengths.means("span")):
         roles = replace(roles, duration=None)
     attributes = {
         names[column.position]: _text(column) if column == roles.level else _attribute(column, table.decimal)

@@ -9,10 +9,10 @@ import numpy as np
 
 from tcon.io.context import Context
 from tcon.io.intervals.ends import with_ends
-from tcon.io.intervals.logs import roles_in_log
+from tcon.io.intervals.logs import is_evenly_timed, roles_in_log
 from tcon.io.intervals.pairs import with_pair
 from tcon.io.intervals.roles import SAMPLE_ROWS, Roles, case_in, label_of, with_case
-from tcon.io.options import NEXT, SIGNALS
+from tcon.io.options import NEXT, NONE, SIGNALS
 from tcon.io.tables import cells
 from tcon.io.tables.column import Column, ranked
 from tcon.io.tables.names import interval_roles, named_roles
@@ -83,16 +83,17 @@ def with_ranges_split(table: Table) -> Table:
 
 
 def _with_lengths(table: Table, roles: Roles) -> Roles:
-    """Starts alone are instants, unless a column is named by a unit of time, or the labels are of what lasts."""
-    context = table.context
-    if roles.end or roles.duration or roles.marks or context.end_column:
+    """Starts alone are instants, unless a column is named by a unit of time, or each epoch has a stage."""
+    context, label = table.context, roles.label
+    if roles.end or roles.duration or roles.marks or context.end_column or not roles.start:
         return roles
     if spans := [column for column in ranked(roles.free(table), "span") if column.floats is not None]:
+        context.warn(f"{spans[0].title} was read as the durations; else give --end-column {NONE}")
         return replace(roles, duration=spans[0])
-    if roles.label and roles.label.mentions("stage"):
-        context.note("each stage lasts until the next; else give --end-column none")
+    if label and label.mentions("stage") and is_evenly_timed(table, roles.start):
+        context.note(f"each stage lasts for an epoch; else give --end-column {NONE}")
         return replace(roles, until_next=True)
-    if roles.label and roles.label.means("state"):
+    if label and (label.mentions("stage") or label.means("state")):
         context.warn(f"each row is an instant; to let it last until the next, give --end-column {NEXT}")
     return roles
 

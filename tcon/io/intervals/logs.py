@@ -76,6 +76,13 @@ def roles_in_log(table: Table, sample: Table, given: Roles) -> Roles | None:
     return roles
 
 
+def is_evenly_timed(table: Table, times: Column) -> bool:
+    """Whether the rows are evenly spaced. A fault in their times will be told when they are read."""
+    with suppress(InputError):
+        return are_even(seconds_of(table.trial(), table.columns[times.position], relative=True).values)
+    return False
+
+
 def _lasting(table: Table, roles: Roles, seen: _Evidence, others: list[Column]) -> Roles:
     """The roles of a log whose rows last until the next, with a warning unless they are stages or epochs."""
     context, advice = table.context, f"--end-column {NONE}, or --kind signals"
@@ -126,11 +133,7 @@ def _thing(table: Table, roles: Roles, label: Column, rest: list[Column]) -> Col
 def _evidence(table: Table, roles: Roles, label: Column, key: Column | None) -> _Evidence:
     groups = table.groups(roles.recording, roles.channel, key)
     repeats = repeating(label)(*neighbours(groups))
-    even = roles.start is None
-    with suppress(InputError):  # it will be told when the times are read in full
-        if roles.start:
-            seconds = seconds_of(table, roles.start, relative=True).values
-            even = are_even(seconds[np.argsort(groups, kind="stable")])
+    even = roles.start is None or is_evenly_timed(table.part(np.argsort(groups, kind="stable")), roles.start)
     happens = label.means("event") and not (even and label.name.casefold() == "label")
     happens = happens or (label.means("doing") and roles.recording is not None)
     return _Evidence(label, even, float(np.mean(~repeats)) if len(repeats) else 1.0, happens)

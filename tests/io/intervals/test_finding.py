@@ -74,7 +74,7 @@ def test_other_ways_to_give_a_length(opened, lines, options):
     assert opened(lines, **options).rows() == [(0, 60, "a"), (60, 90, "b"), (90, 210, "a")]
 
 
-def test_a_stage_with_only_a_start_lasts(opened):
+def test_evenly_spaced_stages_are_epochs(opened):
     assert opened(["start,stage", "0,W", "30,W", "60,N1"]).rows() == [(0, 60, "W"), (60, 90, "N1")]
 
 
