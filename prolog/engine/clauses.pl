@@ -26,20 +26,35 @@ described(Module, Name, Description) :-
     (   Clauses = [Head-Body],
         own_words(Module, Head, Body, Keyed, Words, Bounds),
         maplist(lowered_word(Tolerance), Words, Demands)
-    ->  (   Keyed == false, \+ reads_inferred_rows(Module, Demands), phrase(rule_form(Form), Demands)
+    ->  ( is_in_order(Demands) -> true ; domain_error(tcon_grammar_rule, Name) ),
+        (   Keyed == false, \+ reads_inferred_rows(Module, Demands), phrase(rule_form(Form), Demands)
         ->  limits(Bounds, Shortest, Longest),
             Description = rule(Form, Shortest, Longest)
-        ;   findall(Base, named_in(Demands, Base), Bases),
+        ;   findall(Base, ( named_in(Demands, Base) ; sub_term(the(rows), Demands), inferred_label(Module, Base) ), Bases),
             Description = parsed(Bases)
         )
     ;   findall(Base, reachable_name(Module, Name, Clauses, Base), Bases),
         Description = parsed(Bases)
     ).
 
+% An event begins with its parts or its switches, and has no steps.
+is_in_order(Demands) :-
+    findall(Kind, ( member(Demand, Demands), functor(Demand, Kind, _) ), [First|Kinds]),
+    (   First == part
+    ->  subset(Kinds, [part, synchrony, break])
+    ;   First == on
+    ->  Kinds = [off|Others], subset(Others, [break])
+    ;   First \== absence, subset([First|Kinds], [first, later, offers, absence])
+    ).
+
 % The engine gives rows their fuzzy variables label by label.
 reads_inferred_rows(Module, Demands) :-
     sub_term(the(rows), Demands),
-    Module:fuzzy_variable(_, _, _).
+    inferred_label(Module, _).
+
+inferred_label(Module, Name) :-
+    Module:fuzzy_variable(_, Name, _),
+    \+ rule_clause(Module, Name, _, _, _).
 
 own_words(Module, Head, Body, Keyed, Words, Bounds) :-
     rule_head(_, _, Start, End, Rows, Rest, Head),
@@ -155,7 +170,7 @@ reachable_name(Module, Own, Clauses, Name) :-
     words_within(Clauses, Module, [], Words),
     (   member(Name, Words), Name \== Own,
         ( Name == tacets -> true ; once(rule_clause(Module, Name, _, _, _)) )
-    ;   Module:fuzzy_variable(_, Name, _), \+ rule_clause(Module, Name, _, _, _)
+    ;   inferred_label(Module, Name)
     ).
 
 words_within(Terms, Module, Known, Words) :-

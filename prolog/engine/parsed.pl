@@ -30,11 +30,15 @@ parsed_matches(rule(Module, Name, Parses, Bases), Streams, Pieces0, stream(Match
         ord_list_to_assoc(Sorted, Items),
         new_chart(Module, Parses, stretch(Rows, rows, silences), Chart),
         maplist(chart_given(Chart), Bases, Given),
-        rule_matches(Chart, Name, Found),
+        catch(rule_matches(Chart, Name, Found), error(Formal, Context), in_rule(Name, Formal, Context)),
         maplist(new_item(Items), Found, Matches),
         Mark = Known, findall([], member(_, Streams), Pieces)
     ;   Matches = [], the_beginning(Mark), Pieces = Pieces1
     ).
+
+in_rule(Name, Formal, Context) :-
+    ( Context = context(_, Message), var(Message) -> format(atom(Message), 'in the rule ~q', [Name]) ; true ),
+    throw(error(Formal, Context)).
 
 with_piece(stream(Items, _), Pieces, [Items|Pieces]).
 

@@ -57,17 +57,22 @@ precedes(Chart, Base, One, Other) :-
 %   If OnlyNext, no row may lie between Previous and the next Interval, which therefore starts by Latest.
 
 next_row(false, _, _, Latest, any, Latest).
-next_row(true, Chart, Previous, Farthest, after(Previous, Row), Latest) :-
+next_row(true, Chart, Previous, Farthest, after(Whole, Previous, Row), Latest) :-
+    whole_chart(Chart, Whole),
     edges(Previous, From, _),
     (   charted(Chart, ref(the(rows), []), start(From), Farthest, Row),
-        ( is_row(Previous) -> precedes(Chart, the(rows), Previous, Row) ; beyond(Previous, Row) )
+        ( is_row(Previous) -> precedes(Whole, the(rows), Previous, Row) ; beyond(Previous, Row) )
     ->  edges(Row, Latest, _)
     ;   Row = none, Latest = Farthest
     ).
 
 leaves_no_row(any, _).
-leaves_no_row(after(Previous, Row), Interval) :-
-    ( is_row(Interval), Interval \= Row -> \+ is_row(Previous), \+ beyond(Previous, Interval) ; true ).
+leaves_no_row(after(Chart, Previous, Row), Interval) :-
+    (   is_row(Interval), Interval \= Row
+    ->  ( Row == none -> true ; precedes(Chart, the(rows), Interval, Row) ),
+        ( is_row(Previous) -> precedes(Chart, the(rows), Previous, Interval) ; true )
+    ;   true
+    ).
 
 beyond(Match, Row) :-
     edges(Match, _, Reach),

@@ -4,6 +4,7 @@
             chart_parses/2,             % +Chart, -Parses
             chart_tolerance/2,          % +Chart, -Micros
             chart_binding/2,            % +Chart, -Keys
+            whole_chart/2,              % +Chart, -Whole
             chart_rows/2,               % +Chart, -Rows
             chart_level/3,              % +Chart, ?Name, ?Level
             in_chart_module//2,         % +Chart, +Body
@@ -52,6 +53,9 @@ chart_level(chart(rules(_, Levels, _, _), _, _, _), Name, Level) :-
 
 chart_binding(chart(_, _, Scope, _), Keys) :-
     ( Scope = bound(_, Own) -> Keys = Own ; Keys = [] ).
+
+whole_chart(Chart, Whole) :-
+    ( Chart = chart(_, _, bound(Own, _), _) -> Whole = Own ; Whole = Chart ).
 
 in_chart_module(Chart, Body, Rows, Rest) :-
     chart_module(Chart, Module),

@@ -39,10 +39,7 @@ counted(Chart0, Name, Earliest, Match, Rows0, Rest) :-
     (   Names == []
     ->  Chart = Chart0, Rows = Rows0, Rest = Left
     ;   findall(Key=_, member(Key, Names), Keys),
-        ( rule_clause(Module, Name, _, _, Body), sub_term(Term, Body), nonvar(Term), Term = of(_, _)
-        ->  Ways = either_way
-        ;   Ways = as_given
-        ),
+        ( rule_clause(Module, Name, _, _, Body), mentions(Body, of(_, _)) -> Ways = either_way ; Ways = as_given ),
         bound_chart(Chart0, Keys, Ways, Chart),
         chart_rows(Chart, Rows), Rest = Rows0
     ),
@@ -61,9 +58,9 @@ matched(Chart, Name, Earliest, Match) -->
     ;   { Level == event ; chart_parses(Chart, every) }
     ->  place(Earliest, Far, From, To),
         parsed(Rule, uncounted, From, To, Match)
-    ;   { new_set(Set) },
+    ;   { new_set(Set), ( is_searching(Module, Name) -> Memory = shared(_) ; Memory = own ) },
         place(Earliest, Far, From, To),
-        each_first_parse(Rule, used(Set), From, To, Match)
+        each_first_parse(Rule, used(Set, Memory), From, To, Match)
     ).
 
 distinct_head(Module, Name, Level, Term) :-
@@ -75,6 +72,19 @@ distinct_head(Module, Name, Level, Term) :-
 % Such a clause gives all its parses from any place.
 is_state(Body) :-
     ( conjunct(Body, while(_, _, _)) ; conjunct(Body, from(_, _, _)) ),
+    !.
+
+% The rule is one clause of plain steps, which repeat or are many, and which look back no further than one.
+is_searching(Module, Name) :-
+    findall(Body, rule_clause(Module, Name, _, _, Body), [Body]),
+    findall(Word, ( conjunct(Body, Goal), functor(Goal, Word, _) ), Words),
+    forall(member(Word, Words), memberchk(Word, [for_each, first, followed_by, followed_after, then_no, span])),
+    \+ goes_on(Body),
+    \+ ( member(Form, [as(_), step(_, _), phrase(_)]), mentions(Body, Form) ),
+    ( Words = [_, _, _, _, _|_] -> true ; mentions(Body, times(_, _)) ).
+
+mentions(Body, Form) :-
+    sub_term(Term, Body), nonvar(Term), Term = Form,
     !.
 
 % No step need look further ahead than the bounds of the clauses allow.
@@ -118,7 +128,8 @@ soonest_parse(Rule, Used, From, To, Match, Rows, Rest) :-
 % One parse of the rule's clauses, whose first step starts from From to To.
 parsed(rule(Chart, Level, Blank, Longest), Used, From, To, Match, Rows, Rest) :-
     far(Far), Deadline is min(Far, To+Longest),
-    new_cursor(Chart, Used, From, To, Deadline, Cursor),
+    ( Used = used(Set, shared(_)) -> Afresh = used(Set, shared(_)) ; Afresh = Used ),
+    new_cursor(Chart, Afresh, From, To, Deadline, Cursor),
     copy_term(Blank, Term),
     rule_head(Level, Term, Start, End, Before, After, Head),
     chart_module(Chart, Module),
@@ -142,9 +153,9 @@ parsed(rule(Chart, Level, Blank, Longest), Used, From, To, Match, Rows, Rest) :-
 %   A sequence claims its steps, and a temporal pattern the steps of its alternative.
 
 is_free(Used, Level, Parts) :-
-    \+ ( Used = used(Set), claim(Level, Parts, Step), edges(Step, Start, _), in_set(Set, Start, Step) ).
+    \+ ( Used = used(Set, _), claim(Level, Parts, Step), edges(Step, Start, _), in_set(Set, Start, Step) ).
 
-use_up(used(Set), Level, Parts) :-
+use_up(used(Set, _), Level, Parts) :-
     forall(claim(Level, Parts, Step), ( edges(Step, Start, _), add_to_set(Set, Start, Step) )).
 
 claim(Level, Parts, Step) :-

@@ -82,13 +82,13 @@ tagged_place(Table, Low, High, Tag, Place) :-
 
 swapped(Chart, Of, Intervals) :-
     chart_binding(Chart, Keys),
-    ( exchanged(Keys, Exchanged) -> Chart = chart(_, _, bound(Whole, _), _) ; existence_error(pair_of_keys, Of) ),
+    ( exchanged(Keys, Exchanged) -> whole_chart(Chart, Whole) ; existence_error(pair_of_keys, Of) ),
     chart_within(Whole, Exchanged, Other),
     intervals_of(Other, ref(any(Of), []), Intervals).
 
 with_another(Chart, Of, Key, Others) :-
     chart_binding(Chart, Keys),
-    ( selectchk(Key=Value, Keys, Fewer) -> Chart = chart(_, _, bound(Whole, _), _) ; existence_error(key, Key) ),
+    ( selectchk(Key=Value, Keys, Fewer) -> whole_chart(Chart, Whole) ; existence_error(key, Key) ),
     chart_within(Whole, Fewer, Wider),
     intervals_of(Wider, ref(any(Of), []), All),
     findall(Other, ( member(Other, All), original(Other, Root), own_key(Root, Key=Own), Own \= Value ), Others).

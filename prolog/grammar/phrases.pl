@@ -181,7 +181,7 @@ rule_match(Name, Match, Cursor0, Cursor) -->
 begun(Level, cursor(Chart, Used0, Window0, trail(Number, Steps, Near, Begun)),
       cursor(Chart, Used, Window, trail(Number, Steps, Near, [begun(Number, Count)|Begun]))) -->
     (   { Used0 = outside(_), chart_parses(Chart, counted) }
-    ->  { new_set(Set), Used = used(Set), Window0 = window(Earliest, Latest, Deadline) },
+    ->  { new_set(Set), Used = used(Set, own), Window0 = window(Earliest, Latest, Deadline) },
         place(Earliest, Latest, From, To),
         { Window = window(From, To, Deadline), another_try(Choice), Count = count(Level, Choice, Used0) }
     ;   { Used = Used0, Window = Window0, Count = none }

@@ -25,7 +25,8 @@
 The cursor is cursor(Chart, Used, Window, Trail):
 
   - Chart has what is not in the list: the matches of rules, and what lies behind.
-  - Used is used(Set) while matches are counted, `uncounted` if not, and outside(List) outside any rule.
+  - Used is used(Set, Memory) while matches are counted, `uncounted` if not, and outside(List) outside
+    any rule. Memory is shared(Set) if all steps may share one memory of where they have been, else `own`.
   - Window is window(From, To, Deadline). The next interval starts from From to To, and none after Deadline.
   - Trail is trail(Number, Steps, Near, Begun): the number of the step in hand; Number-Interval for
     all that was taken, the latest first; those of them that reach the start of the latest; and
@@ -69,21 +70,26 @@ repetitions(Gap, Count0, Step, Seen, Options, [Interval|Taken], Cursor0, Cursor)
 repetitions(_, Count, step_form(_, Least, _, _, _), _, _, [], Cursor, Cursor) -->
     { Count >= Least }.
 
-% Only the first parse counts, so a repeat need not go on twice from one place. This keeps it
-% from trying every subset. With as/1, a later goal can tell the subsets apart.
-unexplored(step_form(_, Least, Most, _, _), Options, Count, cursor(_, Used, _, Trail), Seen) :-
-    (   Most \== 1, Used = used(_), \+ memberchk(as(_), Options)
-    ->  ( var(Seen) -> new_set(Seen) ; true ),
-        ( Most == open -> Counted is min(Count, Least) ; Counted = Count ),
-        Trail = trail(_, _, [Last|Near], _),
-        edges(Last, Start, _),
-        findall(Other, still_matters(Near, Start, Other), Others),
-        sort(Others, Set),
-        reach([Last|Near], Reach),
-        \+ in_set(Seen, Start, seen(Counted, Last, Set, Reach)),
-        add_to_set(Seen, Start, seen(Counted, Last, Set, Reach))
+% Only the first parse counts, so a step need not go on twice from one place. This keeps a repeat
+% from trying every subset. In a clause of one's own, a later goal may tell the ways to a place apart:
+% there each repeat has a memory of its own, and none if as/1 shows what it took.
+unexplored(Step, Options, Count, cursor(_, Used, _, Trail), Own) :-
+    (   Used = used(_, shared(Seen))
+    ->  is_new_place(Seen, Step, Count, Trail)
+    ;   Used = used(_, _), \+ Step = step_form(_, _, 1, _, _), \+ memberchk(as(_), Options)
+    ->  is_new_place(Own, Step, Count, Trail)
     ;   true
     ).
+
+is_new_place(Seen, step_form(_, Least, Most, _, _), Count, trail(Number, _, [Last|Near], _)) :-
+    ( var(Seen) -> new_set(Seen) ; true ),
+    ( Most == open -> Counted is min(Count, Least) ; Counted = Count ),
+    edges(Last, Start, _),
+    findall(Other, still_matters(Near, Start, Other), Others),
+    sort(Others, Set),
+    reach([Last|Near], Reach),
+    \+ in_set(Seen, Start, seen(Number, Counted, Last, Set, Reach)),
+    add_to_set(Seen, Start, seen(Number, Counted, Last, Set, Reach)).
 
 still_matters(Near, Time, Interval) :-
     member(Step, Near),
@@ -161,7 +167,7 @@ offer(Sources, Order, From, To, Cursor, Rows, turn(X, Y)-(Rank-Interval)) :-
     edges(Interval, Start, End),
     Start >= From,
     \+ memberchk(Interval, Near),
-    \+ ( Order == shortest, Used = used(Set), in_set(Set, Start, Interval) ),
+    \+ ( Order == shortest, Used = used(Set, _), in_set(Set, Start, Interval) ),
     agrees_with_steps(Tests, Steps, Interval),
     X is float(Start),
     ( Order == longest -> Y is float(-End) ; Y is float(End) ).
