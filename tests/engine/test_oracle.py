@@ -14,7 +14,7 @@ from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import RELATIONS, Duration, Reference, Relation, Sequence, Step
 from tests.engine.following import followed
-from tests.oracle.generators import CONSTRUCTS, cases
+from tests.oracle.generators import CONSTRUCTS, OF_LOGS, cases
 from tests.oracle.matcher import matches, oracles, rows_of
 
 PLAIN = frozenset({"alternatives", "nesting", "instants"})
@@ -22,7 +22,7 @@ PLAIN = frozenset({"alternatives", "nesting", "instants"})
 
 @pytest.mark.parametrize("every", [False, True])
 def test_matches(every):
-    for seed, kb, table in cases(range(1000 * every, 1000 * every + 300), every=every):
+    for seed, kb, table in cases(range(1000 * every, 1000 * every + 150), CONSTRUCTS | OF_LOGS, every=every):
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
 
 

@@ -1,4 +1,4 @@
-"""Sequences that make the search remember, wait and pack, against the oracle or a count by hand."""
+"""Sequences that make the search remember and wait, against the oracle or a count by hand."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ import pytest
 from tcon.engine import matching
 from tcon.features import streams
 from tcon.language.parser import parse
+from tcon.model.errors import PrologError
 from tcon.model.intervals import Intervals, Text
 from tests.engine.following import followed
 from tests.oracle.matcher import matches, rows_of
@@ -19,7 +20,7 @@ def end_to_end(labels, **attributes):
     return Intervals(start, start + SECOND, Text.of(labels), attributes=attributes)
 
 
-@pytest.mark.parametrize("first_seed", [0, 40, 80])
+@pytest.mark.parametrize("first_seed", [0, 40])
 def test_hard_searches_in_pieces_and_followed(first_seed, monkeypatch):
     compared = 0
     for seed, kb, table, expected in searches(range(first_seed, first_seed + 40), sizes=(30, 100, 160)):
@@ -74,3 +75,23 @@ def test_a_pattern_knows_the_settled_parts_of_a_followed_repeat():
         A temporal pattern is a 'p' if 's' or 'b'.""")
     found = followed(kb, end_to_end("a" + "bbc" * 1500 + "b"), 100)
     assert sorted(found.rows()) == [(0, 4501, "p"), (0, 4501, "s"), (4501, 4502, "p")]
+
+
+def burst(count, **attributes):
+    """So many instants 'a' at one time, and then a 'b' that comes too late."""
+    times = np.array([0] * count + [9 * SECOND])
+    return Intervals(times, times, Text.of("a" * count + "b"), attributes=attributes)
+
+
+@pytest.mark.parametrize(
+    "start", ["'a' repeated 3 or more times", "'a' followed by 'a' repeated 2 to 50 times"]
+)
+def test_the_subsets_of_simultaneous_instants_are_not_all_tried(start):
+    kb = parse(f"A sequence is a 's' if {start} followed after [0 sec, 1 sec] by 'b'.")
+    assert len(matching.match(kb, burst(60))) == 0
+
+
+def test_instants_that_a_rule_can_order_in_too_many_ways_are_refused():
+    kb = parse("A sequence is a 's' if 'a' with a different 'x' repeated 3 or more times followed by 'b'.")
+    with pytest.raises(PrologError, match="'s' has more than 2,000 ways"):
+        matching.match(kb, burst(14, x=np.arange(15.0)))

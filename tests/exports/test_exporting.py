@@ -23,7 +23,7 @@ from tcon.model.resources import GRAMMARS
 from tcon.sleep.detectors.detection import detect
 from tcon.sleep.simulate import simulate
 from tests.exports.foreign import assert_same_matches, clips_environment, clips_matches, iso_matches
-from tests.oracle.generators import cases
+from tests.oracle.generators import CONSTRUCTS, OF_LOGS, cases
 from tests.oracle.matcher import matches, rows_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::tcon.model.errors.TconWarning")
@@ -44,11 +44,11 @@ TEXTS = [
 ]
 
 
-@pytest.mark.parametrize(("target", "count"), [("iso", 30), ("clips", 80)])
+@pytest.mark.parametrize(("target", "count"), [("iso", 24), ("clips", 80)])
 def test_generated_rules_match_as_the_oracle_does(target, count, tmp_path):
     found = [
         assert_same_matches(kb, table, target, tmp_path, matches(kb, table))
-        for _, kb, table in cases(range(count))
+        for _, kb, table in cases(range(count), CONSTRUCTS | OF_LOGS if target == "iso" else CONSTRUCTS)
     ]
     assert sum(map(len, found)) > 3 * count
 

@@ -12,6 +12,8 @@ def derived(node, oracle):
     if isinstance(node, Role):
         return _role(node, oracle)
     if isinstance(node, Anything):
+        for name in {row.name for row in oracle.rows}:
+            oracle.intervals(name)  # which gives the rows their fuzzy variables
         return [row for row in oracle.agreeing(oracle.rows) if row.name not in ("tacets", *node.but)]
     if isinstance(node, Another):
         rest = oracle.under({key: value for key, value in oracle.binding.items() if key != node.key})

@@ -79,22 +79,35 @@ recalled([Number|Numbers], Step, Path, Ids) :-
 %
 %   A note is note(Key, Since, Skip). Since is `always`, or the First for which alone it holds because
 %   the bounds on the match had a part in the failure. All cells before Skip have failed alike.
+%   The keys that hold several ties can be many, and are kept in note(crowd, First, Trie).
 
 note_failure(Cell, Key, Outcome, Name, First) :-
     Cell = c(_, _, _, Next, _, Notes),
-    ( Outcome =:= 0 -> Since = always ; Since = First ),
     ( var(Notes) -> Kept = [] ; include(still_holds(First), Notes, Kept) ),
-    (   compound(Key), aggregate_all(count, member(note(key(_, _, [_, _|_], _), _, _), Kept), Tied), Tied > 2000
-    ->  too_many(Name, First, "more than 2,000 ways to order simultaneous intervals in the tries",
-                 "narrow its repeats or its gaps")
-    ;   nb_linkarg(6, Cell, [note(Key, Since, Next)|Kept])
+    (   is_crowded(Key)
+    ->  (   memberchk(note(crowd, _, Trie), Kept)
+        ->  true
+        ;   trie_new(Trie), nb_linkarg(6, Cell, [note(crowd, First, Trie)|Kept])
+        ),
+        trie_update(Trie, Key, Outcome),
+        (   trie_property(Trie, value_count(Count)), Count > 2000
+        ->  too_many(Name, First, "more than 2,000 ways to order simultaneous intervals in the attempts",
+                     "narrow its repeats or its gaps")
+        ;   true
+        )
+    ;   ( Outcome =:= 0 -> Since = always ; Since = First ),
+        nb_linkarg(6, Cell, [note(Key, Since, Next)|Kept])
     ).
+
+is_crowded(key(_, _, [_, _|_], _)).
 
 still_holds(First, note(_, Since, _)) :-
     ( Since == always -> true ; Since =:= First ).
 
 noted(Notes, Key, First, Outcome, Since) :-
-    (   memberchk(note(Key, always, _), Notes)
+    (   is_crowded(Key)
+    ->  memberchk(note(crowd, First, Trie), Notes), trie_lookup(Trie, Key, Outcome), Since = First
+    ;   memberchk(note(Key, always, _), Notes)
     ->  Outcome = 0, Since = always
     ;   memberchk(note(Key, First, _), Notes), Outcome = 1, Since = First
     ).
