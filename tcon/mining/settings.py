@@ -27,7 +27,7 @@ class AspectSettings:
     channels: tuple[str, ...] = _setting((), "its channels")
     name: str | None = _setting(None, "its name in the rules")
     method: str = _setting("auto", "how its states are found", among=ASPECT_METHODS)
-    states: int | None = _setting(None, "how many, for cycle, phases and quantiles", low=2, high=20)
+    states: int | None = _setting(None, "how many, for phases and quantiles", low=2, high=20)
     thresholds: tuple[float, ...] = _setting((), "the cuts, for thresholds", low=-1e300, high=1e300)
     transient: float | None = _setting(None, "interruptions up to so many seconds are filled")
     shortest: float | None = _setting(None, "runs under so many seconds go to their neighbours")
