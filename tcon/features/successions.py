@@ -92,8 +92,7 @@ def intervals_of(labels: Labels, rate: float, names: Sequence[str], aspect: str,
 def _holds(condition: Condition, channels: Mapping[str, Channel]) -> NDArray[np.bool_]:
     channel, test = channels[condition.subject], condition.test
     if isinstance(test, Range):
-        values = _numbers(channel)
-        return (values >= test.low) & (values <= test.high)
+        return np.asarray(test.holds(_numbers(channel)))
     compare = OPERATORS[test.operator]
     if isinstance(test.value, str):
         return compare(channel.values, _code(channel, test.value))

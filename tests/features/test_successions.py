@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tcon.features.successions import successions
+from tcon.language.parser import parse
 from tcon.model.errors import InputError
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
@@ -73,3 +74,11 @@ def test_a_rule_without_conditions_always_holds():
 def test_text_and_numbers_do_not_compare(test, cause):
     with pytest.raises(InputError, match=f"primitive pattern 'p': .*{cause}"):
         rows(rule("p", *test))
+
+
+@pytest.mark.parametrize("test", ["at least 0.3", "in [0.3, 0.5]", "= 0.3"])
+def test_thresholds_compare_as_the_decimals_that_were_typed(test):
+    rise = "A feature is a 'rise' from 'x', its rise over the past 1 sec."
+    kb = parse(f"{rise} A primitive pattern is a 'p' if 'rise' {test}.")
+    recording = Recording("r", (Channel("x", np.array([1.1, 1.4, 1.6999]), 1.0),))
+    assert successions(kb, recording).labelled("p").rows() == [(1, 2, "p")]
