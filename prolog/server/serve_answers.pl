@@ -20,6 +20,11 @@ object with the key `warning` or `unknown`.
 
 :- thread_local in_job/0, load_error/1.
 
+% To a program that is loaded here, library(tcon) is the runtime in use, whatever pack is installed.
+:- module_property(tcon, file(File)),
+   file_directory_name(File, Folder),
+   asserta(user:file_search_path(library, Folder)).
+
 % The process belongs to the program that asks.
 :- wrap_predicate(system:halt(_), tcon, Halt,
                   (   tcon_serve_answers:in_job
@@ -210,6 +215,7 @@ told(warning, tcon_unknown(Name), _, _, Out) :-
     reply(Out, object([unknown-Text])).
 told(warning, Term, _, Module, Out) :-
     Term \= abnormal_thread_completion(_, _),
+    \+ user:message_hook(Term, warning, []),
     problem(Term, Module, problem(Text, Place)),
     reply(Out, object([warning-Text|Place])).
 told(error, Term, _, Module, _) :-

@@ -18,9 +18,10 @@ from tcon.engine.querying import PROGRAM_BYTES, streams_of
 from tcon.engine.runtime import INSTALL
 from tcon.exports import rulefiles
 from tcon.exports.prolog.terms import atom
-from tcon.exports.prolog.writer import stream_facts, to_prolog
+from tcon.exports.prolog.writer import folder_files, stream_facts
 from tcon.io.decoding import read_text
 from tcon.model.errors import InputError, PrologError
+from tcon.model.resources import PROLOG
 from tcon.sleep.sources import prepared
 
 _GREETING = """\
@@ -56,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
         program = Path(folder, "rules.pl")
         facts = map(stream_facts, streams_of(kb, sources))
         loads = (f":- initialization(consult({atom(os.path.abspath(path))})).\n" for path in args.load)
-        program.write_text("".join([to_prolog(kb), *facts, *loads]), encoding="utf-8")
+        program.write_text("".join([folder_files(kb)["rules.pl"], "\n", *facts, *loads]), encoding="utf-8")
         if sys.stdin.isatty():
             say(_GREETING)
         stale = stale_variables()
@@ -64,6 +65,7 @@ def run(args: argparse.Namespace) -> int:
         # Ctrl-C is for Prolog. A handler, unlike ignoring the signal, is not passed on to it.
         before = signal.signal(signal.SIGINT, lambda *_: None)
         try:
-            return subprocess.call([swipl, "--quiet", "--stack-limit=4g", str(program)], env=variables)
+            options = ["--quiet", "--stack-limit=4g", "-p", f"library={PROLOG}"]
+            return subprocess.call([swipl, *options, str(program)], env=variables)
         finally:
             signal.signal(signal.SIGINT, before)

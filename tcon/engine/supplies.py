@@ -142,13 +142,13 @@ class _Source:
             yield "parts(", [self._keys(numbers[wholes[some]]), self._keys(parts[some])]
         for code, name in enumerate(session.names):
             own = np.flatnonzero(labels == code)
-            for place, key in enumerate([*session.keys[name], *session.variables[name]], 2):
-                column = keys.column_from([rows[row][place] for row in own.tolist()])
+            for cell, key in enumerate([*session.keys[name], *session.variables[name]], 2):
+                column = keys.column_from([rows[row][cell] for row in own.tolist()])
                 yield from self._values(
                     key, numbers[own], column, "decimals" if key in session.keys[name] else "numbers"
                 )
-        given = {} if self.inputs.channel is None else {keys.CHANNEL: self.inputs.channel}
-        for name, column in (given | dict(self.inputs.attributes)).items():
+        place: dict[str, Column] = {} if self.inputs.channel is None else {keys.CHANNEL: self.inputs.channel}
+        for name, column in (place | dict(self.inputs.attributes)).items():
             hidden = self.inputs.label.isin(
                 *(label for label, own in session.variables.items() if name in own)
             )

@@ -87,7 +87,9 @@ def test_query_keeps_the_answers_before_an_error(cli, files):
 
 
 def test_shell_is_the_top_level(files, tmp_path):
-    (tmp_path / "more.pl").write_text("first_visit(S) :- once(sequence(visit, S, _)).\n")
+    (tmp_path / "more.pl").write_text(
+        ":- use_module(library(tcon)).\nfirst_visit(S) :- once(sequence(visit, S, _)).\n"
+    )
     command = [*TCON, "shell", *files, "--load", tmp_path / "more.pl"]
     done = subprocess.run(command, input="first_visit(When).\nhalt.\n", capture_output=True, text=True)
     assert (done.returncode, done.stderr.strip()) == (0, "")

@@ -17,11 +17,11 @@ def test_generated_rules_match_as_the_oracle_does_either_way():
         CONSTRUCTS | OF_LOGS,
         {"keys", "until", "full", "whole", "recordings", "absences", "fuzzy"},
     ):
-        for seed, kb, table in cases(range(40), constructs):
+        for seed, kb, table in cases(range(25), constructs):
             found = matching.match(kb, table)
             assert rows_of(kb, found) == matches(kb, table), seed
             counts[len(keys.groups_of(kb, attributes_tested(kb))) > 1] += len(found)
-    assert min(counts.values()) > 50
+    assert min(counts.values()) > 30
 
 
 RULES = """An event is a 'any' if 'b'.

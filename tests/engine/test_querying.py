@@ -102,7 +102,7 @@ def test_relations_in_every_mode_equal_the_oracle(kb):
             assert sorted(tuple(a[key] for key in "RABCD") for a in query(kb, table, goal)) == expected
 
 
-@pytest.mark.parametrize("header", ["", ":- module(more, [slow/1]).\n"])
+@pytest.mark.parametrize("header", ["", ":- module(more, [slow/1]).\n", ":- use_module(library(tcon)).\n"])
 def test_own_programs_load_for_each_query_and_do_not_stay(kb, table, tmp_path, header):
     program = tmp_path / "more.pl"
     program.write_text(header + "slow(S) :- sequence(visit, S, E), E - S > 5.\n")
