@@ -86,7 +86,7 @@
     (bind ?span (span-in ?fact))
     (if (eq (send ?span get-level) withdrawn) then (assert (tcon-released ?span)) else (file-row ?span -1)))
   (retract-all ?gone)
-  (foreach ?new (sort starts-later (find-all-facts ((?n tcon-new)) (neq (send ?n:span get-level) withdrawn)))
+  (foreach ?new (sort tcon-starts-later (find-all-facts ((?n tcon-new)) (neq (send ?n:span get-level) withdrawn)))
     (file-row (fact-slot-value ?new span) 1))
   (if (neq ?had-tacets (> ?*given-tacets* 0)) then
     (do-for-all-instances ((?r RECORDING)) TRUE (send ?r put-reshaped ?*pass*) (assert (tcon-changed (instance-address ?r)))))

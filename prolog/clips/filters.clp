@@ -14,7 +14,7 @@
 
 (deffunction either ($?streams) (merge (own-stream) (changed ?streams) TRUE ?streams))
 
-(deffunction filtered (?stream ?from ?test $?arguments)
+(deffunction filtered "The test is a function, by the name that it has in an export." (?stream ?from ?test $?arguments)
   (bind ?out (own-stream))
   (if (= ?from ?*late*) then (return ?out))
   (reopen ?out ?from)
@@ -25,11 +25,11 @@
   (close-off ?out))
 
 (deffunction lasts (?span ?bounds) (within (- (end-of ?span) (start-of ?span)) ?bounds))
-(deffunction lasting (?stream ?low ?high) (filtered ?stream (changed ?stream) lasts ?low ?high))
+(deffunction lasting (?stream ?low ?high) (filtered ?stream (changed ?stream) tcon-lasts ?low ?high))
 
 (deffunction is-row (?span) (and (neq (send ?span get-row) nil) (neq (send ?span get-label) "tacets")))
 (deffunction is-row-but (?span ?labels) (and (is-row ?span) (not (member$ (send ?span get-label) ?labels))))
-(deffunction anything-but (?rows $?labels) (filtered ?rows (changed ?rows) is-row-but ?labels))
+(deffunction anything-but (?rows $?labels) (filtered ?rows (changed ?rows) tcon-is-row-but ?labels))
 
 (deffunction value-of "In a test, a symbol stands for another attribute." (?name) (sym-cat ?name))
 
@@ -40,7 +40,7 @@
       (return FALSE)))
   TRUE)
 
-(deffunction having (?stream $?tests) (filtered ?stream (changed ?stream) has ?tests))
+(deffunction having (?stream $?tests) (filtered ?stream (changed ?stream) tcon-has ?tests))
 
 (defclass CENSUS "How many rows of a label a recording has on a channel."
   (is-a USER) (pattern-match non-reactive) (slot count (default 0)))
@@ -54,7 +54,7 @@
   (bind ?channels (create$ "" ?aspects))
   (foreach ?channel (send ?*recording* get-channels)
     (foreach ?name ?names (if (> (send (census ?name ?channel) get-count) 0) then (bind ?channels ?channels ?channel))))
-  (filtered ?stream (if (= (send ?*recording* get-reshaped) ?*pass*) then ?*early* else (changed ?stream)) is-on ?channels))
+  (filtered ?stream (if (= (send ?*recording* get-reshaped) ?*pass*) then ?*early* else (changed ?stream)) tcon-is-on ?channels))
 
 ;;; ---- Runtime: relations ---------------------------------------------------------------------------
 
@@ -95,7 +95,7 @@
     ;; Only before looks past a span's end, and there the last other that stays settles all that end earlier.
     (if (eq ?kind before) then (bind ?from (max ?*early* (start-of (send ?others before ?from)))))
     (bind ?from (restart ?stream (- ?from (* 2 (round ?time))))))
-  (filtered ?stream (min ?from (changed ?stream)) answers ?wanted ?kind ?others (round ?time)))
+  (filtered ?stream (min ?from (changed ?stream)) tcon-answers ?wanted ?kind ?others (round ?time)))
 
 (deffunction related (?stream ?kind ?others ?time) (by-relation ?stream TRUE ?kind ?others ?time))
 (deffunction unrelated (?stream ?kind ?others ?time) (by-relation ?stream FALSE ?kind ?others ?time))

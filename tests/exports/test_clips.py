@@ -1,6 +1,7 @@
 """The CLIPS export on a live stream: after every change to the facts, its matches are the oracle's."""
 
 import random
+import re
 
 import pytest
 
@@ -43,7 +44,7 @@ def follow_changes(seed, kb, table, folder):
         environment.eval(f"(retract {fact})")
     environment.run()
     assert not list(environment.find_template("match").facts())
-    assert environment.eval("(length$ (find-all-instances ((?s SPAN)) TRUE))") == 0
+    assert environment.eval("(length$ (find-all-instances ((?s tcon-SPAN)) TRUE))") == 0
     return count
 
 
@@ -151,6 +152,15 @@ def test_the_frozen_export_and_todays_serve_the_same_program(frozen, tmp_path):
         (*found, (("machine", "press"),))
         for found in (("running", 1, 40), ("unguarded", 5, 40), ("ignored", 8, 8))
     ]
+
+
+def test_no_function_class_or_global_can_clash_with_a_users():
+    text = export(parse("An event is a 'e' if 'a'."), "clips")
+    names = re.findall(r"\((?:deffunction|defclass|defrule) (\S+)|\?\*(\S+)", text)
+    assert len(names) > 100 and {name for pair in names for name in pair if not name.startswith("tcon-")} == {
+        "",
+        "event:e",
+    }
 
 
 def test_what_the_export_lacks_is_refused_by_name():

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from tcon.exports.clips import terms
+from tcon.exports.clips.runtime import call
 from tcon.exports.clips.terms import form, string
 from tcon.model.derived import Anything, Burst, Cut, Moved, Quorum, Role, Tally, Whole
 from tcon.model.errors import RuleError
@@ -50,7 +51,7 @@ class Calls:
         if isinstance(rule, Pattern):
             head, lines = f"match-pattern {lasting}", [self._any(rule.alternatives, leaf)]
         elif isinstance(rule, Sequence):
-            head = f"match-sequence {lasting} {form(leaf, 'rows') if needs_rows else 'nil'}"
+            head = f"match-sequence {lasting} {call(leaf, 'rows') if needs_rows else 'nil'}"
             lines = list(self._steps(rule, leaf))
         elif rule.until:
             head = f"match-state {lasting} {_time(rule.interruption)}"
@@ -59,11 +60,11 @@ class Calls:
             head = f"match-event {lasting} {terms.time(rule.synchrony)} {_time(rule.interruption)}"
             lines = [self._part(part, leaf) for part in rule.parts]
         if not rule.keys:
-            return "\n    ".join([f"({head}", *lines]) + ")"
+            return "\n    ".join([f"(tcon-{head}", *lines]) + ")"
         names = _list([*map(string, mentions(rule)), *["rows"] * (needs_rows or any(walk(rule, Anything)))])
-        bindings = form("bindings", _list(map(string, rule.keys)), _truth(any(walk(rule, Role))), names)
-        call = "\n        ".join([f"({head}", *lines])
-        return f"(foreach ?binding {bindings}\n    (if (entered ?binding) then\n      {call})))"
+        bindings = call("bindings", _list(map(string, rule.keys)), _truth(any(walk(rule, Role))), names)
+        action = "\n        ".join([f"(tcon-{head}", *lines])
+        return f"(foreach ?binding {bindings}\n    (if (tcon-entered ?binding) then\n      {action})))"
 
     def _steps(self, rule: Sequence, leaf: str) -> Iterator[str]:
         bare = Bounds(Duration(-self._kb.tolerance.micros), self._kb.tolerance)
@@ -94,7 +95,7 @@ class Calls:
         aspects = dict.fromkeys(r.aspect or r.name for r in rules if isinstance(r, Primitive))
         own = _list(map(string, aspects)), _list(map(string, names))
         streams = ((self._stream(r, leaf), bool(names) and r.name == TACETS) for r in references)
-        return _either([form("beside", stream, *own) if scoped else stream for stream, scoped in streams])
+        return _either([call("beside", stream, *own) if scoped else stream for stream, scoped in streams])
 
     def _any(self, references: Alternatives, leaf: str) -> str:
         return _either([self._stream(reference, leaf) for reference in references])
@@ -102,15 +103,15 @@ class Calls:
     def _stream(self, reference: Reference, leaf: str) -> str:
         """`leaf` is the function that gives the intervals of a name."""
         node = reference.derived
-        stream = self._derived(node, leaf) if node else form(leaf, string(reference.name))
+        stream = self._derived(node, leaf) if node else call(leaf, string(reference.name))
         if reference.bounds and (reference.bounds.low or reference.bounds.high):
-            stream = form("lasting", stream, terms.bounds(reference.bounds))
+            stream = call("lasting", stream, terms.bounds(reference.bounds))
         own = [condition for condition in reference.conditions if not _looks_back(condition)]
         if tests := [f"{string(c.subject)} {test}" for c in own for test in _tests(c.test)]:
-            stream = form("having", stream, *tests)
+            stream = call("having", stream, *tests)
         for relation in reference.relations:
-            kind, others = relation.kind.replace("_", "-"), form(leaf, string(relation.other))
-            stream = form(
+            kind, others = relation.kind.replace("_", "-"), call(leaf, string(relation.other))
+            stream = call(
                 "unrelated" if relation.negated else "related",
                 stream,
                 kind,
@@ -122,33 +123,33 @@ class Calls:
     def _derived(self, node: Derived, leaf: str) -> str:
         match node:
             case Whole():
-                return form("the-recording")
+                return call("the-recording")
             case Anything():
-                return form("anything-but", form(leaf, "rows"), *map(string, node.but))
+                return call("anything-but", call(leaf, "rows"), *map(string, node.but))
             case Moved():
                 edges = (f"{edge} {terms.micros(offset)}" for edge, offset in node.anchors)
-                return form("moved", self._any(node.of, leaf), *edges)
+                return call("moved", self._any(node.of, leaf), *edges)
             case Cut():
                 side = "outside" if node.outside else "inside"
-                return form("cut", self._any(node.of, leaf), side, self._any(node.by, leaf))
+                return call("cut", self._any(node.of, leaf), side, self._any(node.by, leaf))
             case Burst():
-                return form(
+                return call(
                     "burst", self._label(node), str(node.count), self._any(node.of, leaf), _time(node.window)
                 )
             case Quorum():
-                return form(
+                return call(
                     "quorum", self._label(node), str(node.count), *(self._any(p, leaf) for p in node.parts)
                 )
             case Tally():
                 attribute = "nil" if node.attribute is None else string(node.attribute)
                 arguments = node.measure, attribute, self._any(node.of, leaf), _time(node.window)
-                return form("tally", self._label(node), *arguments, *_tests(node.test))
+                return call("tally", self._label(node), *arguments, *_tests(node.test))
         assert isinstance(node, Role)
         own, other = (
             self._any(node.of, each) for each in (leaf, "agreeing" if leaf == "swapped" else "swapped")
         )
         roles = {"first": own, "second": other, "either": _either([own, other])}
-        return roles.get(node.whose) or form("cut", own, "inside", other)
+        return roles.get(node.whose) or call("cut", own, "inside", other)
 
     def _label(self, node: Derived) -> str:
         """Equal nodes give the same intervals, wherever they stand."""
@@ -165,7 +166,7 @@ def _tests(test: Range | Comparison) -> list[str]:
         return [f">= {terms.number(test.low)}", f"<= {terms.number(test.high)}"]
     assert not isinstance(test.value, Earlier)
     value = (
-        form("value-of", string(test.value.name))
+        call("value-of", string(test.value.name))
         if isinstance(test.value, Other)
         else terms.value(test.value)
     )
@@ -203,7 +204,7 @@ def _earlier_tests(rule: Sequence, references: Alternatives) -> str | None:
 
 
 def _step(**slots: str | None) -> str:
-    return form("make-instance of STEP", **slots)
+    return form("make-instance of tcon-STEP", **slots)
 
 
 def _times(step: Step) -> str | None:
@@ -220,7 +221,7 @@ def _gap(gap: Bounds) -> str:
 
 
 def _either(streams: list[str]) -> str:
-    return streams[0] if len(streams) == 1 else form("either", *streams)
+    return streams[0] if len(streams) == 1 else call("either", *streams)
 
 
 def _list(items: Iterable[str]) -> str:

@@ -11,6 +11,7 @@ from graphlib import TopologicalSorter
 
 from tcon.exports.clips import terms
 from tcon.exports.clips.rules import Calls, operator
+from tcon.exports.clips.runtime import call, runtime
 from tcon.exports.clips.terms import form, string
 from tcon.features.streams import Successions
 from tcon.language.printer import statement_text
@@ -18,7 +19,6 @@ from tcon.model import walking
 from tcon.model.fuzzy import FuzzyRule, FuzzyVariable, Measure
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import RULES_VERSION, KnowledgeBase, Statement
-from tcon.model.resources import PROLOG
 from tcon.model.rules import (
     TACETS,
     Argument,
@@ -43,8 +43,6 @@ HEADER = f"""\
 ;;; then (run), and read the match facts. Below stand the templates, the rules, and then the runtime.
 """
 
-_RUNTIME = ("spans", "streams", "filters", "derived", "events", "sequences", "keys", "fuzzy", "control")
-
 _ON_ALL_ROWS = {"whole", "until", "keys", "tally", "next", "full", "anything"}
 """The constructs that look at rows of any label, if only for the recording's span."""
 
@@ -53,20 +51,17 @@ def to_clips(kb: KnowledgeBase, facts: Intervals | None = None) -> str:
     """One file that CLIPS loads; with `facts`, `(reset)` asserts those intervals."""
     walking.refuse(kb, "the CLIPS export", walking.CONSTRUCTS.keys() - {"another"})
     writer = _Writer(kb)
-    blocks = [HEADER, _source("templates")]
+    templates, functions = runtime()
+    blocks = [HEADER, templates]
     blocks.append(f"{';;; ---- The rules ':-<107}\n")
     blocks += [
         "\n".join([terms.comment(statement_text(s)), *writer.constructs(s), ""]) for s in kb.statements
     ]
     blocks.append(writer.schedule(facts))
-    blocks += map(_source, _RUNTIME)
+    blocks.append(functions)
     if facts is not None:
         blocks.append(_construct("deffacts intervals", _intervals(facts)) + "\n")
     return "\n".join(blocks)
-
-
-def _source(name: str) -> str:
-    return (PROLOG / "clips" / f"{name}.clp").read_text("utf-8")
 
 
 class _Writer:
@@ -152,7 +147,7 @@ class _Writer:
 
     def _fuzzy_rule(self, symbol: str, rule: FuzzyRule) -> Iterator[str]:
         premises = [
-            form(
+            call(
                 "is-not" if premise.negated else "is",
                 "?span",
                 string(premise.variable),
@@ -225,10 +220,10 @@ def _samples(values: dict[str, str]) -> list[str]:
 def _test(condition: Condition, values: dict[str, str]) -> str:
     subject, test = values[condition.subject], condition.test
     if isinstance(test, Range):
-        return form("between", subject, terms.number(test.low), terms.number(test.high))
+        return call("between", subject, terms.number(test.low), terms.number(test.high))
     assert not isinstance(test.value, Earlier)
     right = values[test.value.name] if isinstance(test.value, Other) else terms.value(test.value)
-    return form("compare", subject, operator(test), right)
+    return call("compare", subject, operator(test), right)
 
 
 def _intervals(table: Intervals) -> Iterator[str]:
