@@ -2,7 +2,7 @@
 
 Two states are *distinct* as far as some witness jumps where one gives way to the other, by more than it does
 at other places, and tells them apart on time that it did not learn from. The score is the entropy of the states
-if those that are not distinct count as one, less the entropy that is lost in this way, less a price.
+within a recording if those that are not distinct count as one, less the entropy lost in this way, less a price.
 """
 
 from __future__ import annotations
@@ -85,17 +85,26 @@ def coarsenings(study: Study, labels: Labels) -> Iterator[Judged]:
     """The states as given; then with the two least distinct joined, and so on for as long as any are in doubt."""
     strengths = np.full((labels.max() + 1,) * 2, np.nan)
     while len(strengths) > 1:
-        shares = np.bincount(labels[labels >= 0]) / np.count_nonzero(labels >= 0)
         _measure(study, labels, strengths)
-        alike = 1 / (1 + strengths**STEEPNESS)
-        entropy, distinct = -shares @ np.log(shares), -shares @ np.log(alike @ shares)
-        yield Judged(labels, float(2 * distinct - entropy - PRICE))
-        kept, gone = min(combinations(range(len(shares)), 2), key=lambda pair: strengths[pair])
+        alike, known = 1 / (1 + strengths**STEEPNESS), labels >= 0
+        counts = np.zeros((len(study.grid.edges) - 1, len(strengths)))
+        np.add.at(counts, (study.grid.owners[known], labels[known]), 1)
+        together = counts.sum(axis=0, keepdims=True)
+        lost = _entropy(together, np.eye(len(alike))) - _entropy(together, alike)
+        yield Judged(labels, _entropy(counts, alike) - lost - PRICE - study.surcharge)
+        kept, gone = min(combinations(range(len(strengths)), 2), key=lambda pair: strengths[pair])
         if strengths[kept, gone] > 1:
             return
         labels = renumbered(np.where(labels == gone, kept, labels))
         strengths = np.delete(np.delete(strengths, gone, axis=0), gone, axis=1)
         strengths[kept] = strengths[:, kept] = np.nan
+
+
+def _entropy(counts: Floats, alike: Floats) -> float:
+    """The entropy of the states (columns) within a recording (row), where states count as one as far as `alike`."""
+    rows, columns = np.nonzero(counts)
+    shares = (counts @ alike)[rows, columns] / counts.sum(axis=1)[rows]
+    return -float(counts[rows, columns] @ np.log(shares) / counts.sum())
 
 
 def _measure(study: Study, labels: Labels, strengths: Floats) -> None:
@@ -107,12 +116,11 @@ def _measure(study: Study, labels: Labels, strengths: Floats) -> None:
     for one, other in zip(*np.nonzero(np.triu(np.isnan(strengths))), strict=True):
         rows = np.flatnonzero((labels == one) | (labels == other))
         pair = _Pair.of(labels[rows] == other)
-        best = max(
-            pair.contrast(witness, seen[rows, other] - seen[rows, one])
-            * pair.skill(unseen[rows, other] - unseen[rows, one], window)
-            * (1 if witness.drifts else share / (share + FAINT))
-            for witness, seen, unseen in heard
-        )
+        best = 0.0
+        for witness, seen, unseen in heard:
+            contrast = pair.contrast(witness, seen[rows, other] - seen[rows, one])
+            if (contrast := contrast * (1 if witness.drifts else share / (share + FAINT))) > best:
+                best = max(best, contrast * pair.skill(unseen[rows, other] - unseen[rows, one], window))
         brief = window * (BRIEF * np.sqrt(min(len(pair.starts) // 2, 10)) + in_cycle)
         strengths[one, other] = strengths[other, one] = best / (1 + (brief / pair.dwell) ** 2)
 

@@ -68,7 +68,7 @@ class Pieces:
         leeway = slots.seconds - shifts * step + max(0, step - 2 * signals.period)
         times = [own + leeway * (random.random(len(own)) - 0.5) for own in slots.times()]
         points = _drawn(signals, times, step, count, shifts)
-        owners, at = np.repeat(np.arange(len(times)), np.diff(slots.edges)), np.concatenate(times)
+        owners, at = slots.owners, np.concatenate(times)
         blocks = grid.edges[owners] + (at / grid.seconds).astype(np.intp)
         usable = points[0].any(axis=(1, 2)) & (blocks < grid.edges[owners + 1])
         return cls(signals, grid, seconds, points[:, usable], owners[usable], at[usable], blocks[usable])

@@ -38,7 +38,7 @@ GAIN = 0.01
 _STRETCHES = (0.25, 0.6, 1)
 """The windows tried, from the study's own (0) to a third of the usual run (1), on a logarithmic scale."""
 
-_ROWS = 3000
+_ROWS = 2000
 _MOST_SAMPLES = 150_000
 """Rules are found on so many times, and on excerpts of about so many samples of each channel."""
 

@@ -18,7 +18,7 @@ _VIEWS: dict[str, ModuleType] = {"levels": levels, "activity": activity, "shape"
 VIEWS = tuple(_VIEWS)
 
 CLOSE = 0.1
-FINALISTS = 2
+FINALISTS = 3
 """Rules are written for so many of a view's best proposals, until one scores so close to the next at its best."""
 
 
@@ -89,14 +89,15 @@ def find(
 
 
 def _finalists(view: str, signals: Signals, seed: int) -> list[tuple[str, Study, judge.Judged]]:
-    """The best of all that a view proposes."""
+    """The best of all that a view proposes, each with another number of states."""
     proposed = [
         (view, study, judged)
         for study in _VIEWS[view].studies(signals, seed)
         for labels in study.proposals()
         for judged in judge.coarsenings(study, labels)
     ]
-    return sorted(proposed, key=lambda each: -each[2].score)[:FINALISTS]
+    by_count = {each[2].labels.max(): each for each in sorted(proposed, key=lambda each: each[2].score)}
+    return sorted(by_count.values(), key=lambda each: -each[2].score)[:FINALISTS]
 
 
 def _finished(view: str, study: Study, proposed: judge.Judged) -> Candidate | None:

@@ -10,12 +10,16 @@ from itertools import pairwise
 import numpy as np
 
 from tcon.features.labels import MISSING, Labels, runs, without_short_runs
+from tcon.features.operations import fill
 from tcon.features.windows import Floats, Indices
 from tcon.mining.lasting.pace import Pace, paces_of
 from tcon.model.recording import Channel, Recording
 
 MOST_CHANNELS = 12
 """How many channels are studied. The cost of activity grows with their square."""
+
+LONGEST_HOLE = 8
+"""Holes of up to so many samples are filled. Longer ones interrupt a state."""
 
 _PROBES = 10_000
 
@@ -32,6 +36,11 @@ class Grid:
 
     def __len__(self) -> int:
         return int(self.edges[-1])
+
+    @property
+    def owners(self) -> Indices:
+        """The number of each block's recording."""
+        return np.repeat(np.arange(len(self.edges) - 1), np.diff(self.edges))
 
     def parts(self) -> Iterator[slice]:
         """The blocks of each recording."""
@@ -83,13 +92,13 @@ class Signals:
     """The channels of `recordings`, ready to be averaged over any stretches of time.
 
     `names` are those that vary; of more than `MOST_CHANNELS`, those that change most.
-    `period` is the time between the closest samples.
+    `period` is the time between the closest samples that every recording has.
     """
 
     def __init__(self, recordings: Sequence[Recording]) -> None:
         self.recordings = recordings
         self.durations = np.array([recording.duration for recording in recordings])
-        self.period = 1 / max(channel.rate for recording in recordings for channel in recording.channels)
+        self.period = max(1 / max(channel.rate for channel in recording.channels) for recording in recordings)
         self._sums: dict[str, list[_Sums]] = {}
         self._shares: dict[float, float] = {}
         ranks, grid = {}, self.grid(0, _PROBES)
@@ -175,9 +184,12 @@ def _running_sums(channels: Sequence[Channel]) -> list[_Sums]:
     low, middle, high = np.quantile(some, [WILD, 0.5, 1 - WILD]) if len(some) else (0, 0, 0)
     unit, found = (high - low) or abs(middle) or 1, []
     for channel in channels:
-        known, sums = np.isfinite(channel.values), np.zeros(len(channel.values) + 1)
+        values, sums = channel.values, np.zeros(len(channel.values) + 1)
+        if not (known := np.isfinite(values)).all():
+            values = fill(np.where(known, values, np.nan), 1, LONGEST_HOLE)
+            known = ~np.isnan(values)
         with np.errstate(over="ignore"):
-            np.subtract(channel.values, middle, out=sums[1:], where=known)
+            np.subtract(values, middle, out=sums[1:], where=known)
             sums /= unit
         np.cumsum(np.clip(sums, -2, 2, out=sums), out=sums)
         found.append(_Sums(channel.rate, sums, None if known.all() else np.append(0.0, known.cumsum())))

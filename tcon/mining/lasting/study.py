@@ -41,6 +41,10 @@ class Study(Protocol):
     def window(self) -> float:
         """The seconds that it takes to see a state. What is briefer is a phase of a swing."""
 
+    @property
+    def surcharge(self) -> float:
+        """What the judge takes off its scores, if the study was made only in case the likelier ones miss."""
+
     def proposals(self) -> Iterator[Labels]:
         """Ways to divide the time into states."""
 

@@ -29,6 +29,10 @@ class Vocabulary:
         """The channel's mean."""
         self._add(f"{channel} level", channel, channel, Operation("level", (self.window,)))
 
+    def add_median(self, channel: str) -> None:
+        """The channel's median."""
+        self._add(f"{channel} median", channel, channel, Operation("median", (self.window,)))
+
     def add_motion(self, channel: str) -> None:
         """The channel's spread and mean frequency."""
         for kind, (low, middle, high) in _GRADES.items() if self._is_fast(channel) else ():

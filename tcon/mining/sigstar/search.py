@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +31,7 @@ class Sample:
     values: Floats
     classes: Indices
     weights: Floats
-    bins: Indices
+    bins: NDArray[np.int16]
     size: int
 
     @classmethod
@@ -40,17 +41,22 @@ class Sample:
         lows, highs = np.array([m.min(axis=0) for m in members]), np.array([m.max(axis=0) for m in members])
         quantiles = np.quantile(values, np.arange(BINS) / BINS, axis=0, method="lower")
         edges = np.vstack([quantiles, lows, np.nextafter(highs, np.inf)])
-        bins = np.empty(values.shape, dtype=np.intp)
+        bins = np.empty(values.shape, dtype=np.int16, order="F")
         for feature, column in enumerate(values.T):
             bins[:, feature] = np.searchsorted(np.unique(edges[:, feature]), column, side="right") - 1
         return cls(values, classes, weights, bins, int(bins.max()) + 1)
 
     def totals(self, rows: NDArray[np.bool_], weights: Floats) -> Floats:
         """For each feature and bin edge, the weight of those `rows` that lie below it."""
-        features = self.bins.shape[1]
-        cells = (self.bins[rows] + np.arange(features) * self.size).ravel()
-        sums = np.bincount(cells, np.repeat(weights[rows], features), features * self.size)
-        return np.pad(sums.reshape(features, self.size).cumsum(axis=1), ((0, 0), (1, 0)))
+        features, picked = self.bins.shape[1], np.flatnonzero(rows & (weights != 0))
+        sums = np.bincount(self._cells[picked].ravel(), weights[picked].repeat(features), features * self.size)
+        totals = np.zeros((features, self.size + 1))
+        np.cumsum(sums.reshape(features, self.size), axis=1, out=totals[:, 1:])
+        return totals
+
+    @cached_property
+    def _cells(self) -> Indices:
+        return np.ascontiguousarray(self.bins + np.arange(self.bins.shape[1]) * self.size)
 
     def inside(self, box: Box) -> NDArray[np.bool_]:
         """Which rows the box holds."""
@@ -138,8 +144,12 @@ class _Rule:
         own = sample.classes == number
         self.price = PRICE * sample.weights[own].sum()
         self.fees = self.price * (2 - scores)
-        self.medians = np.quantile(sample.bins[own], 0.5, axis=0, method="lower")
         self.useful = (scores > 0) | (not scores.any())
+        edges = np.arange(sample.size + 1)
+        below = edges <= np.quantile(sample.bins[own], 0.5, axis=0, method="lower")[:, None]
+        self.low_prices = np.where(below, self.price * (edges > 0), np.inf)
+        self.high_prices = np.where(below, np.inf, self.price * (edges < sample.size))
+        self._extensions: dict[tuple[tuple[int, tuple[int, int]], ...], Box] = {}
 
     def worth(self, box: Box) -> float:
         """The box's gain, less the price of its bounds; a less significant feature costs more."""
@@ -155,19 +165,21 @@ class _Rule:
             trials = [self._extended(rest) for rest in smaller] + [rest for rest in smaller if rest]
             if len(box) < self.most:
                 trials.append(self._extended(box))
-            best = max(trials, key=self.worth)
-            if self.worth(best) <= worth + 1e-9:
+            worths = [self.worth(trial) for trial in trials]
+            if max(worths) <= worth + 1e-9:
                 break
-            box, worth = best, self.worth(best)
+            box, worth = trials[int(np.argmax(worths))], max(worths)
         return box
 
     def _extended(self, box: Box) -> Box:
         """The box with the best further condition that keeps the class's median."""
+        if (key := tuple(box.items())) not in self._extensions:
+            self._extensions[key] = self._best_extension(box)
+        return self._extensions[key]
+
+    def _best_extension(self, box: Box) -> Box:
         totals = self.sample.totals(self.sample.inside(box), self.gains)
-        edges = np.arange(self.sample.size + 1)
-        below = edges <= self.medians[:, None]
-        lows = np.where(below, -totals - self.price * (edges > 0), -np.inf)
-        highs = np.where(below, -np.inf, totals - self.price * (edges < self.sample.size))
+        lows, highs = -totals - self.low_prices, totals - self.high_prices
         worth = np.where(self.useful, lows.max(axis=1) + highs.max(axis=1) - self.fees, -np.inf)
         worth[list(box)] = -np.inf
         feature = int(worth.argmax())

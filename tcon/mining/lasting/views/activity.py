@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,7 +40,8 @@ MOST_STATES = 16
 """The time of smaller and further states goes to the others."""
 
 SCALES = (3, 1 / 3)
-"""Beside the channels' own pace, windows of so many times its length are tried."""
+SURCHARGE = 0.1
+"""Beside the channels' own window, so many times its length are tried. They must score so much more to win."""
 
 STEADY = 0.12
 """A channel's level bears witness if it usually moves by under this share as much within a run as between two."""
@@ -69,7 +70,7 @@ def studies(signals: Signals, seed: int) -> Iterator[Activity]:
         studied.append((_excerpts(signals, enough / 4), signals.paces[0]))
     for part, pace in studied:
         if (study := _measured(part, pace, seed)) is not None:
-            yield study
+            yield study if pace in signals.paces else replace(study, surcharge=SURCHARGE)
 
 
 def _excerpts(signals: Signals, seconds: float) -> Signals:
@@ -96,6 +97,7 @@ class Activity:
     moments: Floats
     width: int
     window: float
+    surcharge: float = 0
 
     def proposals(self) -> Iterator[Labels]:
         """Cut at the changes, join what is alike, follow the likeliest path; and again, more strictly."""

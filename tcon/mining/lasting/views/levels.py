@@ -16,8 +16,8 @@ from tcon.mining.lasting.vocabulary import Vocabulary
 
 NOUN = "level"
 
-MOST_LEVELS = 5
-"""Every number of levels from 2 up to this is proposed."""
+LEVELS = (2, 3, 6)
+"""The numbers of levels proposed. The judge joins those that are not distinct."""
 
 SWITCH = 12
 """The price of a change of level, in log likelihood. Raising it gives fewer and longer runs."""
@@ -44,7 +44,7 @@ def studies(signals: Signals, seed: int) -> Iterator[Levels]:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The mean of the channel `name` in each block, and its `paths` through 2, 3 and more levels."""
+    """The mean of the channel `name` in each block, and its `paths` through each number of `LEVELS`."""
 
     signals: Signals
     name: str
@@ -52,6 +52,7 @@ class Levels:
     window: float
     means: Floats
     paths: Labels
+    surcharge: float = 0
 
     def proposals(self) -> Iterator[Labels]:
         """The paths."""
@@ -62,8 +63,9 @@ class Levels:
         return [nearness(self.means[:, None], np.ones(1))]
 
     def name_features(self, labels: Labels, vocabulary: Vocabulary) -> None:
-        """The channel's level."""
+        """The channel's mean, and its median, which passes no level between two others on its way."""
         vocabulary.add_level(self.name)
+        vocabulary.add_median(self.name)
 
 
 def nearness(means: Floats, weights: Floats) -> Witness:
@@ -79,7 +81,7 @@ def nearness(means: Floats, weights: Floats) -> Witness:
 
 def _paths(grid: Grid, means: Floats) -> Labels:
     """For each channel and number of levels, the path that k-means finds when a change of level has a price."""
-    counts, states = np.arange(2, MOST_LEVELS + 1)[:, None], np.arange(MOST_LEVELS)
+    counts, states = np.array(LEVELS)[:, None], np.arange(max(LEVELS))
     low, high = np.nanquantile(means, [0.02, 0.98], axis=0)[:, :, None, None]
     levels = np.where(states < counts, low + (high - low) * (states + 0.5) / counts, np.inf)
     known, values = ~np.isnan(means)[:, :, None, None], np.nan_to_num(means)[:, :, None, None]

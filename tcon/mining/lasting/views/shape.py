@@ -66,6 +66,7 @@ class Shapes:
     window: float
     links: Floats
     seed: int
+    surcharge: float = 0
 
     def proposals(self) -> Iterator[Labels]:
         """Cut the time where few links cross; then join the two most linked states, one pair after another."""
