@@ -166,7 +166,7 @@ class Rules:
         Parameters
         ----------
         stream : path, buffered stream, or iterable
-            A table as text, or its rows one by one (dicts, or `(start, end, label)`) or in DataFrames or arrays.
+            A table as text or lines; or its rows, singly (dicts, or `(start, end, label)`) or in DataFrames or arrays.
         level, all, calendar
             As for `match`.
         late : float, optional
