@@ -33,11 +33,11 @@ class _Option(NamedTuple):
 
 
 def _unwrapping(method: Callable[..., Any], _: str, children: list[Any], __: object) -> Any:
-    return method(*(child.value if isinstance(child, lark.Token) else child for child in children))
+    return method(*[child.value if isinstance(child, lark.Token) else child for child in children])
 
 
 def _of(kind: type, parts: tuple[Any, ...]) -> tuple[Any, ...]:
-    return tuple(part for part in parts if isinstance(part, kind))
+    return tuple([part for part in parts if isinstance(part, kind)])
 
 
 def _first(kind: type, parts: tuple[Any, ...]) -> Any:
@@ -244,9 +244,8 @@ class Builder(lark.Transformer):
 
     def mention(self, name: Token, *parts: Any) -> Choice:
         note = next((token.text for token in _of(Token, parts)), None)
-        return choices.structured(
-            (Choice.of(Reference(name.text, note=note, place=name.place)), *_of(Wrap, parts))
-        )
+        named = Choice.of(Reference(name.text, note=note, place=name.place))
+        return choices.structured((named, *_of(Wrap, parts)))
 
     def whole(self, _: Token, word: Token) -> Choice:
         return Choice.derived(derived.Whole(), word.place)
@@ -275,10 +274,8 @@ class Builder(lark.Transformer):
         return Choice.derived(derived.Quorum(count.count, choice.members), count.place)
 
     def tally(self, words: tuple[Token, ...], choice: Choice, *parts: Any) -> Choice:
-        measure, attribute = (
-            _MEASURES.get(words[1].value, words[1].value),
-            words[3].text if words[3:] else None,
-        )
+        measure = _MEASURES.get(words[1].value, words[1].value)
+        attribute = words[3].text if words[3:] else None
         test = self.equality("=", parts[-1]) if isinstance(parts[-1], Token) else parts[-1]
         tally = derived.Tally(measure, choice.strict(), test, attribute, _first(Duration, parts))
         return Choice.derived(tally, words[1].place)
@@ -319,6 +316,9 @@ class Builder(lark.Transformer):
 
     def link(self, *parts: Any) -> model.Step:
         return replace(self.first_step(*parts), gap=_gap(parts))
+
+    def deadline(self, time: Duration) -> Bounds:
+        return Bounds(Duration(0, time.unit), time)
 
     def next(self) -> str:
         return "next"

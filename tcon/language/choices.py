@@ -52,6 +52,8 @@ class Choice:
         """The alternatives, where `and` cannot mean `or`."""
         if self.conjunction:
             advice = "write 'or' between alternatives, and 'while' between things that hold together"
+            if any(condition.earlier for each in self.references for condition in each.conditions):
+                advice += "; for two values, write: with the same 'a' and the same 'b'"
             raise Mistake(advice, self.conjunction.place)
         return self.references
 
@@ -67,6 +69,8 @@ class Wrap:
 
 def structured(row: tuple[Any, ...]) -> Choice:
     """The choice that a row makes. In it, `or` and `and` are tokens, and `while` is a tuple of its words."""
+    if len(row) == 1:
+        return row[0]
     joints, members = zip(*_members(row), strict=True)
     cuts = [joint for joint in joints if isinstance(joint, tuple)]
     words = [joint for joint in joints if isinstance(joint, Token)]

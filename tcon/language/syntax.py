@@ -28,20 +28,8 @@ _PHRASES = {
 }
 _OF_STEPS = ("followed", "optionally", "repeated", "without")
 _BEFORE_A_NAME = {"(", "no", "not", "a", "the", "at", "optionally", "anything", "nothing"}
-_FILTERS = {
-    "[",
-    "with",
-    "that",
-    "and",
-    "of",
-    "while",
-    "except",
-    "delayed",
-    "prolonged",
-    "once",
-    "has",
-    "held",
-}
+_SUFFIXES = {"of", "while", "except", "delayed", "prolonged", "once", "has", "held"}
+_FILTERS = {"[", "with", "that", "and", *_SUFFIXES}
 """They may follow any name, so a list of what is expected leaves them out."""
 
 _UNLISTED = {"primitivepattern", "temporalpattern", "<=", ">=", "<", ">", "!=", "...", ":"}
@@ -152,8 +140,6 @@ def _advice(before: list[Token], found: Token, expected: set[str]) -> str | None
         return "expected bounds such as [0 sec, 5 sec]"
     if last.type == "NUMBER" and found.type == "NUMBER" and "to" in expected and last.touches(found):
         return "separate the two ends by a comma, as in [0 sec, 5 sec]"
-    if last.value == "followed" and found.value == "within":
-        return "expected 'by', or bounds as in: followed after [0 sec, 5 sec] by"
     if last.type == "NUMBER" and "and" in expected and (found.value == "%" or found.value in UNIT_WORDS):
         return "this number takes no unit; a 'duration' is in seconds"
     if kind == "fuzzy" and found.value == "or" and "then" in expected:
