@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from tcon.model.rules import OPERATORS, Alternatives, Comparison, Derived, Duration, Range, children
+from tcon.model.rules import OPERATORS, Alternatives, Comparison, Derived, Duration, Range, children, walk
 
 DEEPEST = 10
 """How many levels deep they may nest."""
@@ -115,6 +115,11 @@ class Another(Derived):
 
 
 KINDS = (Whole, Anything, Moved, Cut, Burst, Quorum, Tally, Role, Another)
+
+
+def has_role(node: object) -> bool:
+    """Whether any part of the model looks at other values of the keys than its own."""
+    return any(isinstance(each, Role | Another) for each in walk(node, Derived))
 
 
 def depth(node: object) -> int:

@@ -199,6 +199,22 @@ def test_a_rule_that_does_not_suit_its_log(doubtful, words, sound):
     assert checks.review(parse(sound), Vocabulary.of(log)) == []
 
 
+@pytest.mark.parametrize(
+    "name, column, warned",
+    [
+        ("tank", Text.of("pqqp"), True),
+        ("orderId", np.array([1.0, 2, 2, 1]), True),
+        ("severity", Text.of("pqpq"), False),
+        ("message", Text.of("pqrs"), False),
+        ("heat", np.array([1.0, 2, 2, 1]), False),
+    ],
+)
+def test_a_column_of_things_is_known_by_its_name_or_its_contents(name, column, warned):
+    log = Intervals.of([(0, 0, "a"), (1, 1, "b"), (2, 2, "a"), (3, 3, "b")], **{name: column})
+    problems = checks.review(parse("An event is a 'e' from 'a' until 'b'"), Vocabulary.of(log))
+    assert [f"for each '{name}'" in problem.message for problem in problems] == [True] * warned
+
+
 def test_a_stated_span_has_no_effect_on_signals():
     assert "no effect" in the_problem("The recording ends at 1 hour.", RECORDING).message
 
@@ -227,6 +243,7 @@ def test_nesting_is_limited_without_recursion():
         ("An event is a 'e' if 'inhale' that meets no 'Exhale'.", TABLE, "did you mean 'exhale'?"),
         ("An event is a 'e' for each 'sid' if 'inhale'.", TABLE, "did you mean 'side'?"),
         ("An event is a 'e' if the sum of 'dorp' of 'inhale' is above 1.", TABLE, "did you mean 'drop'?"),
+        ("An event is a 'e' if 'inhale' or 'left'.", TABLE, "with 'side' = 'left'"),
         ("An event is a 'e' if 'zzz'.", TABLE, "it has 'exhale', 'inhale'"),
         ("An event is a 'e' if 'inhale' with 'dorp' above 1.", TABLE, "did you mean 'drop'?"),
         ("An event is a 'e' if 'inhale' with 'side' = 'lefft'.", TABLE, "did you mean 'left'?"),

@@ -10,7 +10,7 @@ from tcon.model import derived
 from tcon.model import rules as model
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import Condition, Reference, walk
+from tcon.model.rules import Condition, Reference
 
 MOST_KEYS = 8
 
@@ -54,9 +54,8 @@ def _state(rule: model.Rule) -> Iterator[Problem]:
 
 
 def _references(rule: model.Rule) -> Iterator[Problem]:
-    references = model.references(rule)
     reach = _reach(rule) if isinstance(rule, model.Sequence) else {}
-    for reference in references:
+    for reference in model.references(rule):
         if reference.derived and (fault := _derived(reference, rule)):
             yield Problem(fault, reference.place)
         for condition in reference.conditions:
@@ -115,12 +114,9 @@ def _derived(reference: Reference, rule: model.Rule) -> str | None:
         case derived.Anything() if not all(node.but):
             return "there is no name between these quotes"
         case derived.Another() if node.key not in rule.keys:
-            return (
-                f"{shown(node.key)} is no key of this rule; after its name, write: for each {shown(node.key)}"
-            )
-        case derived.Another() | derived.Role() if any(walk(node.of, derived.Role)) or any(
-            walk(node.of, derived.Another)
-        ):
+            key = shown(node.key)
+            return f"{key} is no key of this rule; after its name, write: for each {key}"
+        case derived.Another() | derived.Role() if derived.has_role(node.of):
             return "what is in the brackets has a role already"
         case derived.Role() if len(rule.keys) != 2:
             return "a role needs a rule for pairs, as in: An event is a 'x' for each 'who' and 'other'"

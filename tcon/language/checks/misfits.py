@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 
 from tcon.language.checks.names import Vocabulary
@@ -58,32 +57,25 @@ def _instants(kb: KnowledgeBase, instants: frozenset[str]) -> Iterator[Problem]:
         steps = rule.steps if isinstance(rule, model.Sequence) and not kb.tolerance.micros else ()
         for before, step in zip(steps, steps[1:], strict=False):
             if not step.gap and step.alternatives and are_instants(before.alternatives + step.alternatives):
-                advice = "write: followed next by, or: followed after [0 sec, 1 min] by"
+                advice = "write: followed next by, or: followed within 1 min by"
                 message = f"these steps are instants, so 'followed by' needs them at the same time; {advice}"
                 yield Problem(message, step.alternatives[0].place or rule.place, Grade.DOUBT)
 
 
-_THINGS = re.compile(
-    r"(\b|_)(id|machine|user|device|host|patient|person|who|customer|account|session|card|vehicle|unit|symbol)s?$",
-    re.IGNORECASE,
-)
-"""Columns with such a name tell things apart. Other columns may do so, or may only describe a row."""
-
-
 def _crossing(kb: KnowledgeBase, data: Vocabulary) -> Iterator[Problem]:
     """Once for each column, at the first rule that puts rows together and takes no notice of the column."""
-    for column in sorted(filter(_THINGS.search, data.varied)):
+    labels = (data.labels or frozenset()) - kb.rules.keys()
+    for column in sorted(data.things):
         for rule in kb.rules.values():
+            if rule.keys or labels.isdisjoint(model.mentions(rule)) or not _joins(rule):
+                continue
             tested = {name for condition in walk(rule, model.Condition) for name in condition.subjects}
-            rows = [
-                name for name in model.mentions(rule) if name in (data.labels or ()) and name not in kb.rules
-            ]
-            if rows and _joins(rule) and not rule.keys and column not in tested:
-                advice = f"to keep them apart, write: {shown(rule.name)} for each {shown(column)}"
-                message = (
-                    f"a match of {shown(rule.name)} may join rows that differ in {shown(column)}; {advice}"
+            if tested.isdisjoint(data.things):
+                name, key = shown(rule.name), shown(column)
+                advice = f"to keep them apart, write: {name} for each {key}"
+                yield Problem(
+                    f"a match of {name} may join rows that differ in {key}; {advice}", rule.place, Grade.DOUBT
                 )
-                yield Problem(message, rule.place, Grade.DOUBT)
                 break
 
 
@@ -93,6 +85,7 @@ def _joins(rule: model.Rule) -> bool:
         return len(rule.steps) > 1 or bool(rule.absence) or any(step.most != 1 for step in rule.steps)
     if isinstance(rule, model.Event) and (len(rule.parts) > 1 or rule.until):
         return True
-    return any(
-        isinstance(each, derived.Cut | derived.Burst | derived.Quorum) for each in walk(rule, model.Derived)
+    joining = derived.Cut | derived.Burst | derived.Quorum
+    return any(isinstance(each, joining) for each in walk(rule, model.Derived)) or any(
+        tally.window for tally in walk(rule, derived.Tally)
     )

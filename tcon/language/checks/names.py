@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
@@ -16,25 +17,37 @@ from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Condition, Place
 
 if TYPE_CHECKING:
-    from tcon.model.intervals import Intervals
+    from tcon.model.intervals import Intervals, Text
     from tcon.model.recording import Recording
 
 Values = Mapping[str, frozenset[str] | None]
 """Channels or attributes by name, each with the texts that it holds, or None if it holds numbers."""
+
+_THINGS = re.compile(
+    r"(?-i:[a-z]I[dD])$|(\b|_)(id|key|no|number|serial|machine|line|station|device|sensor|unit|tag|host|server|ip"
+    r"|user|person|who|patient|subject|customer|account|session|card|order|batch|vehicle|vessel|room|symbol)s?$",
+    re.IGNORECASE,
+)
+"""Columns with such a name tell things apart, also where they hold numbers."""
+
+_SHARED = 1.5
+"""Any other column of text does if a value has this many labels on average, and a label this many values."""
+
+_SAMPLED_ROWS = 5_000
 
 
 @dataclass(frozen=True)
 class Vocabulary:
     """The names in some data. `labels` is None without an interval table, `channels` without a recording.
 
-    The labels in `instants` have no row that lasts. Most rows have a value in each `varied` column, not all the same.
+    The labels in `instants` have no row that lasts. The columns in `things` seem to say what each row is about.
     """
 
     labels: frozenset[str] | None = None
     attributes: Values = field(default_factory=dict)
     channels: Values | None = None
     instants: frozenset[str] = frozenset()
-    varied: frozenset[str] = frozenset()
+    things: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, *sources: Recording | Intervals) -> Vocabulary:
@@ -47,9 +60,9 @@ class Vocabulary:
                 columns = source.attributes.items()
                 texts = {key: frozenset(c.present()) if isinstance(c, Text) else None for key, c in columns}
                 labels, lasting = source.label, source.label[source.end > source.start]
-                varied = frozenset(key for key, column in columns if _varies(column))
+                things = frozenset(key for key, column in columns if _tells_apart(key, column, labels))
                 present = frozenset(labels.present())
-                joined |= cls(present, texts, instants=present - {*lasting.present()}, varied=varied)
+                joined |= cls(present, texts, instants=present - {*lasting.present()}, things=things)
             else:
                 joined |= cls(channels={c.name: frozenset(c.categories) or None for c in source.channels})
         return joined
@@ -64,13 +77,28 @@ class Vocabulary:
             (self.instants | other.instants).difference(
                 *((v.labels or set()) - v.instants for v in (self, other))
             ),
-            self.varied | other.varied,
+            self.things | other.things,
         )
 
 
-def _varies(column: Any) -> bool:
-    cells = column.codes[~column.isin("")] if hasattr(column, "codes") else column[column == column]
-    return 2 * len(cells) > len(column) and bool(cells.min() < cells.max())
+def _tells_apart(name: str, column: Any, labels: Text) -> bool:
+    """Whether most rows have a value, not all the same, and the column's name or contents are those of a key.
+
+    A text that only describes a row, such as a severity or a message, goes with one label. A thing has rows of
+    several labels, and a label has rows of several things.
+    """
+    is_text = hasattr(column, "codes")
+    filled = ~column.isin("") if is_text else column == column
+    cells = (column.codes if is_text else column)[filled]
+    if 2 * len(cells) <= len(column) or cells.min() == cells.max():
+        return False
+    if _THINGS.search(name) or not is_text:
+        return bool(_THINGS.search(name))
+    pairs = set(
+        zip(cells[:_SAMPLED_ROWS].tolist(), labels.codes[filled][:_SAMPLED_ROWS].tolist(), strict=True)
+    )
+    values, kinds = map(set, zip(*pairs, strict=True))
+    return len(pairs) >= _SHARED * max(len(values), len(kinds))
 
 
 def absent(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str] = ()) -> list[Problem]:
@@ -113,18 +141,16 @@ def _hint(name: str, known: Collection[str], others: Iterable[str] = ()) -> str:
 
 def _labels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> Iterator[Problem]:
     used, labels = uses(kb), data.labels or frozenset()
+    lack = "a recording has no labelled intervals" if data.labels is None else "the data has no such label"
     if not used:
         used = {rule.name: (rule.place, set()) for rule in kb.all(model.Primitive)}
     for name, (place, users) in used.items():
         if name in labels or name == model.TACETS or name in unread:
             continue
         if name not in kb.rules:
-            lack = (
-                "a recording has no labelled intervals"
-                if data.labels is None
-                else "the data has no such label"
-            )
             hint = _hint(name, labels, (other for other in kb.rules if other not in users))
+            if column := next((key for key, texts in data.attributes.items() if name in (texts or ())), None):
+                hint = f"; it is a value of {shown(column)}, to be tested as in: with {shown(column)} = {shown(name)}"
             yield Problem(f"no rule defines {shown(name)}, and {lack}{hint}", place, Grade.ABSENT)
         elif data.channels is None and isinstance(kb.rules[name], model.Primitive):
             message = f"the table has no rows of the primitive pattern {shown(name)}"
@@ -142,11 +168,11 @@ def _attributes(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) ->
             conditions.append(Condition(tally.attribute, tally.test, reference.place))
     said = set(unread)
     for rule in kb.rules.values():
-        for key in (key for key in rule.keys if key not in given and key != "channel" and key not in said):
-            said.add(key)
-            yield Problem(
-                f"the data has no column {shown(key)}{_hint(key, data.attributes)}", rule.place, Grade.ABSENT
-            )
+        for key in rule.keys:
+            if key not in given and key != "channel" and key not in said:
+                said.add(key)
+                message = f"the data has no column {shown(key)}{_hint(key, data.attributes)}"
+                yield Problem(message, rule.place, Grade.ABSENT)
     for condition in conditions:
         for name in condition.subjects:
             if name not in known and name not in said:
