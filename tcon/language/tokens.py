@@ -60,6 +60,9 @@ class Token:
     line: int
     column: int
 
+    def __str__(self) -> str:
+        return self.written
+
     @property
     def place(self) -> Place:
         """Where the token stands."""

@@ -57,10 +57,10 @@ def _test(test: model.Range | model.Comparison, subject: str | None = None) -> s
         return f"in {range_text(test)}"
     if isinstance(test.value, model.Other):
         value = ("the value of " if test.operator in ("=", "!=") else "") + quote(test.value.name)
+    elif isinstance(test.value, model.Earlier):
+        value = _earlier(test.value, subject)
     else:
-        value = (
-            _earlier(test.value, subject) if isinstance(test.value, model.Earlier) else value_text(test.value)
-        )
+        value = value_text(test.value)
     return f"{_OPERATORS[test.operator]} {value}"
 
 
@@ -153,9 +153,8 @@ def _derived(node: model.Derived) -> tuple[int, Pieces]:
             parts = [piece for part in node.parts for piece in around("", _operand(part, _BEHIND), ",")]
             return _PHRASE, around(f"at least {node.count} of (", [*parts[:-1], parts[-1][:-1]], ")")
         case Tally():
-            what = f"the {node.measure} of " + (
-                "" if node.attribute is None else f"{quote(node.attribute)} of "
-            )
+            attribute = "" if node.attribute is None else f"{quote(node.attribute)} of "
+            what = f"the {node.measure} of {attribute}"
             past = [f"over the past {time_text(node.window)}"] if node.window else []
             test = _test(node.test).removeprefix("= ")
             return _PHRASE, [*around(what, _operand(node.of, _BEHIND)), *past, f"is {test}"]
@@ -165,11 +164,8 @@ def _derived(node: model.Derived) -> tuple[int, Pieces]:
 def step_pieces(step: model.Step, first: bool) -> Pieces:
     """A step with its link, repetitions and absence."""
     optional = step.least == 0 and step.most != 0
-    link = (
-        ""
-        if first
-        else f"followed {_gap(step.gap, 'next ', 'after {} ', 'after {} from start to start ')}by "
-    )
+    gap = _gap(step.gap, "next ", "after {} ", "after {} from start to start ")
+    link = "" if first else f"followed {gap}by "
     pieces = around("optionally " * optional + link, choice_pieces(step.alternatives))
     least = 1 if optional else step.least
     if (least, step.most) != (1, 1) or step.repeat_gap:
@@ -182,7 +178,6 @@ def step_pieces(step: model.Step, first: bool) -> Pieces:
 def _gap(gap: model.Bounds | None, next_row: str, from_end: str, from_start: str) -> str:
     if not isinstance(gap, model.Gap):
         return from_end.format(bounds_text(gap)) if gap else ""
-    stated = gap.low or gap.high or gap.from_start or not gap.next
-    return next_row * gap.next + (from_start if gap.from_start else from_end).format(bounds_text(gap)) * bool(
-        stated
-    )
+    if gap.next and not (gap.low or gap.high or gap.from_start):
+        return next_row
+    return next_row * gap.next + (from_start if gap.from_start else from_end).format(bounds_text(gap))

@@ -269,6 +269,10 @@ class Named:
         """Kept, because the checks walk each statement many times."""
         return tuple(_walked(self))
 
+    @cached_property
+    def _references(self) -> tuple[Reference, ...]:
+        return tuple(walk(self, Reference))
+
 
 Argument = Duration | float | str | tuple[float, ...] | tuple[str, ...]
 
@@ -401,16 +405,13 @@ def _compared(kind: type) -> tuple[str, ...]:
 
 def children(node: Any) -> Iterable[Any]:
     """The members of a tuple, or the fields of a part of the model, but for its place."""
-    return node if isinstance(node, tuple) else (getattr(node, name) for name in _compared(node.__class__))
+    return node if isinstance(node, tuple) else [getattr(node, name) for name in _compared(node.__class__)]
 
 
 def walk(node: object, kind: type[T]) -> Iterator[T]:
     """Everything of one class in `node`, which is any part of the model: outside in, in the order written."""
-    return (
-        each
-        for each in (node._contents if isinstance(node, Named) else _walked(node))
-        if isinstance(each, kind)
-    )
+    contents = node._contents if isinstance(node, Named) else _walked(node)
+    return (each for each in contents if isinstance(each, kind))
 
 
 def _walked(node: object) -> Iterator[object]:
@@ -418,12 +419,13 @@ def _walked(node: object) -> Iterator[object]:
     while waiting:
         if not isinstance(each := waiting.pop(), tuple):
             yield each
-        waiting += [part for part in children(each) if part and not isinstance(part, _PLAIN)][::-1]
+        if not isinstance(each, Duration):
+            waiting += [part for part in children(each) if part and not isinstance(part, _PLAIN)][::-1]
 
 
 def references(rule: Rule) -> tuple[Reference, ...]:
     """Every reference in `rule`, at any depth and in absences too, in the order written."""
-    return tuple(walk(rule, Reference))
+    return rule._references
 
 
 def mentions(rule: Rule) -> tuple[str, ...]:

@@ -84,14 +84,11 @@ def _grammar_rule(head: Term, goals: list[Term]) -> Statement:
 
 def _keys(name: Term, goal: Term, taken: set[Term]) -> tuple[str, ...]:
     """Keys are the arguments of a rule's name, and `for_each` gives their columns."""
-    if (
-        goal.key != ("for_each", 1)
-        or not name.arguments
-        or len(read.items(*goal.arguments)) != len(name.arguments)
-    ):
+    pairs = read.items(*goal.arguments) if goal.key == ("for_each", 1) and name.arguments else ()
+    if not pairs or len(pairs) != len(name.arguments):
         raise read.unfit(goal, "for_each(['key' = Value]), with a pair for each argument of the rule's name")
     keys = []
-    for pair, variable in zip(read.items(*goal.arguments), name.arguments, strict=True):
+    for pair, variable in zip(pairs, name.arguments, strict=True):
         if pair.key != ("=", 2):
             raise read.unfit(pair, "'key' = Value")
         _same_variable(pair.arguments[1], variable)
@@ -110,10 +107,8 @@ def _event(body: list[Term]) -> dict[str, Any]:
     if "from" in given or "until" in given:
         if parts or not given.keys() >= {"from", "until"}:
             raise Mistake("a state has one from/1 and one until/1, and no while/1", body[0].place)
-        fields = {
-            "parts": (read.alternatives(*given.pop("from")),),
-            "until": read.alternatives(*given.pop("until")),
-        }
+        on, off = (read.alternatives(*given.pop(word)) for word in ("from", "until"))
+        fields = {"parts": (on,), "until": off}
     names = {"synchronous": "synchrony", "interrupted": "interruption"}
     return fields | {names[key]: read.time(*time) for key, time in given.items()}
 
@@ -123,9 +118,8 @@ def _sequence(body: list[Term]) -> dict[str, Any]:
     if body and body[-1].key == ("then_no", 2):
         names, window = body.pop().arguments
         full = window.key == ("full", 1)
-        absence = model.Absence(
-            read.alternatives(names), read.time(window.arguments[0] if full else window), full
-        )
+        time = window.arguments[0] if full else window
+        absence = model.Absence(read.alternatives(names), read.time(time), full)
     return {"steps": tuple(_step(goal, not index) for index, goal in enumerate(body)), "absence": absence}
 
 
@@ -134,9 +128,8 @@ def _step(goal: Term, first: bool) -> model.Step:
         raise read.unknown(goal, [f"{name}/{arity}" for name, arity in allowed])
     arguments = list(goal.arguments)
     gap = read.gap(arguments.pop(0)) if goal.name == "followed_after" else None
-    given = read.options(
-        read.items(arguments[1]) if arguments[1:] else (), {"times": 2, "apart": 1, "without": 1}
-    )
+    options = read.items(arguments[1]) if arguments[1:] else ()
+    given = read.options(options, {"times": 2, "apart": 1, "without": 1})
     fields: dict[str, Any] = {}
     if "times" in given:
         least, most = given["times"]

@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 MOST_TOKENS = 3_000_000
 """In all clauses but the intervals that tcon wrote."""
 
+_Positions = dict[tuple[str, str], list[int]]
+"""Where the statements of each kind and name stand."""
+
 _VERSION = re.compile(r"^tcon_format\((\d{1,9})\)\.", re.MULTILINE)
 _TOKEN = re.compile(r"'[^'\n]*+'|\w++|\S")
 _NAME = re.compile(r"\w+\(\s*'?([^'(,]*)")
@@ -87,7 +90,7 @@ class _Gathered:
             for addition in (said._replace(field="remarks", value=tuple(remarks)), said):
                 self.additions.append((addition, len(self.statements)))
         else:
-            self.statements.append(replace(said, remarks=tuple(remarks)))
+            self.statements.append(replace(said, remarks=tuple(remarks)) if remarks else said)
 
     def _said(self, passage: Passage) -> Any:
         if passage.facts:
@@ -96,10 +99,9 @@ class _Gathered:
             return None
         if passage.text.startswith((":-", "?-")) and not passage.fault:
             if (said := _squeezed(passage)) not in _directives() and not _MODULE.fullmatch(said):
-                advice = (
-                    "tcon runs nothing in a rule file; keep it in another file, and give that with --load"
-                )
-                raise Mistake(f"this directive is outside the rule language: {advice}", passage.place)
+                advice = "keep it in another file, and give that with --load"
+                message = "this directive is outside the rule language: tcon runs nothing in a rule file"
+                raise Mistake(f"{message}; {advice}", passage.place)
             return None
         term = read_term(passage)
         if term.key == ("tcon_format", 1):
@@ -117,7 +119,7 @@ class _Gathered:
 
     def finished(self, file: str | None) -> Reading:
         """Give each addition to the statement of its name: the last before it, or else the first."""
-        positions: dict[tuple[str, str], list[int]] = defaultdict(list)
+        positions: _Positions = defaultdict(list)
         for index, statement in enumerate(self.statements):
             if not isinstance(statement, Comment):
                 positions[_key(statement)].append(index)
@@ -138,9 +140,7 @@ class _Gathered:
             self.reading.facts = self._table
         return self.reading
 
-    def _target(
-        self, addition: Addition, positions: dict[tuple[str, str], list[int]], seen: int
-    ) -> int | None:
+    def _target(self, addition: Addition, positions: _Positions, seen: int) -> int | None:
         name = values.text(addition.name)
         if found := positions.get((addition.kind, name)):
             return found[max(bisect_left(found, seen) - 1, 0)]
@@ -165,11 +165,8 @@ class _Gathered:
 
 def _key(statement: Any) -> tuple[str, str]:
     if isinstance(statement, Tolerance | Span):
-        return (
-            ("tolerance", "tolerance")
-            if isinstance(statement, Tolerance)
-            else ("recording_span", "recording_span")
-        )
+        kind = "tolerance" if isinstance(statement, Tolerance) else "recording_span"
+        return kind, kind
     kind = "primitive" if isinstance(statement, Primitive) else statement.kind.replace(" ", "_")
     return kind, statement.name
 

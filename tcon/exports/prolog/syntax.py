@@ -35,9 +35,7 @@ _FACTS = re.compile(
 _TRAILING = re.compile(r"[ \t]*(%[^\n]*)")
 _ESCAPE = re.compile(r"''|\\(?:x([0-9a-fA-F]+)\\?|u([0-9a-fA-F]{4})|U([0-9a-fA-F]{8})|([0-7]+)\\?|([\s\S]))")
 _LETTERS = dict(zip("abefnrstv\\'\"`", "\a\b\x1b\f\n\r \t\v\\'\"`", strict=True)) | {"\n": ""}
-_DEPTHS = dict.fromkeys(("FUNCTOR", "LIST", "BRACE", "LPAR"), 1) | dict.fromkeys(
-    ("RPAR", "RSQB", "RBRACE"), -1
-)
+_DEPTHS = {"FUNCTOR": 1, "LIST": 1, "BRACE": 1, "LPAR": 1, "RPAR": -1, "RSQB": -1, "RBRACE": -1}
 _CLOSERS = {"RPAR": "')'", "RSQB": "']'", "RBRACE": "'}'", "_END": "a full stop"}
 
 

@@ -194,9 +194,8 @@ def _reference(term: Term) -> Reference:
         if each.key[0] in ("related", "unrelated") and len(each.arguments) in (2, 3):
             kind, other, *leeway = each.arguments
             tolerance = time(leeway[0]) if leeway else None
-            relations.append(
-                Relation(text(kind), text(other), tolerance, each.name == "unrelated", other.place)
-            )
+            negated = each.name == "unrelated"
+            relations.append(Relation(text(kind), text(other), tolerance, negated, other.place))
         elif each.key[0] == "within" or each.key[0] in _OPERATORS:
             conditions.append(condition(each))
         else:
@@ -204,13 +203,8 @@ def _reference(term: Term) -> Reference:
     given = options(tuple(others), {"lasting": 1, "note": 1})
     lasting = bounds(*given["lasting"]) if "lasting" in given else None
     note = text(*given["note"]) if "note" in given else None
-    filtered = {
-        "bounds": lasting,
-        "conditions": tuple(conditions),
-        "relations": tuple(relations),
-        "note": note,
-    }
-    return replace(_source(name), **filtered)  # type: ignore[arg-type]
+    plain = _source(name)
+    return Reference(plain.name, lasting, (*conditions,), (*relations,), note, plain.place, plain.derived)
 
 
 def _source(term: Term) -> Reference:
@@ -245,12 +239,6 @@ def _field(field: str, term: Term) -> dict[str, Any]:
             return {field: test}
         case "parts" | "but":
             return {field: tuple(map(text if field == "but" else alternatives, items(term)))}
-    readers = {
-        "of": alternatives,
-        "by": alternatives,
-        "key": text,
-        "count": count,
-        "time": time,
-        "window": time,
-    }
-    return {field: readers[field](term)}
+        case "of" | "by":
+            return {field: alternatives(term)}
+    return {field: {"key": text, "count": count, "time": time, "window": time}[field](term)}
