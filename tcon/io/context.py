@@ -24,7 +24,8 @@ _WARNINGS = 12
 class Context(ReadOptions):
     """The reading of one file, or of the part of it that messages call `about`. A `quiet` one only tries.
 
-    The rules at hand test the `sampled` channels and name some `labels`. If `keyed`, they keep rows apart.
+    The rules at hand read the `sampled` channels, name some `labels`, compare the `tested` columns, and keep
+    rows apart by the `keys`.
     """
 
     file: str
@@ -32,7 +33,8 @@ class Context(ReadOptions):
     notes: list[str] = field(default_factory=list)
     sampled: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()
-    keyed: bool = False
+    tested: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()
     about: str = ""
     quiet: bool = False
     warnings: list[str] = field(default_factory=list)

@@ -8,7 +8,7 @@ from typing import Any
 
 from tcon.model.errors import did_you_mean
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import Feature, Primitive
+from tcon.model.rules import Condition, Feature, Primitive, walk
 
 TIME_UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 SIGNALS, INTERVALS = "signals", "intervals"
@@ -18,7 +18,7 @@ NONE, NEXT = "none", "next"
 ROLES = ("start", "end", "duration", "label", "channel", "recording")
 """What a column of an interval table may be. Each has an option `ROLE_column`."""
 
-_FROM_RULES = ("sampled", "labels", "keyed")
+_FROM_RULES = ("sampled", "labels", "tested", "keys")
 """What `for_rules` adds to the options; `Context` says what each means."""
 
 
@@ -82,12 +82,17 @@ def for_two(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]
 
 def for_rules(kb: KnowledgeBase, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options for data that rules will read, with what they show about it."""
-    tested = (
-        name for rule in kb.all(Primitive) for condition in rule.conditions for name in condition.subjects
-    )
-    sampled = (*tested, *(feature.source for feature in kb.all(Feature)))
-    keyed = any(rule.keys for rule in kb.rules.values())
-    return {**options, "sampled": sampled, "labels": tuple(kb.inputs), "keyed": keyed}
+    sampled = [name for rule in kb.all(Primitive) for each in rule.conditions for name in each.subjects]
+    sampled += [feature.source for feature in kb.all(Feature)]
+    conditions = [each for rule in kb.rules.values() for each in walk(rule, Condition)]
+    tested = [name for each in conditions for name in each.subjects]
+    keys = [key for rule in kb.rules.values() for key in rule.keys]
+    keys += [
+        each.subject
+        for each in conditions
+        if each.earlier and getattr(each.test, "operator", "") in ("=", "!=")
+    ]
+    return {**options, **dict(zip(_FROM_RULES, map(tuple, (sampled, kb.inputs, tested, keys)), strict=True))}
 
 
 def checked(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ from tcon.model.intervals import Intervals, Text, Times, to_micros
 from tcon.model.rules import DURATION, MICROS
 
 _UNLABELLED = "interval"
+_CODE = re.compile(r"\s*(?:0\d+|\d{16,})\s*")
 
 
 def intervals_of(table: Table, roles: Roles) -> Intervals:
@@ -92,7 +94,7 @@ def _described(start: Times, end: Times, table: Table, roles: Roles) -> Interval
     if lengths and lengths.name.casefold() != DURATION and (roles.end or lengths.means("span")):
         roles = replace(roles, duration=None)
     attributes = {
-        names[column.position]: _text(column) if column == roles.level else _attribute(column, table.decimal)
+        names[column.position]: _text(column) if column == roles.level else _attribute(column, table)
         for column in replace(roles, level=None).free(table)
         if column.name or (column.position and not column.empty.all())
     }
@@ -110,11 +112,13 @@ def _text(column: Column) -> Text:
     return mapped(column.text, unguarded)
 
 
-def _attribute(column: Column, decimal: str | None) -> Floats | Text:
-    """Numbers if every cell is one or is missing; else text."""
+def _attribute(column: Column, table: Table) -> Floats | Text:
+    """Numbers if every cell is one or is missing; else text. So is a key such as 007, which a number would change."""
     if not isinstance(column.cells, Text) and column.cells.dtype.kind == "f":
         return column.cells
-    numbers = plain_numbers(column.text, decimal or cells.decimal_of(column.text.values))
+    if column.name in table.context.keys and any(map(_CODE.fullmatch, column.text.values)):
+        return _text(column)
+    numbers = plain_numbers(column.text, table.decimal or cells.decimal_of(column.text.values))
     if numbers is None or (np.isnan(numbers).all() and any(column.text.values)):
         return _text(column)
     return numbers
@@ -138,7 +142,7 @@ def _some_label(attributes: dict[str, Floats | Text], table: Table) -> Text:
 def _warn_of_keys(rows: Intervals, table: Table, roles: Roles) -> None:
     """Warn where the rows are of several subjects, or of things within which labels neither repeat nor overlap."""
     context = table.context
-    if rows.recording is not None or context.recording_column or context.keyed or not roles.free(table):
+    if rows.recording is not None or context.recording_column or context.keys or not roles.free(table):
         return
     keys = [c for c in roles.free(table) if c.means("subject", "case") and sum(map(bool, c.text.values)) > 1]
     if not keys and roles.label and not (roles.marks or roles.until_next or roles.level):

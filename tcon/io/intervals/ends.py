@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tcon.io.intervals.keys import key_among, neighbours, owners, repeating
-from tcon.io.intervals.roles import Roles
+from tcon.io.intervals.roles import Roles, holds_labels_of_rules
 from tcon.io.options import NEXT
 from tcon.io.tables.column import Column, Rows
 from tcon.io.tables.table import Table
@@ -52,6 +52,8 @@ def with_ends(table: Table, roles: Roles, log: bool = False) -> Roles:
         return roles
     switched = log and roles.label is not None and roles.label.means("event", "doing") and not roles.duration
     for column in roles.free(table) if roles.label else ():
+        if column.name in context.tested or holds_labels_of_rules(table, column):
+            continue  # the rules pair the rows themselves
         if holds_marks(column) or (switched and _is_switch(table, roles, column)):
             return replace(roles, marks=column)
     return roles

@@ -22,7 +22,8 @@ _LEFT = 0.1
 
 def owners(table: Table, roles: Roles) -> list[Column | None]:
     """The recording, the channel, and the columns named as keys. One that never repeats only numbers the rows."""
-    named = [each for each in roles.free(table) if each.is_identifier and len(each.text.values) < len(table)]
+    named = [each for each in roles.free(table) if each.is_identifier or each.name in table.context.keys]
+    named = [column for column in named if len(column.text.values) < len(table)]
     return [roles.recording, roles.channel, *named]
 
 

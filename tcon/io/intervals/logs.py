@@ -9,11 +9,11 @@ import numpy as np
 
 from tcon.io.intervals.ends import holds_marks, with_ends
 from tcon.io.intervals.keys import key_among, neighbours, repeating
-from tcon.io.intervals.roles import Roles, holds_codes, label_of, with_case
+from tcon.io.intervals.roles import Roles, holds_codes, holds_labels_of_rules, label_of, with_case
 from tcon.io.options import NEXT, NONE
 from tcon.io.signals.clocks import time_columns
 from tcon.io.tables import cells
-from tcon.io.tables.column import Column
+from tcon.io.tables.column import Column, ranked
 from tcon.io.tables.names import is_counter
 from tcon.io.tables.table import Table
 from tcon.io.times.parsing import seconds_of
@@ -66,13 +66,14 @@ def roles_in_log(table: Table, sample: Table, given: Roles) -> Roles | None:
     if not (wanted or roles.marks or _is_log(sample, roles, [c for c in others if c != key], seen)):
         return None
     named = given.label or label.means(*_LABELS) or label.mentions("stage") or len(rest) == 1
+    named = named or holds_labels_of_rules(sample, label)
     context.tell(f"was read as a log of {label.title}; else give --label-column", sure=bool(named))
     if roles.marks or roles.end or roles.duration or context.end_column:
         return roles
     if _lasts(seen, alone=not others):
         return _lasting(table, roles.guessing(context, channel=key), seen, others)
     advice = f"else give --end-column {NEXT}, or --kind signals"
-    context.tell(f"each row of the log is an instant; {advice}", sure=seen.happens and not seen.even)
+    context.tell(f"each row of the log is an instant; {advice}", sure=seen.happens)
     return roles
 
 
@@ -110,6 +111,8 @@ def _is_duration(column: Column) -> bool:
 def _label(table: Table, roles: Roles, rest: list[Column]) -> Column | None:
     """A column of marks is the label only if no other could be: "start" and "stop" are events too."""
     usable = [column for column in rest if column.holds_words or holds_codes(column)]
+    if spoken := [column for column in usable if holds_labels_of_rules(table, column)]:
+        return (ranked(spoken, *_LABELS) + spoken)[0]
     lively = sorted(usable, key=lambda column: (-round(_changes(column), 1), -column.position))
     label = label_of(table, roles, [column for column in lively if not holds_marks(column)], _LABELS)
     if label is None or label.is_identifier:
@@ -150,10 +153,10 @@ def _is_log(table: Table, roles: Roles, others: list[Column], seen: _Evidence) -
     numbered = all(cells.is_value(value) or cells.is_blank(value) or value in cells.TRUTH for value in values)
     if np.mean(~label.empty) < MOSTLY:
         return False
+    if holds_labels_of_rules(table, label) and (seen.happens or not table.context.sampled):
+        return True
     if label.mentions("stage"):
         return not measured
-    if seen.happens and {*table.context.labels} & {*label.text.values}:
-        return True
     if numbered and (len(values) <= 2 or seen.even or seen.changes < MOSTLY):
         return False  # a switch, or a signal of whole numbers
     if seen.happens or label.means("doing"):

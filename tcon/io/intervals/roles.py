@@ -110,6 +110,11 @@ def label_of(table: Table, roles: Roles, among: list[Column], kinds: Sequence[st
     return label
 
 
+def holds_labels_of_rules(table: Table, column: Column) -> bool:
+    """Whether the rules at hand name some of a column's words as labels."""
+    return isinstance(column.cells, Text) and not {*table.context.labels}.isdisjoint(column.cells.values)
+
+
 def holds_codes(column: Column) -> bool:
     """Whether a column has a few whole numbers, perhaps among letters, which may stand for labels."""
     if isinstance(column.cells, Text):

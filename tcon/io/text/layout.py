@@ -162,7 +162,9 @@ def _layout(
     """The layout of some rows of data. The names of things are text even if they are digits, as "007" is."""
     given = (context.label_column, context.channel_column, context.recording_column)
     things = {position_of(name, header.names) for name in given if name}
-    things |= {position for position, name in enumerate(header.names) if means(name, "case")}
+    things |= {
+        position for position, name in enumerate(header.names) if means(name, "case") or name in context.keys
+    }
     kinds = ["text" if position in things else kind for position, kind in enumerate(kinds)]
     decimal = _decimal(spread(rows), kinds, separator, context)
     first_line = rows[0][0] if rows else header.last_line + 1

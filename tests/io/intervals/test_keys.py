@@ -45,3 +45,13 @@ def test_a_stop_closes_the_start_of_its_key(opened):
 def test_a_key_of_numbers_is_no_signal(opened):
     table = opened(["Tilaus,Vaihe,time", *(row.replace("A", "100") for row in STEPS)])
     assert [start for start, _, _ in table.rows()] == TIMES and doubts(table)
+
+
+@pytest.mark.parametrize("keys", [["007", "7"], ["12345678901234567891", "12345678901234567892"]])
+@pytest.mark.parametrize("each, same", [("for each 'id'", ""), ("", "with the same 'id'")])
+def test_keys_that_would_be_one_number_stay_text(opened, each, same, keys):
+    options = for_rules(tcon.parse(f"A sequence is a 'r' {each} if 'a' followed next by 'b' {same}.")._kb, {})
+    assert (
+        opened(["time,event,id", f"0,a,{keys[0]}", f"3,b,{keys[1]}"], **options).attributes["id"].tolist()
+        == keys
+    )

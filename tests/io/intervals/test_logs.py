@@ -137,3 +137,25 @@ def test_evenly_spaced_events_stay_apart(opened):
 def test_a_stop_that_has_a_duration_beside_it_is_no_interval(opened):
     rows = ["0,5,a,State start", "5,0,a,State stop", "6,1,b,State start", "7,0,b,State stop"]
     assert opened(["time,Duration_sf,behavior,kind", *rows]).rows() == [(0, 5, "a"), (6, 7, "b")]
+
+
+@pytest.mark.parametrize(
+    "rule, header, rows",
+    [
+        ("for each 'm' from 'start' until 'stop'", "time,event,m", "0,start,a 5,stop,a 6,start,b 9,stop,b"),
+        (
+            "from 'door' with 'open' = 'true' until 'door' with 'open' = 'false'",
+            "time,event,open",
+            "0,door,true 5,door,false 7,door,true 9,door,false",
+        ),
+        (
+            "from 'tick' until 'tock'",
+            "time,event,symbol,price",
+            "1,tick,A,12 1,tick,B,1 2,tick,A,17 2,tick,B,2",
+        ),
+    ],
+)
+def test_rows_that_the_rules_speak_of_stay_as_they_are(opened, rule, header, rows):
+    table = opened([header, *rows.split()], **for_rules(tcon.parse(f"An event is a 'r' {rule}.")._kb, {}))
+    cells = [row.split(",") for row in rows.split()]
+    assert table.rows() == [(int(time), int(time), label) for time, label, *_ in cells]
