@@ -13,16 +13,17 @@ from typing import Any
 
 from tcon.engine.matching import Parse
 from tcon.engine.querying import query
-from tcon.explain.conditions import cost, duration_test
+from tcon.explain.conditions import cost, duration_tests
+from tcon.explain.intervals import attribute
 from tcon.explain.matches import Link, closing_tests, links_of, own_tests
-from tcon.explain.scene import Scene, attribute
-from tcon.explain.tree import Node, span_fields, span_words
+from tcon.explain.scene import Scene, Taken
+from tcon.explain.tree import Node, failure, span_words
 from tcon.exports.facts import Fact, table_of
 from tcon.exports.prolog import writer
 from tcon.exports.prolog.terms import listed
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.resources import PROLOG
-from tcon.model.rules import MICROS, Bounds, Comparison, Condition, Gap, Reference, Sequence, Step, walk
+from tcon.model.rules import MICROS, Bounds, Comparison, Condition, Reference, Sequence, Step, walk
 
 _EMPTY = 2.3
 """The cost of a step that nothing fills. A failed test costs from 1 to 1.5."""
@@ -60,6 +61,15 @@ class Attempt:
         """The latest end."""
         return max(parse.end for _, parse, _ in self.links)
 
+    @property
+    def taken(self) -> Taken:
+        """The intervals without their tests."""
+        return [link[:2] for link in self.links]
+
+    def last_tests(self, scene: Scene, rule: Sequence) -> list[Node]:
+        """What is asked once every step is filled: the rule's bounds and its absence."""
+        return [*duration_tests(self.end - self.start, rule.bounds), *closing_tests(scene, rule, self.taken)]
+
 
 def nearest_attempt(scene: Scene, rule: Sequence, start: int, end: int) -> Attempt | None:
     """The cheapest attempt. It may begin after the first step, and stop before the last."""
@@ -96,7 +106,7 @@ def _marked(scene: Scene, rule: Sequence, start: int, end: int, serves: Collecti
     return marks
 
 
-def _parses(scene: Scene, rule: Sequence, marks: _Marks) -> Iterator[tuple[tuple[int, Parse], ...]]:
+def _parses(scene: Scene, rule: Sequence, marks: _Marks) -> Iterator[Taken]:
     """What the grammar finds: each interval with the number of its step."""
     parses, steps = list(marks), range(len(rule.steps))
     table = table_of([Fact("x", parse.start, parse.end, attributes=marks[parse]) for parse in parses])
@@ -117,19 +127,13 @@ def _ways(scene: Scene, step: Step, number: int, begun: bool) -> str:
     if most == 0:
         return "[way(0, [], [])]"
     # Prolog sees only some rows, so whether one lies between is tested afterwards.
-    gap, again = (
-        Gap(g.low, g.high, from_start=getattr(g, "from_start", False))
-        for g in (scene.gap(step, begun), scene.gap(step, True))
-    )
+    gap, again = (replace(scene.gap(step, repeated), next=False) for repeated in (begun, True))
     looking = [c for c in step.alternatives[0].conditions if c.earlier and c.earlier.step is None]
     fits = Condition(f"~fits {number}", Comparison("=", 1))
     fitting = (Reference("x", conditions=(fits, *(() if step.alternatives[1:] else looking))),)
     offered = (Reference("x", conditions=(replace(fits, test=Comparison(">=", 0)),)),)
-    exact, fewest, late = (
-        Step(fitting, gap, least, most, again),
-        max(least, 1),
-        replace(gap, low=gap.high, high=None),
-    )
+    exact, fewest = Step(fitting, gap, least, most, again), max(least, 1)
+    late = replace(gap, low=gap.high, high=None)
     loose = [Step(offered, gap, fewest, fewest, again), replace(exact, gap=replace(gap, low=None))]
     loose += [Step(each, late, fewest, fewest, Bounds()) for each in (fitting, offered) if gap.high]
     loose += [replace(exact, least=1, most=least - 1)] * (least > 1)
@@ -141,9 +145,7 @@ def _way(faults: int, step: Step) -> str:
     return f"way({faults}, {nonterminal}, {'[_Taken]' if (step.least, step.most) == (1, 1) else '_Taken'})"
 
 
-def _attempt(
-    scene: Scene, rule: Sequence, taken: tuple[tuple[int, Parse], ...], serves: dict[Parse, Parse]
-) -> Attempt:
+def _attempt(scene: Scene, rule: Sequence, taken: Taken, serves: dict[Parse, Parse]) -> Attempt:
     """The intervals up to the first step that has too few, each with its tests."""
     number, times = len(rule.steps), 0
     for index in reversed(range(taken[0][0], len(rule.steps))):
@@ -152,8 +154,7 @@ def _attempt(
     links = links_of(scene, rule, [(step, parse) for step, parse in taken if step <= number])
     for _, parse, tests in links:
         if match := serves.get(parse):
-            text = f"already serves the match {span_words(match.start, match.end)}"
-            tests.append(Node("counting", text, False, match.name, **span_fields(match.start, match.end)))
+            tests.append(failure(f"already serves the match {span_words(match.start, match.end)}", match))
     return Attempt(links, number, times)
 
 
@@ -169,8 +170,7 @@ def _cost(scene: Scene, rule: Sequence, attempt: Attempt, start: int, end: int) 
         untried = sum(step.least > 0 for step in left) - (attempt.times + 1) / left[0].least
         total += _EMPTY + _UNTRIED * untried
     elif not skipped:
-        tests += [duration_test(length, rule.bounds)] if rule.bounds else []
-        tests += closing_tests(scene, rule, [link[:2] for link in links])
+        tests += attempt.last_tests(scene, rule)
     # An empty step would have made the attempt longer, by a guess twice as long.
     first, last = attempt.start, max(attempt.end, attempt.start + 1)
     away = max(first - length * bool(skipped) - end + 1, start - last - length * bool(left) + 1, 0)

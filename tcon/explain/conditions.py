@@ -6,24 +6,17 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from tcon.explain.intervals import Value
 from tcon.explain.tree import TESTS, Node, time_words, value_words
 from tcon.language.literals import bounds_text, quote
 from tcon.language.wording import condition_text
 from tcon.model.rules import MICROS, OPERATORS, Bounds, Condition, Earlier, Other, Range
 
-Value = float | str | None
 
-
-def beyond(length: int, bounds: Bounds) -> int:
-    """How far a length of time lies above its bounds, or as a negative number below them."""
-    if bounds.low and length < bounds.low.micros:
-        return length - bounds.low.micros
-    return max(0, length - bounds.high.micros) if bounds.high else 0
-
-
-def duration_test(length: int, bounds: Bounds) -> Node:
-    """An interval's length against bounds."""
-    return _timed("duration", f"lasts {time_words(length)}", length, bounds, ("short", "long"))
+def duration_tests(length: int, bounds: Bounds | None) -> list[Node]:
+    """An interval's length against bounds, if there are any."""
+    seen = f"lasts {time_words(length)}"
+    return [_timed("duration", seen, length, bounds, ("short", "long"))] if bounds else []
 
 
 def gap_test(gap: int, bounds: Bounds, before: str) -> Node:
@@ -39,9 +32,11 @@ def condition_test(condition: Condition, value_of: Callable[[str], Value], then:
     beside = ""
     if isinstance(other, Other):
         beside, other = f" and {quote(other.name)}", value_of(other.name)
+    elif isinstance(other, Earlier) and (other.factor, other.offset) == (1, 0):
+        beside, other = " and that", then
     elif isinstance(other, Earlier):
         scaled = None if isinstance(then, str | None) else then * other.factor + other.offset
-        beside, other = " and that", then if (other.factor, other.offset) == (1, 0) else scaled
+        beside, other = " and the limit", scaled
     limits = [test.low, test.high] if isinstance(test, Range) else [other]
     numbers = [limit for limit in limits if isinstance(limit, int | float)]
     seen = "it has no value" if value is None else f"it is {value_words(value, *numbers)}"
@@ -70,8 +65,11 @@ def cost(nodes: Iterable[Node]) -> float:
 
 
 def _timed(kind: str, seen: str, length: int, bounds: Bounds, faults: tuple[str, str]) -> Node:
-    excess = beyond(length, bounds)
+    excess = max(0, length - bounds.high.micros) if bounds.high else 0
+    if bounds.low and length < bounds.low.micros:
+        excess = length - bounds.low.micros
     verdict = f"{time_words(abs(excess))} too {faults[excess > 0]} for" if excess else "within"
     low, high = (end and end.seconds for end in (bounds.low, bounds.high))
     values = {"observed": length / MICROS, "low": low, "high": high, "excess": excess / MICROS}
-    return Node(kind, f"{seen}, {verdict} {bounds_text(bounds)}", not excess, values=values)
+    text = f"{seen}, {verdict} {bounds_text(bounds)}" if bounds.low or bounds.high else seen
+    return Node(kind, text, not excess, values=values)

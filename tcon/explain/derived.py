@@ -5,31 +5,29 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from tcon.engine.matching import Parse
-from tcon.explain.conditions import condition_test, duration_test
-from tcon.explain.scene import Scene, attribute
+from tcon.explain.conditions import condition_test, duration_tests
+from tcon.explain.intervals import attribute
+from tcon.explain.scene import Scene, StandIns
 from tcon.explain.tree import Node
 from tcon.language.literals import time_text
-from tcon.model.derived import Another, Anything, Burst, Cut, Moved, Quorum, Role, Tally
+from tcon.model.derived import Another, Anything, Burst, Cut, Moved, Quorum, Role, Tally, has_role
 from tcon.model.rules import Alternatives, Bounds, Condition, Derived, Gap, Pattern, Reference, Rule, walk
 
+_MOST_COUNTED = 2000
 
-def stand_ins(rules: Iterable[Rule], mark: str) -> dict[tuple[Derived, tuple[str, ...]], Pattern]:
+
+def stand_ins(rules: Iterable[Rule], mark: str) -> StandIns:
     """A rule for all derived intervals, under the keys with which they are used."""
-    found: dict[tuple[Derived, tuple[str, ...]], Pattern] = {}
+    found: StandIns = {}
     for rule in rules:
         nodes = [(node, rule.keys) for node in walk(rule, Derived)]
         nodes += [(Anything(), rule.keys) for gap in walk(rule, Gap) if gap.next]
         for another in walk(rule, Another):
-            nodes += [
-                (node, tuple(k for k in rule.keys if k != another.key)) for node in walk(another.of, Derived)
-            ]
+            others = tuple(key for key in rule.keys if key != another.key)
+            nodes += [(node, others) for node in walk(another.of, Derived)]
         for node, keys in nodes:
             own = (Reference(derived=node),)
-            if (
-                any(walk(rule, Role))
-                and len(keys) == 2
-                and not any((*walk(node, Role), *walk(node, Another)))
-            ):
+            if any(walk(rule, Role)) and len(keys) == 2 and not has_role(node):
                 own = (Reference(derived=Role("first", own)),)  # so that it has each pair both ways round
             found.setdefault((node, keys), Pattern(f"{mark}{len(found)}", own, keys=keys))
     return found
@@ -40,17 +38,11 @@ def operands(scene: Scene, node: Derived) -> list[tuple[Scene, Alternatives]]:
     match node:
         case Role():
             swapped = scene.under(dict(zip(scene.binding, [*scene.binding.values()][::-1], strict=True)))
-            return [
-                (each, node.of)
-                for each in {"first": [scene], "second": [swapped]}.get(node.whose, [scene, swapped])
-            ]
+            scenes = {"first": [scene], "second": [swapped]}.get(node.whose, [scene, swapped])
+            return [(each, node.of) for each in scenes]
         case Another():
-            return [
-                (
-                    scene.under({key: value for key, value in scene.binding.items() if key != node.key}),
-                    node.of,
-                )
-            ]
+            others = {key: value for key, value in scene.binding.items() if key != node.key}
+            return [(scene.under(others), node.of)]
         case Quorum():
             return [(scene, part) for part in node.parts]
         case Cut(outside=False):
@@ -71,11 +63,7 @@ def sources(scene: Scene, node: Derived, choice: Alternatives, start: int, end: 
     first, last = reach(node, start, max(end, start + 1) + isinstance(node, Burst))
     found = [parse for parse in scene.offered(choice).lying_in(first, last) if scene.passes(choice, parse)]
     if isinstance(node, Moved):
-        return [
-            p
-            for p in found
-            if tuple(getattr(p, edge) + offset for edge, offset in node.anchors) == (start, end)
-        ]
+        return [p for p in found if [getattr(p, edge) + by for edge, by in node.anchors] == [start, end]]
     windowed = isinstance(node, Tally) and node.window
     return [parse for parse in found if not windowed or parse.start > first]
 
@@ -87,14 +75,14 @@ def tests_at(scene: Scene, node: Derived, time: int, end: int) -> Iterator[Node]
         case Cut(outside=True):
             yield scene.absence(node.by, time, time + 1, "at that time")
         case Moved(move="held"):
-            for parse in scene.offered(node.of).lying_in(time, time + 1)[:1]:
-                yield duration_test(time - parse.start, Bounds(node.time))
+            for parse in scene.offered(node.of).at(time)[:1]:
+                yield from duration_tests(time - parse.start, Bounds(node.time))
         case Quorum():
             yield _enough(sum(map(bool, held)), node.count, "hold")
         case Burst():
             window = node.window.micros
-            near = [parse.start for parse in sources(scene, node, node.of, time - window, end + window)][
-                :2000
+            near = [
+                p.start for p in sources(scene, node, node.of, time - window, end + window)[:_MOST_COUNTED]
             ]
             groups = ([t for t in near if first <= t <= first + window] for first in near if first < end)
             most = max((len(group) for group in groups if group[-1] >= time), default=0)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -14,10 +13,11 @@ from tcon.engine import matching
 from tcon.engine.keys import column_of
 from tcon.engine.matching import Parse
 from tcon.explain.derived import stand_ins
-from tcon.explain.matches import Tree, own_tests
+from tcon.explain.intervals import agrees, instants_at
+from tcon.explain.matches import interval, own_tests
 from tcon.explain.misses import Misses, lack
 from tcon.explain.samples import Samples
-from tcon.explain.scene import Scene, agrees
+from tcon.explain.scene import Scene
 from tcon.explain.tree import Node, note, once, span_words, time_words
 from tcon.features.streams import gaps_of, stream_of
 from tcon.language import checks
@@ -27,7 +27,7 @@ from tcon.model.fuzzy import FuzzyRule, FuzzyVariable
 from tcon.model.intervals import Intervals, Text
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Recording
-from tcon.model.rules import MICROS, TACETS, Rule, Span, mentions
+from tcon.model.rules import MICROS, TACETS, Event, Rule, Span, mentions
 
 Stretch = tuple[str, int, int]
 """A recording's name, and the start and end of a part of it that has no gap."""
@@ -96,17 +96,9 @@ class Explainer:
         keys = self._binding(name, keys or {})
         if limit is not None and limit < 1:
             raise InputError(f"the limit must be 1 or more, not {limit}")
-        matches = [
-            (scene, parse)
-            for scene in self._matched(name)
-            for parse in (
-                scene.found.get(name, ()) if time is None else scene.track(name).lying_in(time, time + 1)
-            )
-            if agrees(parse, keys)
-        ]
-        trees = [
-            self._placed(Tree(scene).interval(parse), parse.recording) for scene, parse in matches[:limit]
-        ]
+        found = ((scene, parse) for scene in self._matched(name) for parse in _covering(scene, name, time))
+        matches = [(scene, parse) for scene, parse in found if agrees(parse, keys)]
+        trees = [self._placed(interval(scene, parse), parse.recording) for scene, parse in matches[:limit]]
         return trees or [self._miss(name, time, keys)]
 
     def _miss(self, name: str, time: int | None, keys: Keys) -> Node:
@@ -116,26 +108,16 @@ class Explainer:
         misses = []
         for (recording, *_), scene in pairs[:_MOST_STRETCHES]:
             span = (scene.start, scene.end + 1) if time is None else (time, time + 1)
-            node = Misses(Tree(scene)).miss(name, *span, keys)
-            misses.append(
-                self._placed(replace(node, children=node.children + self._gap_notes(scene)), recording)
-            )
+            node = Misses(scene).miss(name, *span, keys)
+            if gaps_of(self._stream):
+                part = f"this part of the recording is {span_words(scene.start, scene.end)}"
+                node = replace(node, children=(*node.children, note(f"no match crosses a gap, and {part}")))
+            misses.append(self._placed(node, recording))
         if misses:
             return min(misses, key=lack)
         span = (0, 2) if time is None else (time, time + 1)
         cause = "there are no intervals" if not self._stretches else "the recording has a gap there"
-        return replace(
-            Misses(Tree(Scene(self._kb, 0, 1, {}))).described(name, *span, []), children=(note(cause),)
-        )
-
-    def _gap_notes(self, scene: Scene) -> tuple[Node, ...]:
-        if not gaps_of(self._stream):
-            return ()
-        return (
-            note(
-                f"no match crosses a gap, and this part of the recording is {span_words(scene.start, scene.end)}"
-            ),
-        )
+        return Misses(Scene(self._kb, 0, 1, {})).described(name, *span, [note(cause)])
 
     def _placed(self, node: Node, recording: str) -> Node:
         several = self._stretches[0][0] != self._stretches[-1][0]
@@ -143,47 +125,41 @@ class Explainer:
         return replace(once(node), text=text, values={**node.values, "recording": recording})
 
     def _matched(self, name: str, near: bool = False) -> list[Scene]:
-        """For `near` misses, the engine matches each rule again without its own bounds and synchrony."""
         if (name, near) not in self._scenes:
-            needed = [name]
-            for each in needed:
-                rule = self._kb.rules.get(each)
-                needed += [other for other in (mentions(rule) if rule else ()) if other not in needed]
-            rules = [self._kb.rules[each] for each in needed if each in self._kb.rules]
-            hidden = stand_ins(rules, self._mark)
-            loose = {
-                rule.name: _loose(rule, self._mark) for rule in rules if near and _loose(rule, "") != rule
-            }
-            kb = replace(self._kb, statements=(*self._kb.statements, *hidden.values(), *loose.values()))
-            parses = matching.parses(
-                kb, self._stream, [name, *(r.name for r in (*hidden.values(), *loose.values()))]
-            )
-            unbound = {own: parses.pop(rule.name) for own, rule in loose.items()}
-            for own, found in unbound.items():
-                for parse in found:
-                    parse.name = own
-            self._scenes[name, near] = list(self._set_up(kb, parses, unbound, hidden))
+            self._scenes[name, near] = list(self._match(name, near))
         return self._scenes[name, near]
 
-    def _set_up(self, kb: KnowledgeBase, parses: Parses, unbound: Parses, hidden: Any) -> Iterator[Scene]:
-        found, near = self._by_stretch(parses), self._by_stretch(unbound)
-        for number, (_, start, end) in enumerate(self._stretches):
-            scene = Scene(kb, start, end, found(number), samples=self._samples, stand_ins=hidden)
+    def _match(self, name: str, near: bool) -> Iterator[Scene]:
+        """For `near` misses, the engine matches each rule again without its own bounds and synchrony."""
+        rules = _needed(self._kb, name)
+        hidden = stand_ins(rules, self._mark)
+        loose = {rule.name: _loose(rule, self._mark) for rule in rules if near and _loose(rule, "") != rule}
+        added = (*hidden.values(), *loose.values())
+        kb = replace(self._kb, statements=(*self._kb.statements, *added))
+        parses = matching.parses(kb, self._stream, [name, *(rule.name for rule in added)])
+        unbound = {own: parses.pop(rule.name) for own, rule in loose.items()}
+        for own, each in unbound.items():
+            for parse in each:
+                parse.name = own
+        stretches = zip(self._stretches, self._by_stretch(parses), self._by_stretch(unbound), strict=True)
+        for (_, start, end), found, candidates in stretches:
+            scene = Scene(kb, start, end, found, samples=self._samples, stand_ins=hidden)
             almost = {
                 own: [parse for parse in each if not all(test.holds for test in own_tests(scene, parse))]
-                for own, each in near(number).items()
+                for own, each in candidates.items()
             }
             yield replace(scene, almost=almost, others={})
 
-    def _by_stretch(self, parses: Parses) -> Callable[[int], Parses]:
-        """The intervals of each name, by the number of their stretch."""
+    def _by_stretch(self, parses: Parses) -> list[Parses]:
+        """For each stretch, the intervals of each name."""
         firsts = {recording: number for number, (recording, *_) in reversed(list(enumerate(self._stretches)))}
         cuts = [end for _, end in gaps_of(self._stream)]
-        groups: dict[tuple[int, str], list[Parse]] = defaultdict(list)
+        groups: list[Parses] = [{} for _ in self._stretches]
         for name, each in parses.items():
             for parse in each:
-                groups[firsts[parse.recording] + bisect_right(cuts, parse.start), name].append(parse)
-        return lambda number: {name: groups.get((number, name), []) for name in parses}
+                number = firsts[parse.recording] + bisect_right(cuts, parse.start)
+                groups[number].setdefault(name, []).append(parse)
+        return groups
 
     def _subject(self, name: str) -> str:
         kb = self._kb
@@ -222,6 +198,24 @@ class Explainer:
         if self._extent and not self._extent[0] <= time <= self._extent[1]:
             raise InputError(f"{time_words(time)} is outside the data, which run {span_words(*self._extent)}")
         return time
+
+
+def _covering(scene: Scene, name: str, time: int | None) -> list[Parse]:
+    """The matches at a time, if one is given. A sequence whose last step is an instant covers that instant too."""
+    if time is None:
+        return list(scene.found.get(name, ()))
+    near = scene.track(name).lying_in(time - 1, time + 1)
+    return [p for p in near if p.end > time or (p.level != Event.level and instants_at(p, time))]
+
+
+def _needed(kb: KnowledgeBase, name: str) -> list[Rule]:
+    """The rule of a name, and those beneath it."""
+    names = [name]
+    for each in names:
+        names += (
+            [other for other in mentions(kb.rules[each]) if other not in names] if each in kb.rules else []
+        )
+    return [kb.rules[each] for each in names if each in kb.rules]
 
 
 def _loose(rule: Rule, mark: str) -> Rule:

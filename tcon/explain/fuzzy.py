@@ -6,11 +6,13 @@ import math
 from collections.abc import Iterator, Mapping
 
 from tcon.engine.matching import Parse
-from tcon.explain.scene import attribute
+from tcon.explain.intervals import attribute, within
 from tcon.explain.tree import Node, note, value_words
 from tcon.language.literals import number_text, quote
-from tcon.model.fuzzy import FuzzyRule, FuzzySet, FuzzyVariable, Measure
+from tcon.model.fuzzy import Conclusion, FuzzyRule, FuzzySet, FuzzyVariable, Measure
 from tcon.model.knowledge import KnowledgeBase
+
+_Variables = Mapping[str, FuzzyVariable]
 
 _FAINT = 0.0005
 """A rule that fires at under this share of the strongest is only counted."""
@@ -67,21 +69,13 @@ def _is_measured(name: str, measure: Measure, parse: Parse) -> bool:
     if measure.part is None:
         # The variable hides an attribute of its own name, so that one is beyond telling.
         return measure.attribute == name or _number(parse, measure.attribute) is not None
-    seen, waiting = set(), [part for _, part in reversed(parse.parts)]
-    while waiting:
-        if (part := waiting.pop()).name == measure.part:
-            return _number(part, measure.attribute) is not None
-        if part not in seen:
-            seen.add(part)
-            waiting += [each for _, each in reversed(part.parts)]
-    return False
+    part = next((each for each in within(parse) if each is not parse and each.name == measure.part), None)
+    return part is not None and _number(part, measure.attribute) is not None
 
 
-def _fired(
-    kb: KnowledgeBase, output: FuzzyVariable, variables: Mapping[str, FuzzyVariable], parse: Parse
-) -> Iterator[Node]:
+def _fired(kb: KnowledgeBase, output: FuzzyVariable, variables: _Variables, parse: Parse) -> Iterator[Node]:
     nodes = [
-        _rule(rule, output, conclusion.value, variables, parse)
+        _rule(rule, conclusion, variables, parse)
         for rule in kb.all(FuzzyRule)
         for conclusion in rule.conclusions
         if conclusion.variable == output.name
@@ -91,34 +85,25 @@ def _fired(
     yield from fired
     if idle := len(nodes) - len(fired):
         hardly = ", or hardly" if nodes[len(fired)].values["strength"] else ""
-        yield note(
-            f"{idle} {'other ' * bool(fired)}{'rule does' if idle == 1 else 'rules do'} not fire{hardly}"
-        )
+        rules_do = "rule does" if idle == 1 else "rules do"
+        yield note(f"{idle} {'other ' * bool(fired)}{rules_do} not fire{hardly}")
 
 
-def _rule(
-    rule: FuzzyRule,
-    output: FuzzyVariable,
-    said: str | float,
-    variables: Mapping[str, FuzzyVariable],
-    parse: Parse,
-) -> Node:
+def _rule(rule: FuzzyRule, conclusion: Conclusion, variables: _Variables, parse: Parse) -> Node:
+    output, said = variables[conclusion.variable], conclusion.value
     premises = []
     for premise in rule.premises:
         value = _number(parse, premise.variable)
         fuzzy_set = next(each for each in variables[premise.variable].sets if each.name == premise.value)
         held = 0.0 if value is None else abs(premise.negated - degree(fuzzy_set, value))
         text = f"{quote(premise.variable)} is {'not ' * premise.negated}{quote(premise.value)}"
-        values = {"observed": value, "degree": held}
-        premises.append(
-            Node("premise", f"{text}: {_degree_words(held)}", name=premise.variable, values=values)
-        )
+        text, values = f"{text}: {_degree_words(held)}", {"observed": value, "degree": held}
+        premises.append(Node("premise", text, name=premise.variable, values=values))
     degrees = [node.values["degree"] for node in premises]
-    strength = rule.weight * (
-        min(degrees, default=1.0) if output.conjunction == "minimum" else math.prod(degrees)
-    )
+    joined = min(degrees, default=1.0) if output.conjunction == "minimum" else math.prod(degrees)
+    strength = rule.weight * joined
     weight = "" if rule.weight == 1 else f", with weight {number_text(rule.weight)},"
-    conclusion = f"is {quote(said)}" if isinstance(said, str) else f"= {number_text(said)}"
-    text = f"rule {quote(rule.name)}{weight} fires at {strength:.3g}: {quote(output.name)} {conclusion}"
+    result = f"is {quote(said)}" if isinstance(said, str) else f"= {number_text(said)}"
+    text = f"rule {quote(rule.name)}{weight} fires at {strength:.3g}: {quote(output.name)} {result}"
     figures = {"strength": strength, "conclusion": said}
     return Node("fuzzy rule", text, name=rule.name, values=figures, children=tuple(premises))

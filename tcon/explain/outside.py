@@ -18,6 +18,10 @@ from tcon.model.rules import MICROS, Pattern, Primitive, Rule, mentions
 _RARER = 10
 """Rules that cover this many times less of a recording than they did when mined are said not to fit it."""
 
+_OUT_OF_ORDER = (
+    "their states occur, but in another order or at another pace; tcon explain shows the nearest miss"
+)
+
 
 def watched(
     parts: Iterable[Intervals],
@@ -61,19 +65,14 @@ def _cause(rules: list[Rule], kb: KnowledgeBase, recording: Recording, shares: C
     """The first state beneath `rules` that has gone, with the values of what it tests; or else their timing."""
     beneath = list(rules)
     for rule in beneath:
-        beneath += [
-            kb.rules[name] for name in mentions(rule) if name in kb.rules and kb.rules[name] not in beneath
-        ]
+        beneath += [each for each in map(kb.rules.get, mentions(rule)) if each and each not in beneath]
     gone = [rule for rule in beneath if isinstance(rule, Primitive) and _is_absent([rule], shares)]
     if not gone:
-        return (
-            "their states occur, but in another order or at another pace; tcon explain shows the nearest miss"
-        )
+        return _OUT_OF_ORDER
     ranges = []
     for name, channel in compute(kb, recording, subjects(gone[:1])).items():
         known = channel.values[np.isfinite(channel.values)]
         if len(known) and not channel.categories:
             ranges.append(f"'{name}' runs from {known.min():.3g} to {known.max():.3g}")
-    return f"'{gone[0].label or gone[0].name}' hardly holds" + (
-        f", as {' and '.join(ranges)}" if ranges else ""
-    )
+    because = f", as {' and '.join(ranges)}" if ranges else ""
+    return f"'{gone[0].label or gone[0].name}' hardly holds{because}"

@@ -8,7 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from tcon.explain.conditions import Value, condition_test, cost
+from tcon.explain.conditions import condition_test, cost
+from tcon.explain.intervals import Value
 from tcon.explain.tree import Node, note, span_fields, time_words, value_words
 from tcon.features.compute import aligned, compute
 from tcon.features.successions import aspects_of, classify, subjects
@@ -38,13 +39,10 @@ class Samples:
             if isinstance(other := getattr(condition.test, "value", None), Other):
                 seen += f"; {quote(other.name)} {_summary(channels[other.name], condition)[0]}"
             if share < 1:
-                seen += (
-                    f"; true for {min(share, 0.99):.0%} of the samples, and the aspect's filters add the rest"
-                )
-            text, fields = f"{condition_text(condition)}: it {seen}", span_fields(start, end)
-            yield Node(
-                "condition", text, True, condition.subject, **fields, values={**values, "share": share}
-            )
+                seen += f"; true for {min(share, 0.99):.0%} of the samples"
+                seen += ", and the aspect's filters add the rest"
+            text, span = f"{condition_text(condition)}: it {seen}", span_fields(start, end)
+            yield Node("condition", text, True, condition.subject, **span, values=values | {"share": share})
 
     def missed(self, rule: Primitive, start: int, end: int) -> list[Node]:
         """The conditions at the sample of a stretch that comes nearest to meeting them."""
@@ -52,16 +50,12 @@ class Samples:
         if not channels or not len((first := next(iter(channels.values()))).values):
             return []
         meeting = np.flatnonzero(classify([rule], channels)[0] == 0)[:1]
-        rows = (
-            meeting if len(meeting) else np.unique(np.linspace(0, len(first.values) - 1, _TRIED).astype(int))
-        )
+        spread = np.unique(np.linspace(0, len(first.values) - 1, _TRIED).astype(int))
 
         def tests(row: int) -> list[Node]:
-            return [
-                condition_test(condition, partial(_value, channels, row)) for condition in rule.conditions
-            ]
+            return [condition_test(each, partial(_value, channels, row)) for each in rule.conditions]
 
-        row = int(min(rows, key=lambda row: cost(tests(row))))
+        row = int(min(meeting if len(meeting) else spread, key=lambda row: cost(tests(row))))
         time = round((_row(start, first.rate) + row) / first.rate * MICROS)
         nodes = [replace(test, **span_fields(time, time)) for test in tests(row)]
         if all(node.holds for node in nodes):

@@ -2,77 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice
-
-import numpy as np
-from numpy.typing import ArrayLike
 
 from tcon.engine.matching import Parse
-from tcon.explain.allen import differences
-from tcon.explain.conditions import Value, condition_test, cost, duration_test
+from tcon.explain.conditions import condition_test, cost, duration_tests
+from tcon.explain.intervals import Binding, Track, agrees, attribute, instants_at, key_of, within
+from tcon.explain.relations import relation_test
 from tcon.explain.samples import Samples
 from tcon.explain.tree import Node, span_fields, span_words, time_words
 from tcon.features.streams import aspects_of
-from tcon.language.literals import time_text
-from tcon.language.wording import choice_text, name_text, relation_text
+from tcon.language.literals import quote, time_text
+from tcon.language.wording import choice_text, name_text
 from tcon.model.fuzzy import FuzzyVariable
 from tcon.model.knowledge import KnowledgeBase
-from tcon.model.rules import (
-    DURATION,
-    MICROS,
-    TACETS,
-    Bounds,
-    Derived,
-    Duration,
-    Event,
-    Pattern,
-    Reference,
-    Relation,
-    Step,
-)
+from tcon.model.rules import MICROS, TACETS, Bounds, Derived, Duration, Event, Gap, Pattern, Reference, Step
 
 Choice = tuple[Reference, ...]
 
+StandIns = dict[tuple[Derived, tuple[str, ...]], Pattern]
+"""The rules that stand for derived intervals, by the keys with which these are used."""
+
 Taken = Sequence[tuple[int, Parse]]
 """The intervals of a sequence so far, each with the number of its step."""
-
-
-class Track:
-    """Intervals by start, then end, to be found by their times."""
-
-    def __init__(self, parses: Iterable[Parse]) -> None:
-        self.parses = sorted(parses, key=lambda parse: (parse.start, parse.end))
-        self.start = np.array([parse.start for parse in self.parses], dtype=np.int64)
-        self.end = np.array([parse.end for parse in self.parses], dtype=np.int64)
-        self._until = np.maximum(self.end, self.start + 1)
-        self._reach = np.maximum.accumulate(self._until)
-
-    def lying_in(self, start: int, end: int) -> list[Parse]:
-        """Those that share some time with a stretch; an instant counts from its start to before its end."""
-        first, stop = int(np.searchsorted(self._reach, start, side="right")), self.place(end)
-        rows = first + np.flatnonzero(self._until[first:stop] > start)
-        return [self.parses[row] for row in rows] if start < end else []
-
-    def place(self, time: int) -> int:
-        """The place of the first that starts at `time` or later."""
-        return int(np.searchsorted(self.start, time))
-
-    def nearest(self, start: int, end: int) -> Parse | None:
-        """The one that is least far from a stretch."""
-        if not self.parses:
-            return None
-        return self.parses[int(np.argmin(np.maximum(self.start - end, start - self.end)))]
 
 
 @dataclass
 class Scene:
     """What was found from `start` to `end`, as far as it agrees with a `binding` of keys.
 
-    `almost` has what would match but for a rule's own bounds or synchrony. `stand_ins` are the rules of `kb`
-    that stand for derived intervals.
+    `almost` has what would match but for a rule's own bounds or synchrony. `kb` includes the `stand_ins`.
+    The scenes of one stretch share `others`, and the nodes of `insides`.
     """
 
     kb: KnowledgeBase
@@ -81,9 +42,10 @@ class Scene:
     found: Mapping[str, Sequence[Parse]]
     almost: Mapping[str, Sequence[Parse]] = field(default_factory=dict)
     samples: Samples | None = None
-    stand_ins: Mapping[tuple[Derived, tuple[str, ...]], Pattern] = field(default_factory=dict)
-    binding: Mapping[str, Value] = field(default_factory=dict)
+    stand_ins: StandIns = field(default_factory=dict)
+    binding: Binding = field(default_factory=dict)
     others: dict[object, Scene] = field(default_factory=dict)
+    insides: dict[Parse, list[Node]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._tracks: dict[object, Track] = {}
@@ -92,9 +54,14 @@ class Scene:
         self.derived = {rule.name: node for (node, _), rule in self.stand_ins.items()}
         self.others[tuple(self.binding.items())] = self
 
-    def under(self, binding: Mapping[str, Value]) -> Scene:
+    def under(self, binding: Binding) -> Scene:
         """The same stretch under another binding."""
         return self.others.get(tuple(binding.items())) or replace(self, binding=binding)
+
+    def of(self, parse: Parse) -> Scene:
+        """The same stretch under the keys of a match."""
+        keys = getattr(self.kb.rules.get(parse.name), "keys", ())
+        return self.under({key: key_of(parse, key) for key in keys})
 
     def is_real(self, parse: Parse) -> bool:
         """Whether the engine reports this interval."""
@@ -102,25 +69,31 @@ class Scene:
 
     def name_of(self, reference: Reference) -> str:
         """The name under which the intervals of a reference were found."""
-        return (
-            self.stand_ins[reference.derived, tuple(self.binding)].name
-            if reference.derived
-            else reference.name
-        )
+        node = reference.derived
+        return self.stand_ins[node, tuple(self.binding)].name if node else reference.name
 
     def called(self, name: str) -> str:
         """A name in quotes, or the words for derived intervals."""
         return name_text(Reference(name, derived=self.derived.get(name)))
 
+    def shown_name(self, name: str) -> str:
+        """The name of a node."""
+        return self.called(name) if name in self.derived else name
+
+    def title(self, name: str) -> str:
+        """Such as `event 'pause' labelled 'no breath'`."""
+        rule = self.kb.rules.get(name)
+        if rule is None or name in self.derived:
+            return self.called(name)
+        return f"{rule.kind} {quote(name)}" + (f" labelled {quote(rule.label)}" if rule.label else "")
+
     def named(self, choice: Choice, part: Parse) -> Parse:
         """A part of a match as `choice` offers it, so a derived one as the match of its stand-in."""
-        alike = (
-            self.offered(choice).lying_in(part.start, part.start + 1)
-            if any(r.derived for r in choice)
-            else []
-        )
-        alike = [p for p in alike if (p.start, p.end) == (part.start, part.end) and self.passes(choice, p)]
-        return min(alike, key=lambda parse: part is not parse and part not in _within(parse), default=part)
+        if not any(reference.derived for reference in choice):
+            return part
+        there = self.offered(choice).at(part.start)
+        alike = [p for p in there if (p.start, p.end) == (part.start, part.end) and self.passes(choice, p)]
+        return min(alike, key=lambda parse: part not in within(parse), default=part)
 
     def track(self, *names: str, almost: bool = False) -> Track:
         """The intervals of some names; with `almost`, the near misses too."""
@@ -166,27 +139,20 @@ class Scene:
     def filters(self, choice: Choice, parse: Parse, taken: Taken = ()) -> list[Node]:
         """The tests of the alternative that comes nearest to accepting an interval, after the steps `taken`."""
         own = (reference for reference in choice if self.name_of(reference) == parse.name)
-        return min(
-            (self._tests(r, parse) + [*_looking_back(r, parse, taken)] for r in own), key=cost, default=[]
-        )
+        tests = ([*self._tests(each, parse), *_looking_back(each, parse, taken)] for each in own)
+        return min(tests, key=cost, default=[])
 
-    def gap(self, step: Step, repeated: bool) -> Bounds:
+    def gap(self, step: Step, repeated: bool) -> Gap:
         """The bounds on the time before a step's first interval, or before a repetition."""
         tolerance = self.kb.tolerance
         bare = Bounds(Duration(-tolerance.micros, tolerance.unit), tolerance)
-        return (step.repeat_gap if repeated else None) or step.gap or bare
+        return Gap(**vars((step.repeat_gap if repeated else None) or step.gap or bare))
 
     def absence(self, choice: Choice, start: int, end: int, where: str, taken: Taken = ()) -> Node:
         """That nothing of `choice` lies from `start` to `end`, but for instants of the steps `taken`."""
         text, lying = f"no {choice_text(choice)} {where}", self.offered(choice).lying_in(start, end)
-        own = {
-            p.name
-            for _, step in taken
-            if step.end >= start
-            for p in _within(step)
-            if p.start == p.end == start
-        }
-        lying = [p for p in lying if p.end > start or own.isdisjoint(part.name for part in _within(p))]
+        own = {name for _, parse in taken if parse.end >= start for name in instants_at(parse, start)}
+        lying = [p for p in lying if p.end > start or own.isdisjoint(part.name for part in within(p))]
         found = next((parse for parse in lying if self.passes(choice, parse, taken)), None)
         if found is None:
             return Node("absence", text, **span_fields(start, max(start, end)))
@@ -199,7 +165,7 @@ class Scene:
     def synchrony(self, event: Event, time: int) -> Iterator[Node]:
         """That the parts' stretches around `time` start and end together."""
         if event.synchrony is not None:
-            around = [each for part in event.parts for each in self.stretches(part).lying_in(time, time + 1)]
+            around = [each for part in event.parts for each in self.stretches(part).at(time)]
             starts, ends = [each.start for each in around], [each.end for each in around]
             early, late = max(starts) - min(starts), max(ends) - min(ends)
             excess = max(0, max(early, late) - event.synchrony.micros)
@@ -210,85 +176,21 @@ class Scene:
 
     def _tests(self, reference: Reference, parse: Parse) -> list[Node]:
         if (parse, reference) not in self._filters:
-            tests = [duration_test(parse.end - parse.start, reference.bounds)] if reference.bounds else []
             # Fuzzy variables are computed only for what matches.
             unknown = set() if self.is_real(parse) else {v.name for v in self.kb.all(FuzzyVariable)}
-            known = (
-                condition
-                for condition in reference.conditions
-                if not (condition.subject in unknown or condition.earlier)
-            )
-            tests += [condition_test(condition, partial(attribute, parse)) for condition in known]
-            self._filters[parse, reference] = tests + [self._relation(r, parse) for r in reference.relations]
+            conditions = (c for c in reference.conditions if c.subject not in unknown and not c.earlier)
+            self._filters[parse, reference] = [
+                *duration_tests(parse.end - parse.start, reference.bounds),
+                *(condition_test(condition, partial(attribute, parse)) for condition in conditions),
+                *(relation_test(each, parse, self.track(each.other)) for each in reference.relations),
+            ]
         return self._filters[parse, reference]
-
-    def _relation(self, relation: Relation, parse: Parse) -> Node:
-        others, text = self.track(relation.other), relation_text(relation).removeprefix("that ")
-        ends: dict[str, ArrayLike] = {"a": parse.start, "b": parse.end, "c": others.start, "d": others.end}
-        off = np.zeros(len(others.parses))
-        for x, y, low, high in differences(
-            relation.kind, relation.tolerance.micros if relation.tolerance else 0
-        ):
-            difference = np.subtract(ends[y], ends[x], dtype=np.float64)
-            off = np.maximum(off, np.maximum(low - difference, 0 if high is None else difference - high))
-        off[[row for row in np.flatnonzero(others.start == parse.start) if others.parses[row] is parse]] = (
-            np.inf
-        )
-        if not len(off) or np.isinf(least := off.min()):
-            return Node("relation", f"{text}: there is none", relation.negated, relation.other)
-        tied = np.flatnonzero(off == least)
-        other = others.parses[tied[np.argmin(np.abs(others.start[tied] - parse.start))]]
-        where, excess = span_words(other.start, other.end), 0.0
-        if not least:
-            text += f": {'there is one' if relation.negated else 'the one'} {where}"
-        elif not relation.negated:
-            # A strict comparison is off by one microsecond more than it looks.
-            excess = float(least - (least % 10 == 1)) / MICROS
-            by = f"off by {time_words(round(excess * MICROS))}" if excess else "just at the limit"
-            text += f": the nearest, {where}, is {by}"
-        values = {"excess": None if relation.negated else excess}
-        holds = (not least) != relation.negated
-        return Node("relation", text, holds, other.name, **span_fields(other.start, other.end), values=values)
-
-
-def key_of(parse: Parse, key: str) -> Value:
-    """An interval's own value of a key."""
-    return parse.attributes.get(key, parse.channel or None if key == "channel" else None)
-
-
-def agrees(parse: Parse, binding: Mapping[str, Value]) -> bool:
-    """Whether an interval has, for each key, that value or none."""
-    return all(key_of(parse, key) in (None, value) for key, value in binding.items())
-
-
-def _within(parse: Parse) -> set[Parse]:
-    """An interval and its parts, at any depth."""
-    found, waiting = {parse}, [parse]
-    while waiting:
-        waiting += (fresh := {part for _, part in waiting.pop().parts} - found)
-        found |= fresh
-    return found
 
 
 def _looking_back(reference: Reference, parse: Parse, taken: Taken) -> Iterator[Node]:
     for condition in reference.conditions:
         if earlier := condition.earlier:
-            for before in islice((p for step, p in reversed(taken) if earlier.step in (None, step + 1)), 1):
-                yield condition_test(
-                    condition, partial(attribute, parse), attribute(before, earlier.attribute)
-                )
-
-
-def attribute(parse: Parse, name: str) -> Value:
-    """An interval's own value, or that of its first part that has one."""
-    if name == DURATION:
-        return (parse.end - parse.start) / MICROS
-    seen, waiting = set(), [parse]
-    while waiting:
-        if (each := waiting.pop()) not in seen:
-            seen.add(each)
-            if name not in each.attributes:
-                waiting += [part for _, part in reversed(each.parts)]
-            elif each.attributes[name] is not None or each is parse:
-                return each.attributes[name]
-    return None
+            before = next((p for step, p in reversed(taken) if earlier.step in (None, step + 1)), None)
+            if before is not None:
+                then = attribute(before, earlier.attribute)
+                yield condition_test(condition, partial(attribute, parse), then)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from tcon.engine.matching import Parse
 from tcon.exports.prolog.terms import seconds
 from tcon.language.literals import quote
 from tcon.model.rules import LEVELS, MICROS
@@ -78,6 +79,13 @@ def note(text: str) -> Node:
     return Node("note", text)
 
 
+def failure(text: str, match: Parse | None = None, **values: Any) -> Node:
+    """A cause that lies in how intervals are counted, perhaps in another `match`."""
+    if match is None:
+        return Node("counting", text, False, values=values)
+    return Node("counting", text, False, match.name, **span_fields(match.start, match.end))
+
+
 def group(kind: str, text: str, children: list[Node], **values: Any) -> Node:
     """A step or a part, which holds if all below it does."""
     return Node(kind, text, all(child.holds for child in children), values=values, children=tuple(children))
@@ -99,10 +107,10 @@ def span_fields(start: int, end: int) -> dict[str, Any]:
 
 
 def value_words(value: float | str, *limits: float) -> str:
-    """A text in quotes, or a number with four digits, and more where it would look equal to a limit."""
+    """A text in quotes, a whole number, or four digits of any other: more, if it would look equal to a limit."""
     if isinstance(value, str):
         return quote(value)
-    digits = 4 if abs(value) < 1e4 else 7
+    digits = 16 if value % 1 == 0 and abs(value) < 1e16 else 4 if abs(value) < 1e4 else 7
     while digits < 17 and any(_order(float(f"{value:.{digits}g}"), x) != _order(value, x) for x in limits):
         digits += 1
     return f"{value + 0.0:.{digits}g}"

@@ -135,6 +135,7 @@ def test_the_nearest_miss_of_a_sequence(body, rows, kind, excess, words):
     ("rule", "rows", "words"),
     [
         ("event is a 'r' from 'on' until 'off'", "on:0 off:2 x:9", "switches it off"),
+        ("event is a 'r' from 'on' until 'off'", "on:2 off:2 x:9", "stays as it was"),
         ("event is a 'r' from 'on' until 'off'", "x:0 on:7 off:9", "no 'on' from 0 to"),
         ("event is a 'r' if 'a' except while 'b'", "a:0-9 b:4-6", "there is 'b' from 4 to 6 sec"),
         ("event is a 'r' if 'a' while 'b'", "a:0-9 b:7-8", "no 'b' at 5 sec"),
@@ -183,6 +184,19 @@ def test_a_key_can_be_chosen(cli, tmp_path):
     miss = cli("explain", rules, rows, "s", "--for", "m=2").out
     assert miss.startswith("✗ for 'm' 2: no sequence 's' anywhere") and "there is 'c' at 2 sec" in miss
     assert "no row has 'm' '3'" in cli("explain", rules, rows, "s", "--for", "m=3").err
+
+
+def test_a_sequence_covers_the_instant_that_ends_it():
+    kb = parse("A sequence is a 's' if 'a' followed next by anything but 'b'.")
+    [tree] = explain(kb, log("a:0:x=12345678 c:3"), "s", at=3)
+    assert tree.holds and "'x' 12345678" in str(tree) and "'c' at 3 sec" in str(tree)
+    assert not explain(kb, log("a:0 c:2-3"), "s", at=3)[0].holds
+
+
+def test_a_miss_is_for_the_key_that_has_rows_at_that_time():
+    kb = parse("A sequence is a 's' for each 'o' if 'a' followed by no 'b' for a full 20 s.")
+    [tree] = explain(kb, log("a:0:o=old b:1:o=old a:90:o=new c:99"), "s", at=89)
+    assert tree.text.startswith("for 'o' 'new'") and "undecided" in causes(tree)[0].text
 
 
 def test_the_miss_at_the_time_asked_for_wins_over_a_closer_one_elsewhere():
