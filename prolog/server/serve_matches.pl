@@ -142,7 +142,7 @@ report(Runs, More, Parts-Variables, Given, Out) :-
     % The offset gives every time the same number of bytes.
     append(Outputs, Lists),
     foldl(item_times, Lists, Times, []),
-    ( Given == packed -> reply_packed(Out, Times) ; format(Out, '~w~n', [Times]), flush_output(Out) ).
+    ( Given == packed, Times \== [] -> reply_packed(Out, Times) ; format(Out, '~w~n', [Times]), flush_output(Out) ).
 
 first_outputs(_, Lists, Runs, Rests) :-
     maplist(first_output, Runs, Lists, Rests).

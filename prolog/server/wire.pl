@@ -106,14 +106,12 @@ reply_later(Out, Value) :-
 
 %!  reply_packed(+Out, +Term) is det.
 %
-%   Reply with a number of bytes, and then Term packed in that many.
+%   Reply with "packed", and then Term as fast_write/2 writes it.
 
 reply_packed(Out, Term) :-
-    fast_term_serialized(Term, Bytes),
-    string_length(Bytes, Length),
-    format(Out, '~d~n', [Length]),
-    set_stream(Out, encoding(octet)),
-    write(Out, Bytes),
+    reply(Out, packed),
+    set_stream(Out, type(binary)),
+    fast_write(Out, Term),
     set_stream(Out, encoding(utf8)),
     flush_output(Out).
 

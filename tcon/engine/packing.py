@@ -6,7 +6,7 @@ sample exactly as this module does; elsewhere intervals travel as text.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -81,13 +81,12 @@ def coded(column: Column, form: str = "numbers") -> tuple[str, NDArray[np.float6
     return compound("texts", *(atom(column.values[code]) for code in used.tolist())), cells.astype(np.float64)
 
 
-def unpack_times(data: bytearray, count: int) -> Times:
-    """The numbers in a packed list of `count` times, each still with its offset."""
-    if not count:
-        return np.empty(0, dtype=np.int64)
+def unpack_times(take: Callable[[int], bytearray]) -> Times:
+    """The numbers in a packed list of at least one time, each still with its offset. `take` reads so many bytes."""
+    take(len(_GROUND))
+    length, _cells = _read_size(take), _read_size(take)
     # An element is two marks, a length and seven bytes; the length is read with them and masked.
-    first = len(data) - 1 - 10 * count + 2
-    words = np.ndarray((count,), dtype=">i8", buffer=data, offset=first, strides=(10,))
+    words = np.ndarray((length // 10,), dtype=">i8", buffer=take(length), offset=2, strides=(10,))
     return words.astype(np.int64) & ((1 << 56) - 1)
 
 
@@ -110,3 +109,11 @@ def _size(number: int) -> bytes:
     """Seven bits a byte, the highest first; all bytes but the last are marked."""
     places = reversed(range(max(1, -(-number.bit_length() // 7))))
     return bytes((number >> 7 * place) & 127 | (128 if place else 0) for place in places)
+
+
+def _read_size(take: Callable[[int], bytearray]) -> int:
+    number, byte = 0, 128
+    while byte & 128:
+        [byte] = take(1)
+        number = number << 7 | byte & 127
+    return number

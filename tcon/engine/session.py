@@ -124,8 +124,8 @@ class Session:
             more, mark, summaries = self._job.reply()
             counts = np.array([own for own, _ in summaries], dtype=np.intp).reshape(-1, len(piece.recordings))
             times = self._job.reply()
-            if isinstance(times, int):
-                times = packing.unpack_times(self._job.take(times), 2 * int(counts.sum()))
+            if times == "packed":
+                times = packing.unpack_times(self._job.take)
             times = np.asarray(times, dtype=np.int64) - packing.TIME_OFFSET
             rows = [own for _, own in summaries]
             yield Found(piece.stretch, piece.recordings, counts, rows, times[0::2], times[1::2], mark)

@@ -60,6 +60,24 @@ template(enter(From, To, SoFar, Worst, Outcome), Form, Step, inline(enter(Step, 
     SoFar = args(_, _, _, _),
     Step.input > 1,
     \+ is_plain(Form).
+% Try the candidates from Cell on, where each failure is for good.
+template(try(Cell, Earliest, Latest, First, Walk, Outcome), Form, Step,
+         (   Cell = c(Start, End, Gone, Next, _, _),
+             (   Start > Latest
+             ->  Outcome = 0
+             ;   nonvar(Gone)
+             ->  inline(beyond(Cell, Start, Next, Input, First, Earliest, Latest, Walk, Outcome))
+             ;   Start < Earliest
+             ->  try(Next, Earliest, Latest, First, Walk, Outcome) of Input
+             ;   inline(onward(Input, Start, End, args(End, [], First, Walk), 0, Result)),
+                 Gone = gone,
+                 ( Result == 0 -> try(Next, Earliest, Latest, First, Walk, Outcome) of Input ; Outcome = Result )
+             )
+         )) :-
+    is_simple(Form),
+    !,
+    is_revisited(Step),
+    Input = Step.input.
 % Try the candidates from Cell on. A further repetition that may come in any order is sought from Origin.
 template(try(Cell, Origin, Search, Worst, Outcome), Form, Step,
          (   Cell = Fields,
@@ -109,6 +127,20 @@ is_revisited(Step) :-
 is_plain(Form) :-
     forall(member(Step, Form.steps), _{least: 1, most: 1} :< Step).
 
+% Nor does anything but an item's own times decide what can follow it.
+is_simple(Form) :-
+    \+ needs_path(Form),
+    _{shortest: Shortest, longest: Longest, absence: none, parses: first(_)} :< Form,
+    Shortest =< 0, far(Longest),
+    forall(member(Step, Form.steps), Step.barrier == none).
+
+template_part(beyond(Cell, Mark, Next, Input, First, Earliest, Latest, Walk, Outcome), _,
+     (   nonvar(Next)
+     ->  live_after(Cell, Live), try(Live, Earliest, Latest, First, Walk, Outcome) of Input
+     ;   Earliest > Latest
+     ->  Outcome = 0
+     ;   await(Cell, Mark, Input, First), try(Cell, Earliest, Latest, First, Walk, Outcome) of Input
+     )).
 % Verdict is `blocked` if something lies before this candidate and all later ones.
 template_part(between(Step, c(Start, _, _, _, Item, _), args(Earliest, _, OnlyNext, To, _, SoFar), Verdict), Form,
      (   (   {Barrier == none}
@@ -231,11 +263,15 @@ template_part(enter(Step, From, To, SoFar, Worst, Outcome), Form,
          ( {Required \== [], Low > 0} -> Floor is Base+Low ; {Floor = Base} ),
          inline(head(Walk, Input, Floor, Head)),
          inline(window(Gap, From, To, Earliest, Latest)),
-         try(Head, Head, args(Earliest, Latest, OnlyNext, To, 1, SoFar), Worst, Outcome) of Input
+         (   {Simple}
+         ->  try(Head, Earliest, Latest, First, Walk, Outcome) of Input
+         ;   try(Head, Head, args(Earliest, Latest, OnlyNext, To, 1, SoFar), Worst, Outcome) of Input
+         )
      )) :-
     SoFar = args(_, _, First, Walk),
     _{input: Input, gap: Gap} :< Step,
     Gap = gap(_, Low, _, OnlyNext),
+    ( is_simple(Form) -> Simple = true ; Simple = false ),
     required_before(Form, Input, Required).
 % As head_from/5, which is worth a call only beyond the second cell.
 template_part(head(Walk, Input, Time, Head), _,
