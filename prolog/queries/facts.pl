@@ -37,12 +37,12 @@ facts(Module, Facts) :-
 stretches(Module, Intervals, Stretches) :-
     foldl(input_item, Intervals, Pairs, 0, _),
     ( memberchk(_-i(_, _, _, about(_, tacets, _, _)), Pairs) -> Tacets = given ; Tacets = silences ),
-    pairs_keys(Pairs, Keys),
-    list_to_set(Keys, Names),
+    trie_new(Seen),
+    findall(Name, ( member(Name-_, Pairs), trie_insert(Seen, Name) ), Names),
     keysort(Pairs, Sorted),
     group_pairs_by_key(Sorted, Groups),
     ord_list_to_assoc(Groups, ByRecording),
-    findall(Name, rule_level(Module, Name, _), Defined),
+    findall(Rule, rule_level(Module, Rule, _), Defined),
     foldl(recording_stretches(Module, ByRecording, Defined, Tacets), Names, Stretches, []).
 
 recording_stretches(Module, ByRecording, Defined, Tacets, Name, Stretches, Tail) :-
@@ -74,12 +74,20 @@ input_item(Interval, Recording-i(From, To, _, about(Id, Name, Attributes, none))
     ->  ( atom(Label) -> Name = Label ; atom_string(Name, Label) ),
         seconds_micros(Start, From),
         seconds_micros(End, To),
-        maplist(key_value, Given, Pairs),
-        ( selectchk(recording=Recording, Pairs, Rest) -> true ; Recording = '', Rest = Pairs ),
-        ( selectchk(channel=Channel, Rest, Own) -> Attributes = ['$channel'=Channel|Own] ; Attributes = Rest )
+        placed_attributes(Given, Recording, Attributes),
+        ( var(Recording) -> Recording = '' ; true )
     ;   domain_error(interval, Interval)
     ),
     Next is Id+1.
+
+placed_attributes([], _, []).
+placed_attributes([Pair|Pairs], Recording, Attributes) :-
+    key_value(Pair, Key=Value),
+    (   Key == recording, var(Recording) -> Recording = Value, Attributes = More
+    ;   Key == channel -> Attributes = ['$channel'=Value|More]
+    ;   Attributes = [Key=Value|More]
+    ),
+    placed_attributes(Pairs, Recording, More).
 
 matches(Module, Plan-State, Stretch, Outputs) :-
     plan_sources(Plan, Sources),

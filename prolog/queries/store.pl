@@ -45,9 +45,11 @@ stored_table(Caller, Table, Module) :-
 fill_table(Module, Table) :-
     rules_version(Module, Version),
     (   \+ Module:'$matched'(Version)
-    ->  rematch(Module)
+    ->  rematch(Module, Table)
     ;   Module:'$kept'(Table)
     ->  true
+    ;   Module:'$kept'(from_facts)
+    ->  rematch(Module, Table)
     ;   Module:'$supplier'(Supplier),
         sig_atomic(( call(Supplier, Table), assertz(Module:'$kept'(Table)) )),
         ( Table == details -> fill_table(Module, intervals) ; Table == intervals -> assertz(Module:'$kept'(matches)) ; true )
@@ -103,10 +105,10 @@ replace_stubs(Module) :-
     call(Supplier, facts),
     ( Module:'$matched'(Before) -> up_to_date(Module) ; true ).
 
-rematch(Module) :-
+rematch(Module, Table) :-
     (   nb_current('$tcon_matching', Module)
     ->  throw(error(tcon_matches_in_rule, _))
-    ;   setup_call_cleanup(nb_setval('$tcon_matching', Module), match_facts(Module), nb_setval('$tcon_matching', []))
+    ;   setup_call_cleanup(nb_setval('$tcon_matching', Module), match_facts(Module, Table), nb_setval('$tcon_matching', []))
     ).
 
 %!  finding_matches is semidet.
@@ -122,12 +124,14 @@ finding_matches :-
 prolog:error_message(tcon_matches_in_rule) -->
     [ 'a rule cannot ask for matches while they are being found; name the other rule in a step' ].
 
-match_facts(Module) :-
+% Keeping the inputs and the details costs more than matching twice, which gives the same keys.
+match_facts(Module, Table) :-
+    ( memberchk(Table, [names, matches]) -> Tables = [names, matches] ; Tables = [names, matches, intervals, details] ),
     empty_tables(Module),
     findall(Name-Level, Module:'$level'(Name, Level), Rules),
     facts(Module, Facts),
     stretches(Module, Facts, Stretches),
-    findall(Name, ( member(stretch(_, _, _, Items, _), Stretches), member(i(_, _, _, about(_, Name, _, _)), Items) ), Given),
+    findall(Name, ( member(stretch(_, _, _, Items, _), Stretches), label_among(Items, Name) ), Given),
     pairs_keys(Rules, Defined),
     plan(Module, Defined, [every(false), detail(true)], Needs, _),
     plan_sources(Needs, Sources),
@@ -143,25 +147,33 @@ match_facts(Module) :-
     length(Stretches, Count),
     forall(nth0(Number, Stretches, Stretch),
            (   matches(Module, Plan-State, Stretch, Streams),
-               store(Module, Stretch, Number/Count, Kinds, Streams)
+               store(Module, Tables, Stretch, Number/Count, Kinds, Streams)
            )),
-    forall(member(Table, [names, matches, intervals, details]), assertz(Module:'$kept'(Table))),
+    forall(member(Kept, [from_facts|Tables]), assertz(Module:'$kept'(Kept))),
     up_to_date(Module).
 
-store(Module, stretch(Recording, First, Last, _, _), Keying, Kinds, Streams) :-
-    assertz(Module:'$stretch'(Recording, First, Last)),
-    foldl(with_kind, Kinds, Streams, Found, []),
-    by_time(Found, Sorted),
-    forall(member(found(_, _, Kind, Item), Sorted), store_item(Module, Recording, Keying, Kind, Item)).
+label_among(Items, Name) :-
+    trie_new(Seen),
+    member(i(_, _, _, about(_, Name, _, _)), Items),
+    trie_insert(Seen, Name).
 
-with_kind(Kind, stream(Items, _), Found, Tail) :-
-    foldl(found_as(Kind), Items, Found, Tail).
+store(Module, Tables, stretch(Recording, First, Last, _, _), Keying, Kinds, Streams) :-
+    assertz(Module:'$stretch'(Recording, First, Last)),
+    foldl(with_kind(Tables), Kinds, Streams, Found, []),
+    by_time(Found, Sorted),
+    forall(member(found(_, _, Kind, Item), Sorted),
+           ( store_item(Module, Recording, Keying, Kind, Item, Key),
+             ( memberchk(details, Tables) -> store_details(Module, Keying, Key, Item) ; true )
+           )).
+
+with_kind(Tables, Kind, stream(Items, _), Found, Tail) :-
+    ( Kind = succession-_, \+ memberchk(intervals, Tables) -> Found = Tail ; foldl(found_as(Kind), Items, Found, Tail) ).
 
 found_as(Kind, Item, [found(Start, End, Kind, Item)|Tail], Tail) :-
     Item = i(Start, End, _, _).
 
-% Ids differ within a stretch; keys differ between stretches too. A part that was moved or cut is kept as its original.
-store_item(Module, Recording, Number/Count, Level-Keys, Item) :-
+% Ids differ within a stretch; keys differ between stretches too.
+store_item(Module, Recording, Number/Count, Level-Keys, Item, Key) :-
     Item = i(Start, End, _, about(Id, Name, Attributes, _)),
     Key is Id*Count+Number,
     assertz(Module:'$found'(Name, Level, Recording, Start, End, Key)),
@@ -170,7 +182,11 @@ store_item(Module, Recording, Number/Count, Level-Keys, Item) :-
     ;   findall(Value, ( member(Each, Keys), memberchk(Each=Value, Attributes) ), Values),
         Term =.. [Name|Values],
         assertz(Module:'$keys'(Key, Term))
-    ),
+    ).
+
+% A part that was moved or cut is kept as its original.
+store_details(Module, Number/Count, Key, Item) :-
+    Item = i(_, _, _, about(_, _, Attributes, _)),
     forall(( member(Given=Value, Attributes), Value \== '' ),
            ( ( Given == '$channel' -> Attribute = channel ; Attribute = Given ),
              assertz(Module:'$attribute'(Key, Attribute, Value))
