@@ -184,6 +184,12 @@ def test_doubts(text, words):
             "differ in 'machine'",
             "A sequence is a 's' if 'a' followed by no 'b' with the same 'machine' for 1 min",
         ),
+        (
+            "A temporal pattern is a 'p' if 'a'. An event is a 'e' for each 'machine' from 'p' until 'b'",
+            "'p' counts for every 'machine' in 'e'",
+            "A temporal pattern is a 'p' for each 'machine' if 'a'."
+            "An event is a 'e' for each 'machine' from 'p' until 'b'",
+        ),
         ("An event is a 'e' if 'a'", "only instants", "An event is a 'e' if 'a' prolonged by 1 sec"),
         (
             "A sequence is a 's' for each 'machine' if 'a' followed by 'b'",
@@ -213,6 +219,15 @@ def test_a_column_of_things_is_known_by_its_name_or_its_contents(name, column, w
     log = Intervals.of([(0, 0, "a"), (1, 1, "b"), (2, 2, "a"), (3, 3, "b")], **{name: column})
     problems = checks.review(parse("An event is a 'e' from 'a' until 'b'"), Vocabulary.of(log))
     assert [f"for each '{name}'" in problem.message for problem in problems] == [True] * warned
+
+
+def test_a_burst_that_an_event_would_drop_is_warned_of():
+    log = Intervals.of([(5, 5, "a"), (9, 9, "a"), (5, 5, "a")])
+    with pytest.warns(TconWarning, match="2 of these rows share one time") as caught:
+        for count in (2, 3, 9):
+            kb = parse(f"An event is a 'e' if at least {count} 'a' within 1 sec")
+            checks.warn_of_misfits(kb, log, Vocabulary.of(log))
+    assert len(caught) == 1
 
 
 def test_a_stated_span_has_no_effect_on_signals():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from tcon.language.checks.constructs import construct_faults
 from tcon.language.checks.fuzzy import fuzzy_doubts, fuzzy_faults
 from tcon.language.checks.invalid import faults
-from tcon.language.checks.misfits import misfits, tight_repeats
+from tcon.language.checks.misfits import instant_bursts, misfits, tight_repeats
 from tcon.language.checks.names import Vocabulary, absent
 from tcon.language.checks.suspicious import idle_clauses, near_misses, shadowed
 from tcon.language.checks.unsatisfiable import futilities
@@ -39,11 +39,11 @@ def warn_of_misfits(kb: KnowledgeBase, table: Intervals, data: Vocabulary) -> No
 
     def touches(label: str) -> bool:
         rows = table[:_SAMPLED_ROWS].labelled(label)
-        return not len(rows) or not set(rows.start.tolist()).isdisjoint(
-            rows.end[rows.end > rows.start].tolist()
-        )
+        ends = set(rows.end[rows.end > rows.start].tolist())
+        return not len(rows) or not ends.isdisjoint(rows.start.tolist())
 
-    settle(first_few(misfits(kb, data)) + first_few(tight_repeats(kb, touches)), kb.file)
+    kinds = (misfits(kb, data), tight_repeats(kb, touches), instant_bursts(kb, table))
+    settle([problem for problems in kinds for problem in first_few(problems)], kb.file)
 
 
 def errors(kb: KnowledgeBase, unread: Collection[str] = ()) -> list[Problem]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import product
+from typing import TYPE_CHECKING
 
 from tcon.language.checks.names import Vocabulary
 from tcon.language.problems import Grade, Problem, shown
@@ -11,15 +13,34 @@ from tcon.model import rules as model
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Alternatives, walk
 
+if TYPE_CHECKING:
+    from tcon.model.intervals import Intervals
+
 
 def misfits(kb: KnowledgeBase, data: Vocabulary) -> Iterator[Problem]:
     """What will probably not match as its writer meant."""
     yield from _instants(kb, data.instants)
     yield from _crossing(kb, data)
+    yield from _lost_keys(kb, data)
     for span in kb.all(model.Span) if data.channels is not None and data.labels is None else ():
-        yield Problem(
-            "signals say themselves when they start and end, so this has no effect", span.place, Grade.DOUBT
-        )
+        message = "signals say themselves when they start and end, so this has no effect"
+        yield Problem(message, span.place, Grade.DOUBT)
+
+
+def instant_bursts(kb: KnowledgeBase, table: Intervals) -> Iterator[Problem]:
+    """Events that lose a burst because all its rows have one time stamp, as they may under a coarse clock."""
+    parts = (
+        each for event in kb.all(model.Event) if not event.until for part in event.parts for each in part
+    )
+    for each in parts:
+        if isinstance(burst := each.derived, derived.Burst) and burst.count > 1:
+            rows = table.label.isin(*(one.name for one in burst.of)) & (table.start == table.end)
+            times = table.start[rows]
+            times.sort()
+            if (times[burst.count - 1 :] == times[: 1 - burst.count]).any():
+                advice = "to keep it, make this rule a temporal pattern"
+                message = f"{burst.count} of these rows share one time, and an event drops such an instant"
+                yield Problem(f"{message}; {advice}", each.place, Grade.DOUBT)
 
 
 def tight_repeats(
@@ -64,13 +85,9 @@ def _instants(kb: KnowledgeBase, instants: frozenset[str]) -> Iterator[Problem]:
 
 def _crossing(kb: KnowledgeBase, data: Vocabulary) -> Iterator[Problem]:
     """Once for each column, at the first rule that puts rows together and takes no notice of the column."""
-    labels = (data.labels or frozenset()) - kb.rules.keys()
     for column in sorted(data.things):
         for rule in kb.rules.values():
-            if rule.keys or labels.isdisjoint(model.mentions(rule)) or not _joins(rule):
-                continue
-            tested = {name for condition in walk(rule, model.Condition) for name in condition.subjects}
-            if tested.isdisjoint(data.things):
+            if not rule.keys and _has_rows_with(column, rule, kb, data) and _joins(rule, data.things):
                 name, key = shown(rule.name), shown(column)
                 advice = f"to keep them apart, write: {name} for each {key}"
                 yield Problem(
@@ -79,13 +96,40 @@ def _crossing(kb: KnowledgeBase, data: Vocabulary) -> Iterator[Problem]:
                 break
 
 
-def _joins(rule: model.Rule) -> bool:
-    """Whether a match depends on several intervals."""
+def _lost_keys(kb: KnowledgeBase, data: Vocabulary) -> Iterator[Problem]:
+    """A rule for each machine that names one without that key, whose matches then serve every machine."""
+    said = set()
+    for rule in kb.rules.values():
+        for key, name in product(rule.keys, model.mentions(rule) if rule.keys else ()):
+            named = kb.rules.get(name)
+            if named is None or key in named.keys or (name, key) in said:
+                continue
+            if _has_rows_with(key, named, kb, data) and key not in _tested(named):
+                said.add((name, key))
+                message = f"a match of {shown(name)} counts for every {shown(key)} in {shown(rule.name)}"
+                advice = f"to keep it to its own, write: {shown(name)} for each {shown(key)}"
+                yield Problem(f"{message}; {advice}", named.place, Grade.DOUBT)
+
+
+def _has_rows_with(column: str, rule: model.Rule, kb: KnowledgeBase, data: Vocabulary) -> bool:
+    """Whether a rule names input rows that have a value in a column."""
+    names = (name for name in model.mentions(rule) if isinstance(kb.rules.get(name), model.Primitive | None))
+    return any(name in data.filled.get(column, ()) for name in names)
+
+
+def _tested(rule: model.Rule) -> set[str]:
+    return {name for condition in walk(rule, model.Condition) for name in condition.subjects}
+
+
+def _joins(rule: model.Rule, things: frozenset[str]) -> bool:
+    """Whether a match depends on several intervals, whichever of the `things` they are about."""
+    if not things.isdisjoint(_tested(rule)):
+        return False
     if isinstance(rule, model.Sequence):
         return len(rule.steps) > 1 or bool(rule.absence) or any(step.most != 1 for step in rule.steps)
     if isinstance(rule, model.Event) and (len(rule.parts) > 1 or rule.until):
         return True
     joining = derived.Cut | derived.Burst | derived.Quorum
-    return any(isinstance(each, joining) for each in walk(rule, model.Derived)) or any(
-        tally.window for tally in walk(rule, derived.Tally)
+    return any(
+        isinstance(each, joining) or getattr(each, "window", None) for each in walk(rule, model.Derived)
     )

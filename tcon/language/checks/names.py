@@ -17,7 +17,7 @@ from tcon.model.knowledge import KnowledgeBase
 from tcon.model.rules import Condition, Place
 
 if TYPE_CHECKING:
-    from tcon.model.intervals import Intervals, Text
+    from tcon.model.intervals import Intervals
     from tcon.model.recording import Recording
 
 Values = Mapping[str, frozenset[str] | None]
@@ -34,69 +34,73 @@ _SHARED = 1.5
 """Any other column of text does if a value has this many labels on average, and a label this many values."""
 
 _SAMPLED_ROWS = 5_000
+_NO_KEYS_IN_SIGNALS = "; it was read as signals, and only a log or an interval table has keys"
 
 
 @dataclass(frozen=True)
 class Vocabulary:
     """The names in some data. `labels` is None without an interval table, `channels` without a recording.
 
-    The labels in `instants` have no row that lasts. The columns in `things` seem to say what each row is about.
+    The labels in `instants` have no row that lasts. `filled` has, for each column, the labels with a value in it.
+    The columns in `things` seem to say what each row is about.
     """
 
     labels: frozenset[str] | None = None
     attributes: Values = field(default_factory=dict)
     channels: Values | None = None
     instants: frozenset[str] = frozenset()
+    filled: Mapping[str, frozenset[str]] = field(default_factory=dict)
     things: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, *sources: Recording | Intervals) -> Vocabulary:
         """The names that any of `sources` has."""
-        from tcon.model.intervals import Intervals, Text
+        from tcon.model.intervals import Intervals
 
         joined = cls()
         for source in sources:
             if isinstance(source, Intervals):
-                columns = source.attributes.items()
-                texts = {key: frozenset(c.present()) if isinstance(c, Text) else None for key, c in columns}
-                labels, lasting = source.label, source.label[source.end > source.start]
-                things = frozenset(key for key, column in columns if _tells_apart(key, column, labels))
-                present = frozenset(labels.present())
-                joined |= cls(present, texts, instants=present - {*lasting.present()}, things=things)
+                joined |= cls._of_table(source)
             else:
                 joined |= cls(channels={c.name: frozenset(c.categories) or None for c in source.channels})
         return joined
 
+    @classmethod
+    def _of_table(cls, table: Intervals) -> Vocabulary:
+        from tcon.model.intervals import Text
+
+        texts, filled, things = {}, {}, set()
+        for name, column in table.attributes.items():
+            texts[name] = frozenset(column.present()) if isinstance(column, Text) else None
+            rows = ~column.isin("") if isinstance(column, Text) else column == column
+            cells, labels = (column.codes if isinstance(column, Text) else column)[rows], table.label[rows]
+            filled[name] = frozenset(labels.present())
+            varies = 2 * len(cells) > len(table) and cells.min() < cells.max()
+            if varies and (_THINGS.search(name) or (texts[name] and _cuts_across(cells, labels.codes))):
+                things.add(name)
+        present, lasting = frozenset(table.label.present()), table.label[table.end > table.start].present()
+        return cls(present, texts, None, present - {*lasting}, filled, frozenset(things))
+
     def __or__(self, other: Vocabulary) -> Vocabulary:
         tables = [each.labels for each in (self, other) if each.labels is not None]
         recordings = [each.channels for each in (self, other) if each.channels is not None]
+        lasting = (labels - each.instants for each in (self, other) if (labels := each.labels))
         return Vocabulary(
             frozenset().union(*tables) if tables else None,
             _merged([self.attributes, other.attributes]),
             _merged(recordings) if recordings else None,
-            (self.instants | other.instants).difference(
-                *((v.labels or set()) - v.instants for v in (self, other))
-            ),
+            (self.instants | other.instants).difference(*lasting),
+            {name: labels or frozenset() for name, labels in _merged([self.filled, other.filled]).items()},
             self.things | other.things,
         )
 
 
-def _tells_apart(name: str, column: Any, labels: Text) -> bool:
-    """Whether most rows have a value, not all the same, and the column's name or contents are those of a key.
+def _cuts_across(cells: Any, labels: Any) -> bool:
+    """Whether a value has rows of several labels, and a label rows of several values, as with a machine.
 
-    A text that only describes a row, such as a severity or a message, goes with one label. A thing has rows of
-    several labels, and a label has rows of several things.
+    A text that only describes a row, such as a severity or a message, goes with one label.
     """
-    is_text = hasattr(column, "codes")
-    filled = ~column.isin("") if is_text else column == column
-    cells = (column.codes if is_text else column)[filled]
-    if 2 * len(cells) <= len(column) or cells.min() == cells.max():
-        return False
-    if _THINGS.search(name) or not is_text:
-        return bool(_THINGS.search(name))
-    pairs = set(
-        zip(cells[:_SAMPLED_ROWS].tolist(), labels.codes[filled][:_SAMPLED_ROWS].tolist(), strict=True)
-    )
+    pairs = set(zip(cells[:_SAMPLED_ROWS].tolist(), labels[:_SAMPLED_ROWS].tolist(), strict=True))
     values, kinds = map(set, zip(*pairs, strict=True))
     return len(pairs) >= _SHARED * max(len(values), len(kinds))
 
@@ -171,8 +175,8 @@ def _attributes(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) ->
         for key in rule.keys:
             if key not in given and key != "channel" and key not in said:
                 said.add(key)
-                message = f"the data has no column {shown(key)}{_hint(key, data.attributes)}"
-                yield Problem(message, rule.place, Grade.ABSENT)
+                hint = _NO_KEYS_IN_SIGNALS if data.labels is None else _hint(key, data.attributes)
+                yield Problem(f"the data has no column {shown(key)}{hint}", rule.place, Grade.ABSENT)
     for condition in conditions:
         for name in condition.subjects:
             if name not in known and name not in said:
