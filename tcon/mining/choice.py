@@ -66,20 +66,30 @@ def as_in_the_papers(channels: Channels) -> list[FoundAspect]:
 def worth_keeping(aspects: Many[FoundAspect], kb: KnowledgeBase, matches: Intervals) -> list[bool]:
     """Which of the proposed `aspects` say something, given all the rules that were mined on them and their matches.
 
-    A cycle gives way to sequences that tell the same turns in more detail: by several aspects, or by a discrete
-    channel's many values. Other states stay if a pattern uses them, or if they are plateaus that nothing else tells.
+    States stay if a pattern uses them, or if they are plateaus that nothing else tells. Where patterns find the
+    turns of the best cycle, the cycle gives way if they say more of them, and else they do.
     """
     cycles = [aspect for aspect in aspects if aspect.turn]
     told = {name for cycle in cycles for name in cycle.explained}
-    names = [pattern.name for pattern in kb.all(Pattern)[len(cycles) :]]
-    beneath = {aspect for name in names for aspect in _aspects_under(name, kb)}
-    used = [aspect for aspect in aspects if aspect.settings.name in beneath]
-    if len(used) == 1 and len(used[0].rules) == 2 and told.issuperset(used[0].settings.channels):
-        used = []  # two states by turns are the cycle over again
-    if cycles and (len(used) > 1 or any(aspect.settings.method == "states" for aspect in used)):
-        turns = matches.labelled(kb.all(Pattern)[0].name)
-        if max(event_scores(matches.labelled(*some), turns).f1 for some in (names, names[:1])) >= _RESTATED:
+    patterns = [pattern.name for pattern in kb.all(Pattern)]
+    others = patterns[len(cycles) :]
+
+    def under(names: list[str]) -> list[FoundAspect]:
+        beneath = {aspect for name in names for aspect in _aspects_under(name, kb)}
+        return [aspect for aspect in aspects if aspect.settings.name in beneath]
+
+    def restate(names: list[str]) -> bool:
+        return event_scores(matches.labelled(*names), matches.labelled(patterns[0])).f1 >= _RESTATED
+
+    if cycles and others and restate(others[:1]):
+        plateaus = [aspect for aspect in under(others[:1]) if aspect.plateaus]
+        if len(plateaus) > 1 or any(a.settings.method == "states" and len(a.rules) > 2 for a in plateaus):
             cycles = []
+        elif not any(len(aspect.rules) > 2 for aspect in plateaus):
+            others = others[1:]
+    elif cycles and others and restate(others):
+        cycles = []
+    used = under(others)
     kept = [*used, *cycles, *(aspect for aspect in aspects if aspect.settings.method in LASTING)]
     told.update(name for aspect in kept for name in _channels_under(aspect, kb))
     kept += [aspect for aspect in aspects if aspect.plateaus and aspect.settings.channels[0] not in told]

@@ -34,7 +34,8 @@ _WINDOWS = (1 / 16, 1 / 8, 1 / 4, 1 / 2)
 """A view's windows, in periods."""
 
 _CUTS = (0.2, 0.35, 0.5, 0.65, 0.8)
-"""Shares of the range. The first round tries those between them."""
+_FIRST_CUTS = (0.3, 0.5, 0.7)
+"""Shares of the range, for the second round and the first."""
 
 _REACHES = (5, 2.5)
 """The window of the range, in periods. The first suits other paces, and the second a changing height."""
@@ -141,17 +142,25 @@ def _scored(marker: Marker, first: int, judge: Judge) -> Cycle:
     return Cycle(marker, first, fit, fit.score * marker.wave.view.favour)
 
 
+def _is_near(marker: Marker) -> bool:
+    """Whether its turns belong to this time scale. Far too many crossings spare the cost of the filter."""
+    sample = marker.wave.excerpt
+    shortest, longest = (factor * sample.period * sample.rate for factor in _NEAR)
+    if np.count_nonzero(np.diff(marker.high)) * shortest > 2 * len(marker.high):
+        return False
+    turns = np.sort(np.diff(marks_of(marker.labels, HIGH)))
+    return bool(len(turns) and shortest < turns[len(turns) // 2] < longest)
+
+
 def _first_round(sample: Excerpt, judge: Judge) -> list[Cycle]:
     """The best cut of each channel in each view, by that channel alone; then the best of them by all channels."""
     found = []
-    most = 4 * sample.values.shape[1] / (_NEAR[0] * sample.period * sample.rate)
     for channel in sample.names:
         alone = Judge(sample.only(channel))
         for wave in (Wave.of(sample, channel, view, _WINDOWS[1], _REACHES[0]) for view in VIEWS):
-            markers = [Marker(wave, cut, _RESTS[0]) for cut in (0.3, 0.5, 0.7)] if wave.applies else []
-            tried = [_scored(m, HIGH, alone) for m in markers if np.count_nonzero(np.diff(m.high)) < most]
-            near = [cycle for cycle in tried if _NEAR[0] < cycle.fit.period / sample.period < _NEAR[1]]
-            found += sorted(near, key=lambda cycle: -cycle.score)[:1]
+            markers = [Marker(wave, cut, _RESTS[0]) for cut in _FIRST_CUTS] if wave.applies else []
+            tried = [_scored(marker, HIGH, alone) for marker in markers if _is_near(marker)]
+            found += sorted((cycle for cycle in tried if cycle.fit.turns), key=lambda cycle: -cycle.score)[:1]
     best = sorted(found, key=lambda cycle: -cycle.score)[:_FINALISTS]
     return [_scored(cycle.marker, HIGH, judge) for cycle in best]
 

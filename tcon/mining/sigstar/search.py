@@ -49,7 +49,9 @@ class Sample:
     def totals(self, rows: NDArray[np.bool_], weights: Floats) -> Floats:
         """For each feature and bin edge, the weight of those `rows` that lie below it."""
         features, picked = self.bins.shape[1], np.flatnonzero(rows & (weights != 0))
-        sums = np.bincount(self._cells[picked].ravel(), weights[picked].repeat(features), features * self.size)
+        sums = np.bincount(
+            self._cells[picked].ravel(), weights[picked].repeat(features), features * self.size
+        )
         totals = np.zeros((features, self.size + 1))
         np.cumsum(sums.reshape(features, self.size), axis=1, out=totals[:, 1:])
         return totals

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcon.features.compute import compute, matrix
+from tcon.features.compute import channels_needed, compute, matrix
+from tcon.features.successions import subjects
 from tcon.language.parser import parse
 from tcon.language.printer import render
 from tcon.mining.cycles import search as cycles
@@ -25,7 +26,7 @@ from tcon.mining.states.primitives import AspectData, FoundAspect
 from tcon.model.errors import InputError, RuleError, did_you_mean, warn
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.recording import Channel, Recording
-from tcon.model.rules import Feature
+from tcon.model.rules import Feature, Primitive
 
 LASTING = ("regimes", *lasting.VIEWS)
 """The methods that find lasting states."""
@@ -107,8 +108,10 @@ class Channels:
         account = f"What lasts: {best.description}."
         if second := verdict.second:
             account += second_choice(second.description, f'method = "{second.view}"')
-        named = replace(wanted, name=wanted.name or self._name_for(wanted.channels), method=best.view)
-        found = primitives.adopted([*self._given_for(wanted), *best.statements], named)
+        rules = KnowledgeBase((*self._given_for(wanted), *best.statements))
+        tested = channels_needed(rules, subjects(rules.all(Primitive)))
+        name = wanted.name or self._name_for(tuple(name for name in wanted.channels if name in tested))
+        found = primitives.adopted(rules.statements, replace(wanted, name=name, method=best.view))
         return replace(found, agreement=best.agreement, account=account)
 
     def cycle(self, wanted: AspectSettings) -> FoundAspect | None:
