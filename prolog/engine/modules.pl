@@ -25,14 +25,15 @@ rule_predicate(Predicate) :-
 
 %!  rules_module(+Caller, -Module) is det.
 %
-%   Module holds the rules that Caller sees. If there are none, Caller gets an empty knowledge base.
+%   Module holds the rules that Caller sees. If there are none, it is an empty module that sees Caller's predicates.
 
 rules_module(Caller, Module) :-
     (   predicate_property(Caller:tcon_format(_), dynamic)
     ->  predicate_property(Caller:tcon_format(_), implementation_module(Module)),
         rule_files_apart(Module)
-    ;   forall(rule_predicate(Predicate), dynamic(tcon_no_rules:Predicate)),
-        Module = tcon_no_rules
+    ;   atom_concat('tcon_no_rules_', Caller, Module),
+        set_module(Module:base(Caller)),
+        forall(rule_predicate(Predicate), dynamic(Module:Predicate))
     ).
 
 %!  rule_files_apart(+Module) is det.

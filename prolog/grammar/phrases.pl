@@ -35,17 +35,19 @@ A rule that is called from outside any other gives its matches, as counted.
 %
 %   List has the interval facts of a recording, or of a stretch between its gaps, by start and end.
 
-intervals(Module:Rows) :-
+intervals(Caller:Rows) :-
+    rules_module(Caller, Module),
     opened(Module, _, stretch(Rows, _, _)).
 
 %!  every_parse(:Body)// is nondet.
 %
 %   Body, with nothing counted: each way to give intervals to steps is a match, at every level.
 
-every_parse(Module:Body, Given, Rest) :-
+every_parse(Caller:Body, Given, Rest) :-
+    rules_module(Caller, Module),
     opened(Module, Given, Stretch),
     started(Module, every, Stretch, _, Rows),
-    phrase(Module:Body, Rows, Rest).
+    phrase(Caller:Body, Rows, Rest).
 
 %!  suspend(+Cursor)// is det.
 %!  resume(-Cursor)// is nondet.
@@ -61,11 +63,12 @@ resume(Cursor, Given, Rows) :-
     context_module(Module),
     resume_in(Module, Cursor, Given, Rows).
 
-resume_in(Module, Cursor, Given, Rows) :-
+resume_in(Caller, Cursor, Given, Rows) :-
     (   taken_up(Given, Cursor0, Consumed)
     ->  foldl(taken_as_step, Consumed, Cursor0, Cursor),
         Rows = Given
-    ;   opened(Module, Given, Stretch),
+    ;   rules_module(Caller, Module),
+        opened(Module, Given, Stretch),
         started(Module, counted, Stretch, Given, Rows),
         taken_up(Rows, Cursor, _)
     ).
@@ -99,8 +102,7 @@ started(Module, Parses, Stretch, Given, Rows) :-
 is_unbound(List) :-
     var(List), \+ attvar(List).
 
-opened(Caller, Given, Stretch) :-
-    rules_module(Caller, Module),
+opened(Module, Given, Stretch) :-
     (   ( is_unbound(Given) -> facts(Module, List) ; is_list(Given), List = Given )
     ->  stretches(Module, List, Stretches),
         chosen_recording(Recording),

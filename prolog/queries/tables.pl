@@ -3,6 +3,7 @@
           ]).
 :- autoload(library(csv), [csv_options/2, csv_read_row/3]).
 :- use_module('../engine/modules').
+:- use_module(loading).
 
 /** <module> Interval tables as facts, without Python
 */
@@ -16,8 +17,8 @@
 %   attribute, `recording` or `channel`. If a row is wrong, the error gives its line, and nothing is added.
 
 load_intervals(Caller:File) :-
-    rules_module(Caller, Home),
-    ( Home == tcon_no_rules -> Module = Caller ; Module = Home ),
+    ( predicate_property(Caller:tcon_format(_), dynamic) -> true ; @(declare_rules, Caller) ),
+    rules_module(Caller, Module),
     setup_call_cleanup(
         open(File, read, In, [encoding(utf8), bom(true)]),
         table_rows(In, File, Header, Rows),

@@ -99,6 +99,8 @@ def test_the_folder_installs_as_a_pack(swipl, tmp_path):
     (tmp_path / "data" / "swi-prolog" / "pack").mkdir(parents=True)
     options = f"[interactive(false), inquiry(false), package_directory('{tmp_path}/data/swi-prolog/pack')]"
     assert swipl(f"pack_install('file://{tmp_path}/tcon', {options})")[1] == ""
+    steps = "phrase((first(a), followed_by(b), span(S, E)), [interval(a, 0, 1), interval(b, 1, 3)])"
+    assert swipl(f"use_module(library(tcon)), {steps}, writeln(S-E)") == (["0-3"], "")
     rules = folder(tmp_path / "day", AB)
     rules.with_name("tcon_runtime.pl").unlink()
     assert swipl(f"use_module(library(tcon)), consult('day/rules'), {SHOW}") == (["ab-0-3"], "")
@@ -107,7 +109,7 @@ def test_the_folder_installs_as_a_pack(swipl, tmp_path):
 def test_a_table_as_a_spreadsheet_saves_it(swipl, tmp_path):
     text = '\ufeffRecording;Start;End;Label;drop;code\r\n7;0;1.5;"a;x";.5;007\r\n\r\n7;2;3; 12 ;;0x1\r\n'
     (tmp_path / "t.csv").write_bytes(text.encode())
-    goal = f"use_module('{ROOT}/prolog/tcon'), declare_rules, load_intervals('t.csv')"
+    goal = f"use_module('{ROOT}/prolog/tcon'), load_intervals('t.csv')"
     assert swipl(goal + ", forall(interval(A, B, C, D), (writeq(A/B/C/D), nl))") == (
         ["'a;x'/0/1.5/[recording='7',drop=0.5,code='007']", "'12'/2/3/[recording='7',code='0x1']"],
         "",
