@@ -52,7 +52,8 @@ def read(text: str, file: str | None = None) -> Reading:
         return Reading(KnowledgeBase(file=file), text, [Problem(other_version(int(stated[1])), place)])
     gathered, room = _Gathered(Reading(KnowledgeBase(), text)), MOST_TOKENS
     for passage in passages(text, skim=True, most=MOST_TOKENS):
-        words = () if passage.facts else islice(_TOKEN.finditer(passage.text), room + 1)
+        uncounted = passage.facts or len(text) <= MOST_TOKENS
+        words = () if uncounted else islice(_TOKEN.finditer(passage.text), room + 1)
         if (room := room - sum(1 for _ in words) - len(passage.comments)) < 0:
             message = f"the rules are longer than the limit of {MOST_TOKENS:,} words and signs"
             return Reading(KnowledgeBase(file=file), text, [Problem(message)])
