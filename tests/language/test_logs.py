@@ -90,6 +90,28 @@ CASES = {
         ticks(12, 17, 19, 15, 11, 20, 18, 19),
         "2-5",
     ),
+    "hysteresis": ("event from 't' with 'x' above 8 until 't' with 'x' below 6", ticks(7, 9, 7, 5, 7), "1-3"),
+    "unheralded": ("temporal pattern if 'a' except while the 10 s after 'b'", "b:0 a:5 a:30", "30-30"),
+    "any order": (
+        "event if at least 2 of ('a' prolonged by 5 s, 'b' prolonged by 5 s)",
+        "b:0 a:2 a:20 b:26",
+        "2-5",
+    ),
+    "sessions": (
+        "sequence for each 'u' if anything repeated, [0 s, 10 s] apart",
+        "a:0:u=al a:3:u=bo b:8:u=al a:40:u=al",
+        "0-8:al 3-3:bo 40-40:al",
+    ),
+    "an absence for each machine": (
+        "sequence for each 'm' if 'jam' followed by no ('reset' or 'cut') for a full 10 s",
+        "jam:0:m=p jam:1:m=q reset:3:m=q jam:20:m=p cut:25 jam:45:m=q a:50",
+        "0-0:p",
+    ),
+    "a burst, then a step": (
+        "sequence for each 'u' if at least 3 'fail' within 1 min followed within 30 s by 'ok'",
+        "fail:0:u=al fail:1:u=bo fail:5:u=al fail:9:u=al ok:11:u=bo ok:12:u=al",
+        "0-12:al",
+    ),
     "an optional opening": (
         "sequence if optionally 'a' followed after [0 s, 2 s] by 'b'",
         "a:0 b:1 a:5 b:9",
