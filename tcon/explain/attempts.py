@@ -1,6 +1,6 @@
 """The attempt at a sequence that comes nearest to a match at some time.
 
-The plain grammar parses the intervals near that time, with up to two demands dropped (prolog/explain.pl).
+The plain grammar parses the intervals near that time, with up to two demands dropped (prolog/explain/attempts.pl).
 Here each parse gets its tests and its cost.
 """
 
@@ -24,6 +24,8 @@ from tcon.exports.prolog.terms import listed
 from tcon.model.knowledge import KnowledgeBase
 from tcon.model.resources import PROLOG
 from tcon.model.rules import MICROS, Bounds, Comparison, Condition, Reference, Sequence, Step, walk
+
+_GRAMMAR = PROLOG / "explain" / "attempts.pl"
 
 _EMPTY = 2.3
 """The cost of a step that nothing fills. A failed test costs from 1 to 1.5."""
@@ -116,7 +118,7 @@ def _parses(scene: Scene, rule: Sequence, marks: _Marks) -> Iterator[Taken]:
         for first in steps[:_LATEST_BEGINNING]
     )
     goal = f"member(First-_Opening-_Steps, {listed(beginnings)}), attempt(_Opening, _Steps, Taken)"
-    for answer in query(KnowledgeBase(), table, goal, load=PROLOG / "explain.pl") if parses else ():
+    for answer in query(KnowledgeBase(), table, goal, load=_GRAMMAR) if parses else ():
         filled = zip((answer["First"], *steps[answer["First"] :]), answer["Taken"], strict=False)
         yield tuple((step, parses[int(number)]) for step, numbers in filled for number in numbers)
 

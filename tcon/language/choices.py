@@ -13,7 +13,7 @@ from typing import Any
 
 from tcon.language.problems import Mistake
 from tcon.language.tokens import Token
-from tcon.model.derived import DEEPEST, Cut, depth
+from tcon.model.derived import DEEPEST, TOO_DEEP, Cut, depth
 from tcon.model.rules import DURATION, Alternatives, Bounds, Condition, Derived, Place, Reference, Relation
 
 MOST_SHARED = 200
@@ -38,9 +38,7 @@ class Choice:
     def derived(cls, node: Derived, place: Place | None, conditions: tuple[Condition, ...] = ()) -> Choice:
         """A choice of derived intervals."""
         if depth(node) > DEEPEST:
-            raise Mistake(
-                f"this is nested deeper than the limit of {DEEPEST}; give a part its own rule", place
-            )
+            raise Mistake(TOO_DEEP, place)
         return cls.of(Reference("", conditions=conditions, place=place, derived=node))
 
     @property
@@ -109,9 +107,8 @@ def _member(row: tuple[Any, ...]) -> Choice:
             continue
         if filters and isinstance(filters[-1], Relation) and not part.ahead:
             advice = "a relation takes a plain name; write brackets round what is meant, or use 'while'"
-            raise Mistake(
-                f"'{part.word.written}' after a relation has two readings: {advice}", part.word.place
-            )
+            message = f"'{part.word.written}' after a relation has two readings: {advice}"
+            raise Mistake(message, part.word.place)
         choice, filters = _wrapped(_filtered(choice, filters), part), []
     return _filtered(choice, filters)
 
@@ -119,13 +116,8 @@ def _member(row: tuple[Any, ...]) -> Choice:
 def _wrapped(choice: Choice, wrap: Wrap) -> Choice:
     """Only a step can look back at earlier ones, so such conditions move outward; the attributes do too."""
     inner = choice.strict()
-    looking = tuple(
-        condition
-        for condition in inner[0].conditions
-        if condition.earlier
-        and condition.subject != DURATION
-        and all(condition in r.conditions for r in inner)
-    )
+    earlier = (each for each in inner[0].conditions if each.earlier and each.subject != DURATION)
+    looking = tuple(each for each in earlier if all(each in reference.conditions for reference in inner))
     inner = tuple(replace(r, conditions=tuple(c for c in r.conditions if c not in looking)) for r in inner)
     return Choice.derived(wrap.make(inner), wrap.word.place, looking)
 

@@ -94,9 +94,8 @@ def evidence_text(evidence: model.Evidence | None) -> str:
         ("sensitivity", evidence.sensitivity),
         ("specificity", evidence.specificity),
     ]
-    seen = (
-        [] if evidence.support is None else [f"seen {evidence.support} time{'s' * (evidence.support != 1)}"]
-    )
+    count = evidence.support
+    seen = [] if count is None else [f"seen {count} time{'s' * (count != 1)}"]
     return ", ".join(seen + [f"{word} {percent_text(share)}" for word, share in shares if share is not None])
 
 
@@ -171,16 +170,12 @@ def _event(rule: model.Event) -> _Groups:
         ("ignoring interruptions up to", rule.interruption),
     ]
     if rule.until:
-        body = _clauses(
-            "from", "until", (choice_pieces(each, bare=True) for each in (*rule.parts, rule.until))
-        )
+        switches = (choice_pieces(each, bare=True) for each in (*rule.parts, rule.until))
+        body = _clauses("from", "until", switches)
     else:
         body = _clauses("if", "is more or less simultaneous", map(choice_pieces, rule.parts))
-    return [
-        [_heading(rule)],
-        body,
-        *([f"{_INDENT}{words} {time_text(time)}"] for words, time in clauses if time),
-    ]
+    options = ([f"{_INDENT}{words} {time_text(time)}"] for words, time in clauses if time)
+    return [[_heading(rule)], body, *options]
 
 
 @_groups.register
@@ -192,9 +187,8 @@ def _sequence(rule: model.Sequence) -> _Groups:
     if absence := rule.absence:
         window = f" for {'a full ' * absence.full}{time_text(absence.window)}"
         absent = around("no ", choice_pieces(absence.alternatives))
-        lines += _filled(
-            around(f"{_INDENT}followed by ", ["nothing"] if absent == ["no anything"] else absent, window)
-        )
+        absent = ["nothing"] if absent == ["no anything"] else absent
+        lines += _filled(around(f"{_INDENT}followed by ", absent, window))
     return [[line] for line in lines]
 
 
@@ -218,9 +212,8 @@ def _variable(variable: FuzzyVariable) -> _Groups:
 
 
 def _fuzzy_set(fuzzy_set: FuzzySet) -> str:
-    return (
-        f"{quote(fuzzy_set.name)} {_SHAPES[fuzzy_set.shape].format(*map(number_text, fuzzy_set.parameters))}"
-    )
+    shape = _SHAPES[fuzzy_set.shape].format(*map(number_text, fuzzy_set.parameters))
+    return f"{quote(fuzzy_set.name)} {shape}"
 
 
 @_groups.register

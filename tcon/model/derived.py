@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from tcon.model.rules import OPERATORS, Alternatives, Comparison, Derived, Duration, Range, children, walk
+from tcon.model.rules import Alternatives, Comparison, Derived, Duration, Range, children, walk
 
 DEEPEST = 10
 """How many levels deep they may nest."""
+
+TOO_DEEP = f"this is nested deeper than the limit of {DEEPEST}; give a part its own rule"
 
 MOVES = {
     "start_of": (("start", 0), ("start", 0)),
@@ -89,13 +91,6 @@ class Tally(Derived):
     test: Range | Comparison
     attribute: str | None = None
     window: Duration | None = None
-
-    @property
-    def holds_when_empty(self) -> bool:
-        """Whether it holds where there is no interval at all."""
-        test = self.test
-        passes = test.holds(0) if isinstance(test, Range) else OPERATORS[test.operator](0, test.value)
-        return self.measure != "mean" and passes
 
 
 @dataclass(frozen=True)

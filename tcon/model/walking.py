@@ -65,8 +65,3 @@ def rewritten(node: Any, kind: type[T], change: Callable[[T], Any]) -> Any:
         own = {each.name: getattr(node, each.name) for each in fields(node) if each.compare}
         node = replace(node, **{name: rewritten(value, kind, change) for name, value in own.items()})
     return change(node) if isinstance(node, kind) else node
-
-
-def with_full_absences(kb: KnowledgeBase) -> KnowledgeBase:
-    """`kb` with every `followed by no` undecided until its time has passed."""
-    return rewritten(kb, Absence, lambda absence: replace(absence, full=True))

@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterator
 
 from tcon.language.checks.dependencies import tangles
-from tcon.language.literals import bounds_text, number_text, time_text
+from tcon.language.literals import bounds_text, time_text
 from tcon.language.problems import Problem, shown
+from tcon.language.wording import range_text
 from tcon.model import derived, operations
 from tcon.model import rules as model
 from tcon.model.knowledge import KnowledgeBase, Statement
@@ -15,8 +16,6 @@ from tcon.model.rules import Bounds, Condition, Duration, Named, Place, Referenc
 
 LONGEST_NAME = 1000
 MOST_REPEATS = 1_000_000
-
-_OPERATORS = ("=", "!=", "<", "<=", ">", ">=")
 
 
 def faults(kb: KnowledgeBase) -> Iterator[Problem]:
@@ -68,9 +67,8 @@ def _statement(statement: Statement) -> Iterator[Problem]:
             for condition in statement.conditions:
                 yield from _condition(condition)
                 if condition.earlier:
-                    yield Problem(
-                        "a sample has no step before it; use a feature such as 'delayed by'", condition.place
-                    )
+                    message = "a sample has no step before it; use a feature such as 'delayed by'"
+                    yield Problem(message, condition.place)
         case model.Event():
             if not (statement.parts and all(statement.parts)):
                 yield Problem("an event needs parts, each with a name")
@@ -83,9 +81,7 @@ def _statement(statement: Statement) -> Iterator[Problem]:
     if isinstance(statement, model.Event | model.Sequence | model.Pattern):
         yield from _bounds(statement.bounds)
         if any(model.walk(statement, model.Derived)) and derived.depth(statement) > derived.DEEPEST:
-            yield Problem(
-                f"this is nested deeper than the limit of {derived.DEEPEST}; give a part its own rule"
-            )
+            yield Problem(derived.TOO_DEEP)
         for reference in model.references(statement):
             for problem in _reference(reference):
                 yield Problem(problem.message, problem.place or reference.place)
@@ -117,9 +113,8 @@ def _sequence(rule: model.Sequence) -> Iterator[Problem]:
         if step.least < 0 or (step.most is not None and step.most < max(step.least, 1)):
             yield Problem(f"a step can never be repeated {step.least} to {step.most} times", place)
         if max(step.least, step.most or 0) > MOST_REPEATS:
-            yield Problem(
-                f"the limit is {MOST_REPEATS:,} repetitions; for any number, write 'or more'", place
-            )
+            message = f"the limit is {MOST_REPEATS:,} repetitions; for any number, write 'or more'"
+            yield Problem(message, place)
         yield from _bounds(step.gap)
         yield from _bounds(step.repeat_gap)
     if rule.absence:
@@ -146,11 +141,9 @@ def _condition(condition: Condition) -> Iterator[Problem]:
     test, place = condition.test, condition.place
     if isinstance(test, model.Range):
         if not test.low <= test.high:
-            low, high = number_text(test.low), number_text(test.high)
-            yield Problem(
-                f"the range [{low}, {high}] can never be met: its low end is above its high end", place
-            )
-    elif test.operator not in _OPERATORS:
+            cause = "its low end is above its high end"
+            yield Problem(f"the range {range_text(test)} can never be met: {cause}", place)
+    elif test.operator not in model.OPERATORS:
         yield Problem(f"there is no comparison {shown(test.operator)}", place)
     elif isinstance(test.value, str) and test.operator not in ("=", "!="):
         yield Problem(f"text such as {shown(test.value)} can only be equal or unequal", place)

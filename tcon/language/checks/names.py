@@ -189,9 +189,8 @@ def _attributes(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) ->
                 said.add(name)
                 yield Problem(_no_attribute(name, given), variable.place, Grade.ABSENT)
             elif given.get(name) is not None:
-                yield Problem(
-                    f"{shown(name)} holds text, which cannot be measured", variable.place, Grade.ABSENT
-                )
+                message = f"{shown(name)} holds text, which cannot be measured"
+                yield Problem(message, variable.place, Grade.ABSENT)
 
 
 def _no_attribute(name: str, known: Values) -> str:
@@ -214,9 +213,8 @@ def _channels(kb: KnowledgeBase, data: Vocabulary, unread: Collection[str]) -> I
         if name in features and name != user:
             if name not in computed:
                 computed.add(name)
-                waiting += [
-                    (each, features[name].place, name) for each in operations.operands(features[name])
-                ]
+                feature = features[name]
+                waiting += [(each, feature.place, name) for each in operations.operands(feature)]
         elif name not in data.channels and name not in said:
             said.add(name)
             hint = _hint(name, data.channels, (other for other in features if other != user))
@@ -232,9 +230,8 @@ def _values(condition: Condition, known: Values, mismatch: Grade) -> Iterator[Pr
     if texts is None and isinstance(value, str):
         # A channel of numbers takes a number in quotes as that number.
         if mismatch is not Grade.ERROR or not _is_number(value):
-            yield Problem(
-                f"{subject} holds numbers, so it is never {shown(value)}", condition.place, mismatch
-            )
+            message = f"{subject} holds numbers, so it is never {shown(value)}"
+            yield Problem(message, condition.place, mismatch)
     elif texts is not None and not isinstance(value, str):
         example = f", such as {shown(max(texts))}" if any(texts) else ""
         yield Problem(f"{subject} holds text{example}, not numbers", condition.place, mismatch)

@@ -105,9 +105,11 @@ def _called(name: str) -> str:
 
 def _lasts(length: Limits, wanted: Limits) -> str:
     """The end of `length` that keeps it from what is wanted."""
-    if length.low > wanted.high:
-        return f"at least {time_text(Duration(int(length.low)))}"
-    return f"at most {time_text(Duration(int(length.high)))}"
+    return f"at least {_time(length.low)}" if length.low > wanted.high else f"at most {_time(length.high)}"
+
+
+def _time(micros: float) -> str:
+    return time_text(Duration(int(micros)))
 
 
 class _Lengths:
@@ -141,9 +143,8 @@ class _Lengths:
             return length.within(wanted)
         if bounds and not wanted.empty:
             cause = "no duration is negative" if wanted.high < 0 else f"{whose} {_lasts(length, wanted)}"
-            self._say(
-                f"the bounds {bounds_text(bounds)} of {_called(name)} can never be met: {cause}", bounds.place
-            )
+            message = f"the bounds {bounds_text(bounds)} of {_called(name)} can never be met: {cause}"
+            self._say(message, bounds.place)
         return _ANY_LENGTH
 
     def _conditions(self, conditions: tuple[Condition, ...]) -> bool:
@@ -179,9 +180,7 @@ class _Lengths:
         (first, early), (last, late) = node.anchors
         low, high = length if first != last else (0, 0)
         if high + late - early < 0:
-            self._say(
-                f"'held for' can never be met: this lasts at most {time_text(Duration(int(high)))}", None
-            )
+            self._say(f"'held for' can never be met: this lasts at most {_time(high)}", None)
             return _ANY_LENGTH
         return Limits(max(0, low + late - early), high + late - early)
 
@@ -228,9 +227,8 @@ class _Lengths:
             begins = max(start, earliest + lead.low) + max(step.least - 1, 0) * max(0, length.low + again.low)
             ends = latest + lead.high + length.high
             if step.most != 1 and length.high + again.high > 0:
-                ends += (math.inf if step.most is None else max(step.most - 1, 1)) * (
-                    length.high + again.high
-                )
+                repeats = math.inf if step.most is None else max(step.most - 1, 1)
+                ends += repeats * (length.high + again.high)
             if step.least > 0:
                 start, earliest, latest, before = begins, begins + length.low, ends, length.high
                 total = Limits(max(total.low, earliest), max(total.high, ends))
@@ -251,8 +249,6 @@ class _Lengths:
         """A gap after an interval that lasts at most `before`."""
         gap, before = Limits.of(bounds), 0 if getattr(bounds, "from_start", False) else before
         if not gap.empty and gap.high < -before:
-            cause = (
-                f"no step starts before the one ahead, which lasts at most {time_text(Duration(int(before)))}"
-            )
+            cause = f"no step starts before the one ahead, which lasts at most {_time(before)}"
             self._say(f"the gap {bounds_text(bounds)} can never be met: {cause}", bounds.place)
         return Limits() if gap.empty or gap.high < -before else gap
