@@ -9,7 +9,7 @@ from tcon.io.options import ReadOptions
 
 ASPECT_METHODS = (
     *("auto", "states", "map", "cycle", "phases", "regimes", "modes"),
-    *("levels", "activity", "shape"),
+    *("levels", "activity", "spectrum", "shape"),
     *("persist", "mixture", "quantiles", "thresholds", "memberships"),
 )
 
