@@ -120,7 +120,7 @@ class _Groups:
 
     def dip(self, one: int, other: int, link: int) -> bool:
         """Whether every pass between two groups, `link` among them, seems to have fewer rows than both peaks."""
-        peak = self._lower_peak(self.peaks[one], self.peaks[other], other)
+        peak = self._lower_peak(self.peaks[[one, other]], other)
         if not _fewer(self.passes[link], peak, _VALLEY, _HINT):
             return False
         return _fewer(self.passes[self._between(self.links, one, other)].max(axis=0), peak, _VALLEY, _HINT)
@@ -139,7 +139,7 @@ class _Groups:
 
         members = [np.flatnonzero(self.owners == group) for group in (one, other)]
         tops = np.array([each[self.counts[each].argmax(axis=0)] for each in members])
-        peak = self._lower_peak(*np.take_along_axis(self.counts, tops, axis=0), other)
+        peak = self._lower_peak(np.take_along_axis(self.counts, tops, axis=0), other)
         floor = np.minimum(_VALLEY * peak, np.maximum(np.sqrt(peak) - margin, 0) ** 2)
         for radius in np.flatnonzero(floor):
             links = self.links[self.passes[:, radius] >= floor[radius]]
@@ -149,9 +149,9 @@ class _Groups:
                 return True
         return False
 
-    def _lower_peak(self, one: Floats, other: Floats, smaller: int) -> Floats:
+    def _lower_peak(self, peaks: Floats, smaller: int) -> Floats:
         """A ball with more rows than the `smaller` group has measures something else, and counts as 0."""
-        peak = np.minimum(one, other)
+        peak = peaks.min(axis=0)
         return np.where(peak <= self.sizes[smaller], peak, 0)
 
     def neck(self, one: int, other: int) -> bool:
