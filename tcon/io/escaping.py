@@ -10,12 +10,15 @@ _NUMERAL = re.compile(
 )
 """A number in any of the forms that tcon reads."""
 
+_ADDRESS = re.compile(r"(?!\d+(?:\.\d{3})+$)\d+(?:\.\d+){3}", re.ASCII)
+"""Such as 10.0.0.1, which is no number even with points between the thousands."""
+
 _FORMULA = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 def guarded(text: str, among_numbers: bool = False) -> str:
     """The cell that stands for `text`. Digits are marked only in a column that might hold numbers."""
-    harmless = not among_numbers and (is_number(text) or _is_numeral(text))
+    harmless = _ADDRESS.fullmatch(text) or (not among_numbers and (is_number(text) or _is_numeral(text)))
     return f"'{text}" if _special(text) and not harmless else text
 
 

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from tcon.io.escaping import guarded
 from tcon.io.reading import read
 from tcon.io.writing import csv_line, write_intervals
 from tcon.model.intervals import Intervals, Text
@@ -88,3 +89,10 @@ def test_the_first_version_of_a_table_of_matches_opens_whole():
             **{"level": ["event", "pattern"], "depth": [3.5, None], "bed": ["12", ""]},
         },
     )
+
+
+def test_an_address_is_no_number_and_needs_no_apostrophe():
+    assert [guarded(text, among_numbers=True) for text in ("10.0.0.1", "1.000.000.000")] == [
+        "10.0.0.1",
+        "'1.000.000.000",
+    ]
