@@ -34,6 +34,9 @@ STEEPNESS = 4
 PRICE = 0.15
 """What is taken off each score, in nats, for the many candidates tried. Raising it accepts fewer."""
 
+BEYOND_DOUBT = 2
+"""The price falls away for states that are many times so distinct, or a rare fault could not pay it."""
+
 PRICE_OF_NUMBER = 0.001
 """And for each number that the rules state. Between views that do as well, it decides for the shorter rules."""
 
@@ -90,9 +93,11 @@ def coarsenings(study: Study, labels: Labels) -> Iterator[Judged]:
         counts = np.zeros((len(study.grid.edges) - 1, len(strengths)))
         np.add.at(counts, (study.grid.owners[known], labels[known]), 1)
         together = counts.sum(axis=0, keepdims=True)
-        lost = _entropy(together, np.eye(len(alike))) - _entropy(together, alike)
-        yield Judged(labels, _entropy(counts, alike) - lost - PRICE - study.surcharge)
+        entropy = _entropy(together, np.eye(len(alike)))
         kept, gone = min(combinations(range(len(strengths)), 2), key=lambda pair: strengths[pair])
+        price = min(PRICE, entropy * (BEYOND_DOUBT / max(strengths[kept, gone], 1)) ** 2) + study.surcharge
+        lost = entropy - _entropy(together, alike)
+        yield Judged(labels, float(_entropy(counts, alike) - lost - price))
         if strengths[kept, gone] > 1:
             return
         labels = renumbered(np.where(labels == gone, kept, labels))
@@ -119,7 +124,7 @@ def _measure(study: Study, labels: Labels, strengths: Floats) -> None:
         best = 0.0
         for witness, seen, unseen in heard:
             contrast = pair.contrast(witness, seen[rows, other] - seen[rows, one])
-            if (contrast := contrast * (1 if witness.drifts else share / (share + FAINT))) > best:
+            if (contrast := contrast * (share / (share + FAINT) if witness.swings else 1)) > best:
                 best = max(best, contrast * pair.skill(unseen[rows, other] - unseen[rows, one], window))
         brief = window * (BRIEF * np.sqrt(min(len(pair.starts) // 2, 10)) + in_cycle)
         strengths[one, other] = strengths[other, one] = best / (1 + (brief / pair.dwell) ** 2)

@@ -32,11 +32,19 @@ FOLLOWING = 0.6
 These are harder to read, and erratic where channels are unrelated.
 """
 
+RARE = 0.05
+BRIEF = 1 / 12
+"""A state with under this share of the time, and runs under this share of the usual run, gets no rule."""
+
 GAIN = 0.01
 """The share of the time that a longer window or a stronger filter must put right to be taken."""
 
 _STRETCHES = (0.25, 0.6, 1)
-"""The windows tried, from the study's own (0) to a third of the usual run (1), on a logarithmic scale."""
+_LONGEST = 64
+"""The windows tried, on a log scale from the study's own (0) to a third of the usual run or so many times it (1)."""
+
+_FILTERS = ((1, 0.5), (1, 1), (2, 1.5))
+"""The longest interruption and the shortest run that are tried, in windows."""
 
 _ROWS = 2000
 _MOST_SAMPLES = 150_000
@@ -74,7 +82,7 @@ def written(study: Study, labels: Labels) -> Written | None:
     labels, best = _without_incidents(study.grid, labels), None
     dwell = study.grid.dwell(labels)
     shortest = min(study.window, dwell / 2)
-    longer = min(max(1, dwell / 3 / shortest), 64)
+    longer = np.clip(dwell / 3 / shortest, 1, _LONGEST)
     for window in dict.fromkeys(round_time(shortest * longer**stretch) for stretch in _STRETCHES):
         draft = _drafted(study, labels, window)
         if draft and (best is None or draft.agreement > best.agreement + GAIN):
@@ -85,10 +93,10 @@ def written(study: Study, labels: Labels) -> Written | None:
 
 
 def _without_incidents(grid: Grid, labels: Labels) -> Labels:
-    """Leave open the rare states whose runs are far shorter than usual: transitions and mishaps."""
+    """Leave open the rare and brief states, transitions and mishaps, if two others remain."""
     _, lengths, states = grid.runs(labels)
     sizes, visits = np.bincount(states, lengths), np.bincount(states)
-    incidents = (sizes < 0.05 * sizes.sum()) & (sizes / visits * grid.seconds < grid.dwell(labels) / 12)
+    incidents = (sizes < RARE * sizes.sum()) & (sizes / visits * grid.seconds < BRIEF * grid.dwell(labels))
     kept = renumbered(np.where(np.isin(labels, np.flatnonzero(incidents)), MISSING, labels))
     return kept if kept.max() > 0 else labels
 
@@ -114,7 +122,7 @@ def _drafted(study: Study, labels: Labels, window: Duration) -> _Draft | None:
             break
         taught = np.where(taught == found.clusters[int(np.argmin(caught))], MISSING, taught)
     best = None
-    for transient, shortest in ((1, 0.5), (1, 1), (2, 1.5)):
+    for transient, shortest in _FILTERS:
         aspect = Aspect(ASPECT, *(round_time(part * window.seconds) for part in (transient, shortest)))
         agreement = _agreement(filtered(found.labels, 1 / step, aspect), found.clusters, states)
         if best is None or agreement > best.agreement + GAIN:

@@ -9,17 +9,19 @@ from types import ModuleType
 from tcon.mining.lasting import judge, rules
 from tcon.mining.lasting.signals import Signals
 from tcon.mining.lasting.study import Study
-from tcon.mining.lasting.views import activity, levels, shape
+from tcon.mining.lasting.views import activity, levels, shape, spectrum
 from tcon.model.knowledge import Statement
 from tcon.model.recording import Recording
 from tcon.model.rules import UNITS
 
-_VIEWS: dict[str, ModuleType] = {"levels": levels, "activity": activity, "shape": shape}
+_VIEWS: dict[str, ModuleType] = {"levels": levels, "activity": activity, "spectrum": spectrum, "shape": shape}
 VIEWS = tuple(_VIEWS)
 
-CLOSE = 0.1
 FINALISTS = 3
-"""Rules are written for so many of a view's best proposals, until one scores so close to the next at its best."""
+"""For how many of a view's best proposals rules may be written. More help where the best has no good rules."""
+
+CLOSE = 0.1
+"""Once a view has rules, a further proposal must promise so much more than they score."""
 
 
 @dataclass(frozen=True)
@@ -68,15 +70,11 @@ def find(
     found: dict[str, Candidate] = {}
     for name, study, proposed in sorted(finalists, key=lambda each: -each[2].score):
         # Rules score no more than what they describe, so most need not be written.
-        to_beat = [each.score for own, each in found.items() if own != name]
-        if name in found and proposed.score < found[name].score + CLOSE:
-            continue
-        if (
-            len(to_beat) > 1
-            and proposed.score <= min(to_beat)
-            or proposed.score <= 0
-            and (name in found or not insist)
-        ):
+        rivals = sorted((each.score for own, each in found.items() if own != name), reverse=True)
+        bars = [*rivals[1:2], *([] if insist else [0.0])]
+        if name in found:
+            bars += [0.0, found[name].score + CLOSE]
+        if any(proposed.score <= bar for bar in bars):
             continue
         candidate = _finished(name, study, proposed)
         if candidate and (name not in found or candidate.score > found[name].score):

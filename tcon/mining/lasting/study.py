@@ -18,11 +18,13 @@ class Witness:
 
     `evidence(labels)` learns the states from the labelled blocks alone, and says how much each block (row)
     resembles each state (column). A measure that `drifts`, as a level does, differs between any two stretches
-    of time, so only an abrupt change in it counts. One that `scatters` has wild values.
+    of time, so only an abrupt change in it counts. One of the `swings` within a window counts only as far as
+    these are more than a ripple on the signals. One that `scatters` has wild values.
     """
 
     evidence: Callable[[Labels], Floats]
     drifts: bool = False
+    swings: bool = True
     scatters: bool = False
 
 

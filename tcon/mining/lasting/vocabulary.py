@@ -39,6 +39,14 @@ class Vocabulary:
             words = (f"{low} {channel}", f"{middle} {channel}", f"{high} {channel}")
             self._add(f"{channel} {kind}", channel, words, Operation(kind, (self.window,)))
 
+    def add_band(self, channel: str, low: float, high: float) -> None:
+        """The channel's power in a band of frequencies, as far as every recording holds them."""
+        low, high = (float(f"{hertz:.2g}") for hertz in (low, high))
+        if low < min(high, *(r[channel].rate / 2 for r in self.recordings)):
+            name, band = f"{channel} power at {low:g} to {high:g} Hz", f"{low:g} to {high:g} Hz in {channel}"
+            words = (f"weak {band}", f"some {band}", f"strong {band}")
+            self._add(name, channel, words, Operation("band_power", (low, high, self.window)))
+
     def add_pair(self, one: str, other: str) -> None:
         """How two channels move together: their correlation and lag."""
         if all(self._is_fast(name) and not self._filled(name) for name in (one, other)):

@@ -76,21 +76,29 @@ def nearness(means: Floats, weights: Floats) -> Witness:
         levels = summed(means, labels) / np.maximum(summed(known * 1.0, labels), 1)
         return (means * weights) @ levels.T - (known * weights) @ (levels**2).T / 2
 
-    return Witness(evidence, drifts=True)
+    return Witness(evidence, drifts=True, swings=False)
 
 
 def _paths(grid: Grid, means: Floats) -> Labels:
-    """For each channel and number of levels, the path that k-means finds when a change of level has a price."""
+    """For each channel and number of levels, the path that k-means finds when a change of level has a price.
+
+    A few levels start evenly spread and see only large differences. The most start where the values are dense,
+    and see whatever stands out from the noise.
+    """
     counts, states = np.array(LEVELS)[:, None], np.arange(max(LEVELS))
-    low, high = np.nanquantile(means, [0.02, 0.98], axis=0)[:, :, None, None]
+    low, high = np.nanquantile(means, [0.01, 0.99], axis=0)[:, :, None, None]
     levels = np.where(states < counts, low + (high - low) * (states + 0.5) / counts, np.inf)
+    levels[:, -1] = np.nanquantile(means, 0.01 + 0.98 * states / states[-1], axis=0).T
+    variance = np.nanvar(means, axis=0)[:, None, None] / counts
     known, values = ~np.isnan(means)[:, :, None, None], np.nan_to_num(means)[:, :, None, None]
     for turn in range(2 * _ROUNDS):
-        squares = np.where(known, (values - levels) ** 2, 0)
+        squares = np.where(known, (values - levels) ** 2, np.where(np.isinf(levels), np.inf, 0))
         if turn < _ROUNDS:
             paths = squares.argmin(axis=3)
-            variance = np.nanvar(means, axis=0)[:, None, None] / counts
         else:
+            if turn == _ROUNDS:
+                left = squares[:, :, -1].min(axis=2).mean(axis=0) * len(states)
+                variance[:, -1, 0] = left.clip(variance[:, -1, 0] / 1000, variance[:, -1, 0])
             paths = grid.cheapest_path(squares / (2 * variance), SWITCH)
         members = (paths[..., None] == states) & known
         sizes = members.sum(axis=0)
