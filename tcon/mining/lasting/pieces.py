@@ -24,6 +24,9 @@ NEIGHBOURS = 2
 STRETCH = 0.1
 """A piece is also compared so much longer and shorter, so that a wandering pace is no change of shape."""
 
+FLAT = 0.003
+"""A piece whose spread is under this share of its channel's range is flat, and has no shape."""
+
 MOST_WAVES = 2
 """For each state. A further one is taken only if some other state is not yet told from it."""
 
@@ -97,12 +100,13 @@ class Pieces:
         likeness[overlapping & (owners[:, None] == self.owners)] = -np.inf
         origins = np.minimum(edges[owners] + (at / self.grid.seconds).astype(np.intp), edges[owners + 1] - 1)
         links = np.zeros((len(self.grid),) * 2)
+        shaped = variants[0][0].any(axis=(1, 2))
         for _ in range(NEIGHBOURS):
             likest = likeness.argmax(axis=1)
-            np.add.at(links, (origins, self.blocks[likest]), 1)
+            np.add.at(links, (origins, self.blocks[likest]), shaped)
             for beside in (-1, 0, 1):
                 likeness[np.arange(len(at)), np.clip(likest + beside, 0, slots - 1)] = -np.inf
-        return (links + links.T) / (2 * links.sum())
+        return (links + links.T) / (2 * links.sum() or 1)
 
     def telling_waves(self, labels: Labels, window: float) -> Iterator[Wave]:
         """For each state the pieces that it resembles most clearly beyond the others, on average over a `window`."""
@@ -161,4 +165,6 @@ def _drawn(signals: Signals, times: list[Floats], step: float, count: int, shift
     pieces = sliding_window_view(drawn, count, axis=2).transpose(2, 0, 1, 3)
     centred = pieces - pieces.mean(axis=-1, keepdims=True)
     norms = np.sqrt(np.einsum("...i,...i", centred, centred))[..., None]
-    return np.divide(centred, norms, out=np.zeros(pieces.shape), where=norms > 1e-8).astype(np.float32)
+    return np.divide(centred, norms, out=np.zeros(pieces.shape), where=norms > FLAT * count**0.5).astype(
+        np.float32
+    )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from tcon.features.windows import Floats
 from tcon.mining.lasting.signals import Grid, excerpt, renumbered, summed
 from tcon.mining.lasting.study import Study
 from tcon.mining.lasting.vocabulary import Vocabulary
+from tcon.mining.lasting.wording import worded
 from tcon.mining.sigstar.rules import describe
 from tcon.mining.states.scales import round_time
 from tcon.model.knowledge import KnowledgeBase, Statement
@@ -26,6 +28,9 @@ ASPECT = "lasting"
 LEAST_SENSITIVITY = 0.7
 """A state that its rule catches less well gets no rule, and its time goes to whichever holds there."""
 
+PRICE = 0.015
+"""The share of its state that a bound must put right. The filters mend what a few more conditions would."""
+
 FOLLOWING = 0.6
 """The share of a correlation's or lag's variance for which the states must account, or it is not used.
 
@@ -37,7 +42,7 @@ BRIEF = 1 / 12
 """A state with under this share of the time, and runs under this share of the usual run, gets no rule."""
 
 GAIN = 0.01
-"""The share of the time that a longer window or a stronger filter must put right to be taken."""
+"""The share of the time that a longer window or a stronger filter must put right to be taken; waves, twice that."""
 
 _STRETCHES = (0.25, 0.6, 1)
 _LONGEST = 64
@@ -110,11 +115,24 @@ def _drafted(study: Study, labels: Labels, window: Duration) -> _Draft | None:
         len(operands(feature)) == 1 or _follows(column, states)
         for feature, column in zip(vocabulary.features, table.T, strict=True)
     ]
-    features = [feature for feature, kept in zip(vocabulary.features, useful, strict=True) if kept]
-    words = {feature.name: vocabulary.features[feature] for feature in features}
-    table, taught = table[:, useful], states
+    usable = dict(compress(zip(vocabulary.features, table.T, strict=True), useful))
+    plain = {f: c for f, c in usable.items() if all(step.kind != "likeness" for step in f.operations)}
+    best = None
+    for columns in (plain, usable) if len(plain) < len(usable) else (usable,):
+        draft = _described(columns, states, step, vocabulary)
+        if draft and (best is None or draft.agreement > best.agreement + 2 * GAIN):
+            best = draft
+    return best
+
+
+def _described(
+    columns: dict[Feature, Floats], states: Labels, step: float, vocabulary: Vocabulary
+) -> _Draft | None:
+    """sig* rules on some of the vocabulary's features, and the filters that suit them."""
+    table, taught, window = np.column_stack(list(columns.values())), states, vocabulary.window
+    words = {feature.name: vocabulary.features[feature] for feature in columns}
     while True:
-        found = describe(table, taught, list(words), aspect=ASPECT, words=words)
+        found = describe(table, taught, list(words), aspect=ASPECT, words=words, price=PRICE, share_cuts=True)
         caught = [rule.evidence.sensitivity or 0 for rule in found.rules if rule.evidence]
         if len(caught) < 2:
             return None
@@ -126,7 +144,7 @@ def _drafted(study: Study, labels: Labels, window: Duration) -> _Draft | None:
         aspect = Aspect(ASPECT, *(round_time(part * window.seconds) for part in (transient, shortest)))
         agreement = _agreement(filtered(found.labels, 1 / step, aspect), found.clusters, states)
         if best is None or agreement > best.agreement + GAIN:
-            best = _Draft(tuple(features), aspect, found.rules, found.clusters, window, agreement)
+            best = _Draft(tuple(columns), aspect, found.rules, found.clusters, window, agreement)
     return best
 
 
@@ -196,8 +214,8 @@ def _applied(study: Study, labels: Labels, draft: _Draft) -> Written | None:
             parts.append(_at(filtered(decided, rate, draft.aspect), times * rate, MISSING))
         decided = np.concatenate(parts)
         if not len(dead := np.setdiff1d(np.arange(len(rules)), decided)):
-            features = (feature for feature in draft.features if feature.name in subjects(rules))
-            named = (replace(rule, name=f"A{number}") for number, rule in enumerate(rules, 1))
+            tested = [feature for feature in draft.features if feature.name in subjects(rules)]
+            features, named = worded(study, decided, tested, rules)
             agreement = _agreement(decided, states, labels)
             return Written((*features, draft.aspect, *named), draft.window, renumbered(decided), agreement)
         del rules[dead[0]], states[dead[0]]

@@ -49,12 +49,15 @@ def describe(
     prefix: str = "A",
     most: int = 4,
     words: Mapping[str, Wording] | None = None,
+    price: float = PRICE,
+    share_cuts: bool = False,
 ) -> Description:
     """Describe each cluster by one rule of at most `most` conditions; the first rule that holds wins.
 
     `X` has a row for each sample and a column for each of `names`. `labels` number the clusters from 0; rows
     labelled `TACET` should meet no rule, and rows labelled `MISSING` or with a NaN are passed over. The rules
-    are named `prefix` and a number. `words` says how their labels speak of a feature.
+    are named `prefix` and a number. `words` says how their labels speak of a feature. A bound must put the
+    share `price` of its cluster right. With `share_cuts`, it takes another rule's value if that does about as well.
 
     The search takes the same time on any number of rows; only the final count is linear in them.
     """
@@ -64,8 +67,9 @@ def describe(
     if not len(clusters):
         return Description((), (), given, 1.0)
     sample = _sample(values, np.where(given >= 0, np.searchsorted(clusters, given), given))
+    sample = replace(sample, price=price)
     scores = significance(sample)
-    limits = _rounded(sample, decision_list(sample, scores, most))
+    limits = _rounded(sample, decision_list(sample, scores, most), share_cuts)
     switches = [bool(np.isin(column, (0, 1)).all()) for column in sample.values.T]
     wordings = [
         (words or {}).get(name, (f"{name} off", f"{name} on or off", f"{name} on") if switch else name)
@@ -97,20 +101,23 @@ def _sample(values: Floats, classes: Indices) -> Sample:
     return Sample.of(values[picked], classes[picked], np.concatenate(weights))
 
 
-def _rounded(sample: Sample, boxes: dict[int, Box]) -> dict[int, Limits]:
+def _rounded(sample: Sample, boxes: dict[int, Box], share_cuts: bool) -> dict[int, Limits]:
     """Turn bins into values, and move each bound to the roundest number that does about as well."""
     limits = {number: _limits(sample, number, box) for number, box in boxes.items()}
     holds = {number: _inside(sample, box) for number, box in limits.items()}
+    cuts: dict[int, list[float]] = {}
     for number, box in limits.items():
         gains, own = sample.gains(number, list(limits), holds), sample.classes == number
-        slack = PRICE * sample.weights[own].sum()
+        slack = sample.price * sample.weights[own].sum()
         for feature, bounds in box.items():
             for side, sign in enumerate((1, -1)):
                 if np.isfinite(bounds[side]):
                     column, start = sign * sample.values[:, feature], sign * bounds[side]
                     bounds[side] = -sign * np.inf
                     rows = _inside(sample, box)
-                    bounds[side] = sign * _lower_bound(column[rows], gains[rows], start, slack) + 0.0
+                    known = sign * np.array(cuts.get(feature, []) if share_cuts else [])
+                    bounds[side] = sign * _lower_bound(column[rows], gains[rows], start, slack, known) + 0.0
+            cuts.setdefault(feature, []).extend(bounds)
         holds[number] = _inside(sample, box)
     return limits
 
@@ -141,11 +148,17 @@ def _inside(sample: Sample, box: Limits) -> NDArray[np.bool_]:
     return ((values >= lows) & (values <= highs)).all(axis=1)
 
 
-def _lower_bound(values: Floats, gains: Floats, start: float, slack: float) -> float:
-    """A round lower bound around `start` that loses at most `slack`, well inside the stretch of those that do."""
+def _lower_bound(values: Floats, gains: Floats, start: float, slack: float, known: Floats) -> float:
+    """A round lower bound around `start` that loses at most `slack`, well inside the stretch of those that do.
+
+    A `known` one that loses at most four times as much comes first.
+    """
     levels, level_of = np.unique(np.append(values, start), return_inverse=True)
     kept = np.cumsum(np.bincount(level_of, np.append(gains, 0))[::-1])[::-1]
     at = level_of[-1]
+    fitting = known[np.append(kept, 0)[np.searchsorted(levels, known)] >= kept[at] - 4 * slack]
+    if len(fitting := fitting[np.isfinite(fitting)]):
+        return float(fitting[np.abs(fitting - start).argmin()])
     poor = np.flatnonzero(kept < kept[at] - slack)
     first, last = poor[poor < at].max(initial=-1), poor[poor > at].min(initial=len(levels)) - 1
     high = levels[last]

@@ -26,13 +26,14 @@ Box = dict[int, tuple[int, int]]
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Weighted rows with their classes, numbered from 0 or `TACET`, and each value's bin."""
+    """Weighted rows with their classes, numbered from 0 or `TACET`, each value's bin, and a bound's price."""
 
     values: Floats
     classes: Indices
     weights: Floats
     bins: NDArray[np.int16]
     size: int
+    price: float = PRICE
 
     @classmethod
     def of(cls, values: Floats, classes: Indices, weights: Floats) -> Sample:
@@ -144,7 +145,7 @@ class _Rule:
     def __init__(self, sample: Sample, number: int, gains: Floats, scores: Floats, most: int) -> None:
         self.sample, self.gains, self.most = sample, gains, most
         own = sample.classes == number
-        self.price = PRICE * sample.weights[own].sum()
+        self.price = sample.price * sample.weights[own].sum()
         self.fees = self.price * (2 - scores)
         self.useful = (scores > 0) | (not scores.any())
         edges = np.arange(sample.size + 1)

@@ -54,7 +54,7 @@ def studies(signals: Signals, seed: int) -> Iterator[Shapes]:
         links = own + BLEND * sum(
             near[2] for near in found[max(0, place - 1) : place + 2] if near[2] is not own
         )
-        yield Shapes(signals, grid, seconds, links * min(MOST_LINKS, 0.75 * slots) / links.sum(), seed)
+        yield Shapes(signals, grid, seconds, links * min(MOST_LINKS, 0.75 * slots) / (links.sum() or 1), seed)
 
 
 @dataclass(frozen=True, eq=False)
