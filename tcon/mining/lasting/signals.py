@@ -124,7 +124,7 @@ class Signals:
 
         They are given less the channel's median, and are NaN where nothing is known.
         """
-        offsets = (np.arange(count + 1) - count / 2) * seconds
+        offsets = np.linspace(-count / 2, count / 2, count + 1, dtype=np.float64) * seconds
         return np.concatenate(
             [own.between(at, offsets) for own, at in zip(self._sums[name], times, strict=True)]
         )

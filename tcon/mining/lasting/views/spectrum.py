@@ -80,7 +80,7 @@ class Spectra:
         """Cluster even stretches of time by Ward's criterion, and follow the likeliest path through the clusters."""
         from scipy.cluster import hierarchy
 
-        known, points = ~np.isnan(self.powers).any(axis=1), np.nan_to_num(self.powers)
+        known, points = ~np.isnan(self.powers.sum(axis=1)), np.nan_to_num(self.powers)
         stretches = renumbered(np.where(known, np.arange(len(known)) * _STRETCHES // len(known), MISSING))
         means = _means(points, stretches)
         axes = np.linalg.svd(means, full_matrices=False)[2][:_COMPONENTS].T
