@@ -72,24 +72,24 @@ class Judge:
             own = excerpt.recording == number
             targets[:, own] = [_standardised(row, block) for row in targets[:, own]]
         self._sums = np.cumsum(np.vstack([np.zeros(len(targets)), targets.T]), axis=0)
-        self._sizes = np.bincount(excerpt.recording, ~missing)
+        self._size = np.count_nonzero(~missing)
 
     def fit(self, marks: Indices) -> Fit:
         """Judge the marks, which are samples of the excerpt in order. Each recording has its own pace and shape."""
         owners = self._excerpt.recording[marks]
-        fits = [self._fit(marks[owners == number], size) for number, size in enumerate(self._sizes)]
+        fits = (self._fit(marks[owners == number]) for number in np.unique(owners))
         found = [fit for fit in fits if fit is not None]
         if not found:
             return Fit(np.zeros(len(self._excerpt.names)), 0, 0.0, (), 0.0)
         return Fit(
-            np.sum([fit.explained for fit in found], axis=0) / len(fits),
+            np.sum([fit.explained for fit in found], axis=0),
             sum(fit.turns for fit in found),
             _median(np.array([fit.steadiness for fit in found])),
             tuple(fit.period for fit in found),
-            sum(fit.score for fit in found) / len(fits),
+            sum(fit.score for fit in found),
         )
 
-    def _fit(self, marks: Indices, size: float) -> Fit | None:
+    def _fit(self, marks: Indices) -> Fit | None:
         pieces = self._pieces[marks]
         whole = np.diff(pieces, append=-1) == 0
         lengths = np.where(whole, np.diff(marks, append=0), self._ends[pieces] - marks).astype(np.float64)
@@ -106,12 +106,14 @@ class Judge:
         swing = (both[0] + both[1]) / 2
         most = _LOUD * np.sort(np.abs(swing), axis=0)[3 * len(swing) // 4]
         swing = np.clip(swing, -most, most)
-        earned = np.minimum(lengths, period) @ swing / size
+        earned = np.minimum(lengths, period) @ swing / self._size
         explained = earned.reshape(2, -1).mean(axis=0)
         typical = swing.mean(axis=1)
         price = _MARK_PRICE * np.maximum(typical, 0) @ typical / max(np.abs(typical).sum(), 1e-12)
         score = (
-            (explained.mean() - price * len(marks) * period / size) * len(marks) / (len(marks) + _SHAPE_PRICE)
+            (explained.mean() - price * len(marks) * period / self._size)
+            * len(marks)
+            / (len(marks) + _SHAPE_PRICE)
         )
         steadiness = float(np.mean(np.minimum(turns[1:], turns[:-1]) / np.maximum(turns[1:], turns[:-1])))
         seconds = (period / self._excerpt.rate,)

@@ -174,4 +174,4 @@ def _scaled(counts: Rows) -> np.ndarray:
 
 def _prominence(found: _Proposal) -> int:
     """The steps that do not overlap, times the recordings that have them."""
-    return np.count_nonzero(found.matches) * sum(not step.overlaps for step in found.order)
+    return int(np.count_nonzero(found.matches)) * sum(not step.overlaps for step in found.order)

@@ -106,3 +106,10 @@ def test_a_given_period_takes_the_slower_of_two_rhythms():
     beats, _ = repeated("a damped ringing", seconds=0.6, count=120)
     breath = 0.3 * np.sin(2 * np.pi * np.arange(len(beats)) / RATE / 6)
     assert cycle_of(recording(x=beats + breath), period=6).aspects[0].turn.period == pytest.approx(6, rel=0.1)
+
+
+def test_a_flat_and_a_brief_recording_do_not_hide_the_cycle_of_another():
+    values, turns = repeated("two peaks a turn")
+    others = recording("flat", x=np.zeros(300)), recording("brief", x=values[:30])
+    found = dict(cycle_of(recording(x=values), *others).matches.labelled("Pattern1").by_recording())
+    assert list(found) == ["simulated"] and cycle_scores(found["simulated"], turns).f1 >= 0.9
