@@ -15,8 +15,8 @@ _BINS = 24
 _LEAD = 0.3
 """The share of a period before each mark that is compared too, since a mark seldom lies at a wave's very start."""
 
-_PAUSE = 1.5
-"""A turn counts for at most so many usual periods; the rest of it is a pause."""
+_PAUSE = 3
+"""A turn of so many usual periods holds a pause, and is not stretched to fit."""
 
 _WILD = 0.002
 """This share of the values at either end is clipped, or one spike would outweigh all turns."""
@@ -28,9 +28,10 @@ _LOUD = 2
 """No turn earns more than this many times the upper quartile, however loud it is."""
 
 _FEWEST_TURNS = 4
+"""A recording with fewer whole turns adds nothing to a score."""
 
 _MARK_PRICE = 0.08
-"""What each turn must earn to be worth marking. Raising it drops faint turns."""
+"""What each turn must earn to be worth marking, as a share of the usual earnings. Raising it drops faint turns."""
 
 _SHAPE_PRICE = 2
 """So many turns' earnings pay for describing the mean turn. Raising it favours cycles that recur more often."""
@@ -98,7 +99,7 @@ class Judge:
             return None
         period = _median(turns)
         # A turn is compared as it is and stretched to fit, since some cycles wait longer and some slow down.
-        stretched = np.where(whole & (lengths < 2 * _PAUSE * period), lengths, period)
+        stretched = np.where(whole & (lengths < _PAUSE * period), lengths, period)
         both = [
             self._compared(marks - _LEAD * period, np.full(len(marks), period)),
             self._compared(marks, stretched),
@@ -110,11 +111,8 @@ class Judge:
         explained = earned.reshape(2, -1).mean(axis=0)
         typical = swing.mean(axis=1)
         price = _MARK_PRICE * np.maximum(typical, 0) @ typical / max(np.abs(typical).sum(), 1e-12)
-        score = (
-            (explained.mean() - price * len(marks) * period / self._size)
-            * len(marks)
-            / (len(marks) + _SHAPE_PRICE)
-        )
+        net = explained.mean() - price * len(marks) * period / self._size
+        score = net * len(marks) / (len(marks) + _SHAPE_PRICE)
         steadiness = float(np.mean(np.minimum(turns[1:], turns[:-1]) / np.maximum(turns[1:], turns[:-1])))
         seconds = (period / self._excerpt.rate,)
         return Fit(explained, len(turns), steadiness, seconds, float(score) * steadiness**_PACE_WEIGHT)

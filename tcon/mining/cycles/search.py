@@ -56,6 +56,7 @@ _NEIGHBOURS = 0.5
 """The weight in a score of the next windows and cuts. Raising it favours rules that carry over to other subjects."""
 
 _FINALISTS = 8
+"""So many pairs of a channel and a view reach the second round. Raising it takes longer, and seldom helps."""
 
 _RANDOM_PACE = 0.4
 """The steadiness of marks that keep no pace."""

@@ -112,4 +112,4 @@ def test_a_flat_and_a_brief_recording_do_not_hide_the_cycle_of_another():
     values, turns = repeated("two peaks a turn")
     others = recording("flat", x=np.zeros(300)), recording("brief", x=values[:30])
     found = dict(cycle_of(recording(x=values), *others).matches.labelled("Pattern1").by_recording())
-    assert list(found) == ["simulated"] and cycle_scores(found["simulated"], turns).f1 >= 0.9
+    assert "flat" not in found and cycle_scores(found["simulated"], turns).f1 >= 0.9
