@@ -41,6 +41,9 @@ RARE = 0.05
 BRIEF = 1 / 12
 """A state with under this share of the time, and runs under this share of the usual run, gets no rule."""
 
+UNFILTERED = 0.3
+"""How much it counts that rules are right before the filters. Those that lean on them fail on other recordings."""
+
 GAIN = 0.01
 """The share of the time that a longer window or a stronger filter must put right to be taken; waves, twice that."""
 
@@ -60,8 +63,8 @@ _MOST_SAMPLES = 150_000
 class Written:
     """Features, an aspect and its primitive patterns.
 
-    `labels` is the rule that holds for each block of the study, if any, and `agreement` the share of the time
-    for which it is the proposed state's.
+    `labels` is the rule that holds for each block of the study, if one clearly does, and `agreement` the share of
+    the time for which it is the proposed state's.
     """
 
     statements: tuple[Statement, ...]
@@ -72,14 +75,14 @@ class Written:
 
 @dataclass(frozen=True, eq=False)
 class _Draft:
-    """Rules, and the proposed state that each describes."""
+    """Rules, the proposed state that each describes, and their agreement before and after the filters, blended."""
 
     features: tuple[Feature, ...]
     aspect: Aspect
     rules: tuple[Primitive, ...]
     states: tuple[int, ...]
     window: Duration
-    agreement: float
+    merit: float
 
 
 def written(study: Study, labels: Labels) -> Written | None:
@@ -90,9 +93,9 @@ def written(study: Study, labels: Labels) -> Written | None:
     longer = np.clip(dwell / 3 / shortest, 1, _LONGEST)
     for window in dict.fromkeys(round_time(shortest * longer**stretch) for stretch in _STRETCHES):
         draft = _drafted(study, labels, window)
-        if draft and (best is None or draft.agreement > best.agreement + GAIN):
+        if draft and (best is None or draft.merit > best.merit + GAIN):
             best = draft
-        if best and best.agreement > 1 - 2 * GAIN:
+        if best and best.merit > 1 - 2 * GAIN:
             break
     return _applied(study, labels, best) if best else None
 
@@ -120,7 +123,7 @@ def _drafted(study: Study, labels: Labels, window: Duration) -> _Draft | None:
     best = None
     for columns in (plain, usable) if len(plain) < len(usable) else (usable,):
         draft = _described(columns, states, step, vocabulary)
-        if draft and (best is None or draft.agreement > best.agreement + 2 * GAIN):
+        if draft and (best is None or draft.merit > best.merit + 2 * GAIN):
             best = draft
     return best
 
@@ -143,8 +146,9 @@ def _described(
     for transient, shortest in _FILTERS:
         aspect = Aspect(ASPECT, *(round_time(part * window.seconds) for part in (transient, shortest)))
         agreement = _agreement(filtered(found.labels, 1 / step, aspect), found.clusters, states)
-        if best is None or agreement > best.agreement + GAIN:
-            best = _Draft(tuple(columns), aspect, found.rules, found.clusters, window, agreement)
+        merit = (1 - UNFILTERED) * agreement + UNFILTERED * found.agreement
+        if best is None or merit > best.merit + GAIN:
+            best = _Draft(tuple(columns), aspect, found.rules, found.clusters, window, merit)
     return best
 
 
@@ -217,6 +221,16 @@ def _applied(study: Study, labels: Labels, draft: _Draft) -> Written | None:
             tested = [feature for feature in draft.features if feature.name in subjects(rules)]
             features, named = worded(study, decided, tested, rules)
             agreement = _agreement(decided, states, labels)
-            return Written((*features, draft.aspect, *named), draft.window, renumbered(decided), agreement)
+            seen = _without_blur(decided, states, labels, draft.window.seconds / study.grid.seconds)
+            return Written((*features, draft.aspect, *named), draft.window, seen, agreement)
         del rules[dead[0]], states[dead[0]]
     return None
+
+
+def _without_blur(decided: Labels, states: Sequence[int], labels: Labels, window: float) -> Labels:
+    """Leave out what the rules get wrong within half a `window` of a change, since they cannot place it better."""
+    from scipy.ndimage import maximum_filter1d
+
+    near = maximum_filter1d(np.diff(decided, prepend=decided[0]) != 0, 2 * int(window / 2) + 3)
+    kept = np.where(near & (np.take(states, decided, mode="clip") != labels), MISSING, decided)
+    return renumbered(kept if np.isin(np.arange(len(states)), kept).all() else decided)

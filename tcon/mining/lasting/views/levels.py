@@ -17,7 +17,8 @@ from tcon.mining.lasting.vocabulary import Vocabulary
 NOUN = "level"
 
 LEVELS = (2, 3, 6)
-"""The numbers of levels proposed. The judge joins those that are not distinct."""
+SURCHARGE = 0.15
+"""The numbers of levels proposed. The last also tells very close levels apart, and must score so much more to win."""
 
 SWITCH = 12
 """The price of a change of level, in log likelihood. Raising it gives fewer and longer runs."""
@@ -29,7 +30,7 @@ _ROUNDS = 3
 
 
 def studies(signals: Signals, seed: int) -> Iterator[Levels]:
-    """A study for each channel and time scale."""
+    """For each channel and time scale, a study of a few levels and one of many."""
     cycles = (pace.window for pace in signals.paces if pace.window * FEWEST_SWINGS < signals.durations.max())
     swing = next(cycles, FEWEST_SAMPLES * signals.period)
     grids = (signals.grid(2 * signals.period, count) for count in BLOCKS)
@@ -39,12 +40,14 @@ def studies(signals: Signals, seed: int) -> Iterator[Levels]:
         if means:
             paths = _paths(grid, np.column_stack(list(means.values())))
             for (name, own), found in zip(means.items(), paths, strict=True):
-                yield Levels(signals, name, grid, max(swing, grid.seconds), own, found)
+                window = max(swing, grid.seconds)
+                yield Levels(signals, name, grid, window, own, found[:-1])
+                yield Levels(signals, name, grid, window, own, found[-1:], SURCHARGE)
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The mean of the channel `name` in each block, and its `paths` through each number of `LEVELS`."""
+    """The mean of the channel `name` in each block, and its `paths` through some numbers of levels."""
 
     signals: Signals
     name: str
