@@ -40,7 +40,7 @@ MOST_STATES = 16
 """The time of smaller and further states goes to the others."""
 
 SCALES = (3, 1 / 3)
-SURCHARGE = 0.1
+SURCHARGE = 0.15
 """Beside the channels' own window, so many times its length are tried. They must score so much more to win."""
 
 STEADY = 0.12

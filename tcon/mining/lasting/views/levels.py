@@ -9,7 +9,7 @@ import numpy as np
 
 from tcon.features.labels import MISSING, Labels
 from tcon.features.windows import Floats
-from tcon.mining.lasting.pace import FEWEST_SAMPLES, FEWEST_SWINGS
+from tcon.mining.lasting.pace import FEWEST_SAMPLES
 from tcon.mining.lasting.signals import Grid, Signals, renumbered, summed
 from tcon.mining.lasting.study import Witness
 from tcon.mining.lasting.vocabulary import Vocabulary
@@ -26,12 +26,15 @@ SWITCH = 12
 BLOCKS = (250, 1500)
 """Into how many blocks the time is cut, for each time scale. More make briefer states visible."""
 
+MANY_TURNS = 30
+"""Levels must outlast a swing that comes round so often. The days of a few weeks may still be states."""
+
 _ROUNDS = 3
 
 
 def studies(signals: Signals, seed: int) -> Iterator[Levels]:
     """For each channel and time scale, a study of a few levels and one of many."""
-    cycles = (pace.window for pace in signals.paces if pace.window * FEWEST_SWINGS < signals.durations.max())
+    cycles = (pace.window for pace in signals.paces if pace.window * MANY_TURNS < signals.durations.max())
     swing = next(cycles, FEWEST_SAMPLES * signals.period)
     grids = (signals.grid(2 * signals.period, count) for count in BLOCKS)
     for grid in {grid.seconds: grid for grid in grids}.values():
