@@ -55,6 +55,7 @@ CASES: dict[str, tuple[str, Callable[[], Intervals]]] = {
     ),
     "10,000 recordings": (THREE_STEPS, lambda: in_recordings(stream(COUNT))),
     "a repeat": (GROWING["repeats"].rules, lambda: stream(COUNT)),
+    "a wide repeat": (GROWING["wide repeats"].rules, lambda: stream(COUNT)),
     "two absences": (GROWING["absences"].rules, lambda: stream(COUNT)),
     "a sliding count": ("An event is a 'flood' if at least 11 'alarm' within 10 min.", alarms),
     "buses": ((ROOT / "benchmarks" / "rules" / "ctm.tcon").read_text("utf-8"), buses),

@@ -49,7 +49,7 @@ node_state(node(_, Input, _), Own, State) :-
 
 advance(Plan, Inputs, States0, Outputs, States, Again) :-
     copy_term(Plan, plan(_, Inputs, Nodes, Outputs, Pace)),
-    maplist(run_node(Pace, _Packings, Busy), Nodes, States0, States),
+    maplist(run_node(Pace, Busy), Nodes, States0, States),
     ( Busy == true -> maplist(emptied, Inputs, Again) ; Again = none ).
 
 emptied(stream(_, Mark), stream([], Mark)).
@@ -62,9 +62,9 @@ run_whole(Plan, Inputs, State0, Outputs) :-
     advance(Plan, Inputs, State0, First, State, Again),
     ( Again == none -> Outputs = First ; run_whole(Plan, Again, State, Later), maplist(continued, First, Later, Outputs) ).
 
-run_node(Pace, Packings, Busy, node(Operation, Input, Output), State0, State) :-
+run_node(Pace, Busy, node(Operation, Input, Output), State0, State) :-
     (   State0 = queued(Queues0, Awaited0, Mark0, Debt0, Own0)
-    ->  maplist(enqueued(Packings), Input, Queues0, Queues1),
+    ->  maplist(enqueued, Input, Queues0, Queues1),
         (   is_due(Queues1, Awaited0, Mark0, Debt0, Shares)
         ->  maplist(queue_stream, Shares, Queues1, Streams, Queues),
             once(combine(Operation, Streams, Own0, Output, Own, Awaited, Weight)),

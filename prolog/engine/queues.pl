@@ -1,6 +1,6 @@
 :- module(tcon_queues,
           [ empty_queue/1,              % -Queue
-            enqueued/4,                 % ?Packings, +Stream, +Queue0, -Queue
+            enqueued/3,                 % +Stream, +Queue0, -Queue
             queue_stream/4,             % +Count, +Queue0, -Stream, -Queue
             queue_length/2,             % +Queue, -Length
             queue_ended/1,              % +Queue
@@ -10,9 +10,6 @@
 :- use_module(streams).
 
 /** <module> The pieces of a stream that a node has not yet asked for
-
-A piece that must wait behind another is packed. All the nodes that wait with it share the
-one packed copy.
 
 A queue is queue(Front, Back, Length, Mark, Begun, Given). Front and the reversed Back have
 piece(Start, Count, Items), Start being that of the first item. Length counts their items,
@@ -25,29 +22,16 @@ node was last told the mark Given.
 empty_queue(queue([], [], 0, Mark, Mark, Mark)) :-
     the_beginning(Mark).
 
-%!  enqueued(?Packings, +Stream, +Queue0, -Queue) is det.
-%
-%   Packings is an open list of Items-Bytes, for the pieces that are already packed.
+%!  enqueued(+Stream, +Queue0, -Queue) is det.
 
-enqueued(Packings, stream(Items, Mark), queue(Front0, Back0, Length0, _, Begun, Given),
+enqueued(stream(Items, Mark), queue(Front0, Back0, Length0, _, Begun, Given),
          queue(Front, Back, Length, Mark, Begun, Given)) :-
     (   Items = [i(Start, _, _, _)|_]
     ->  length(Items, Count),
         Length is Length0+Count,
-        (   Front0 == []
-        ->  Front = [piece(Start, Count, Items)], Back = []
-        ;   packed_once(Packings, Items, Bytes),
-            Front = Front0, Back = [piece(Start, Count, Bytes)|Back0]
-        )
+        Piece = piece(Start, Count, Items),
+        ( Front0 == [] -> Front = [Piece], Back = [] ; Front = Front0, Back = [Piece|Back0] )
     ;   Front = Front0, Back = Back0, Length = Length0
-    ).
-
-packed_once(Packings, Items, Bytes) :-
-    (   var(Packings)
-    ->  packed(Items, Bytes),
-        Packings = [Items-Bytes|_]
-    ;   Packings = [Known-Packed|Others],
-        ( same_term(Known, Items) -> Bytes = Packed ; packed_once(Others, Items, Bytes) )
     ).
 
 %!  queue_stream(+Count, +Queue0, -Stream, -Queue) is det.
@@ -56,9 +40,8 @@ packed_once(Packings, Items, Bytes) :-
 
 queue_stream(Count, queue(Front0, Back0, Length0, Mark, Begun0, _), Stream, Queue) :-
     (   Count > 0,
-        Front0 = [piece(Begun, Size, Stored)|Later]
-    ->  ( atom(Stored) -> packed(Own, Stored) ; Own = Stored ),
-        ( Later == [] -> reverse(Back0, Front), Back = [] ; Front = Later, Back = Back0 ),
+        Front0 = [piece(Begun, Size, Own)|Later]
+    ->  ( Later == [] -> reverse(Back0, Front), Back = [] ; Front = Later, Back = Back0 ),
         Length is Length0-Size,
         Left is Count-Size,
         (   Left > 0, Front \== []

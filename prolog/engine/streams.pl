@@ -1,7 +1,6 @@
 :- module(tcon_streams,
           [ forever/1,                  % -Time
             the_beginning/1,            % -Time
-            packed/2,                   % ?Term, ?Bytes
             identity/2,                 % +Item, -Id
             item_attribute/3,           % +Item, +Key, -Value
             item_part/2,                % +Item, -Part
@@ -49,24 +48,6 @@ forever(0x4000000000000000).
 %   The mark of a stream of which nothing has come.
 
 the_beginning(-0x4000000000000000).
-
-%!  packed(+Term, -Bytes) is det.
-%!  packed(-Term, +Bytes) is det.
-%
-%   Bytes is an atom that holds Term in a third of the room. Unlike a string it is not on
-%   the stacks, which take several times the size of what is in use.
-
-packed(Term, Bytes) :-
-    (   atom(Bytes)
-    ->  atom_string(Bytes, String),
-        fast_term_serialized(Term, String)
-    ;   fast_term_serialized(Term, String),
-        atom_string(Bytes, String),
-        % Prolog collects atoms by their number, not their size.
-        string_length(String, Length),
-        flag(tcon_packed, Before, (Before+Length) mod 0x2000000),
-        ( Before+Length >= 0x2000000 -> garbage_collect_atoms ; true )
-    ).
 
 %!  identity(+Item, -Id) is det.
 

@@ -99,21 +99,44 @@ template(try(Cell, Origin, Search, Worst, Outcome), Form, Step,
                      try(Cell, Origin, Search, Worst, Outcome) of Input
                  ;   inline(unfit(Step, Fields, Path, Verdict))
                  ->  try(Next, Origin, Search, Worst, Outcome) of Input
+                 ;   {Most == open}, var(Notes)
+                 ->  repeat(Cell, Origin, Search, Worst, Outcome) of Input
                  ;   inline(take(Step, Cell-Fields, Origin, Count, SoFar, Result, Later)),
-                     (   compound(Result)
-                     ->  Outcome = Result
-                     ;   Worse is max(Worst, Result),
-                         try(Later, Origin, Search, Worse, Outcome) of Input
-                     )
+                     inline(result(Input, Result, Later, Origin, Search, Worst, Outcome))
                  )
              )
          )) :-
-    Fields = c(Start, _, Gone, Next, _, _),
+    Fields = c(Start, _, Gone, Next, _, Notes),
     Search = args(Earliest, Latest, _, _, Count, SoFar),
     SoFar = args(_, Path, First, _),
-    Input = Step.input,
+    _{input: Input, most: Most} :< Step,
     Longest = Form.longest,
     is_revisited(Step).
+% A repeat without a limit keeps a frame for each item. Taking it in three clauses makes that frame small.
+template(Head, _, Step, Body) :-
+    _{input: Input, most: open} :< Step,
+    Search = args(_, _, _, _, Count, Before),
+    Before = args(_, _, First, Walk),
+    Fields = c(_, _, Gone, _, _, _),
+    (   Head = repeat(Cell, Origin, Search, Worst, Outcome),
+        Body = ( further(Cell, Origin, Count, Before, Result) of Input,
+                 back(Result, Cell, Origin, Search, Worst, Outcome) of Input
+               )
+    ;   Head = further(Cell, Origin, Count, Before, Result),
+        Body = ( Cell = Fields,
+                 inline(longer(Input, Fields, Before, Reach, Path)),
+                 inline(go_on(Step, Cell-Fields, Origin, Count, args(Reach, Path, First, Walk), Result))
+               )
+    ;   Head = back(Result, Cell, Origin, Search, Worst, Outcome),
+        Body = ( Cell = Fields,
+                 (   compound(Result)
+                 ->  Gone = gone
+                 ;   inline(longer(Input, Fields, Before, _, Path)),
+                     inline(remember(Step, Cell-Fields, Count, Path, First, Result, Later))
+                 ),
+                 inline(result(Input, Result, Later, Origin, Search, Worst, Outcome))
+               )
+    ).
 
 rival_bits(Step, Step.input-Bits) :-
     Step.rivals \== [],
@@ -165,10 +188,18 @@ template_part(unfit(Step, c(Start, _, _, _, Item, _), Path, Verdict), Form,
      )) :-
     Tests = Step.tests,
     _{rows: Rows, ties: Ties} :< Form.
+template_part(result(Input, Result, Later, Origin, Search, Worst, Outcome), _,
+     (   compound(Result)
+     ->  Outcome = Result
+     ;   Worse is max(Worst, Result),
+         try(Later, Origin, Search, Worse, Outcome) of Input
+     )).
+template_part(longer(Input, c(_, End, _, _, Item, _), args(Reach0, Path0, _, _), Reach, Path), Form, (Reaching, Taking)) :-
+    ( Form.overlaps == true -> Reaching = (Reach is max(Reach0, End)) ; Reach = End, Reaching = true ),
+    ( needs_path(Form) -> Taking = (Path = [took(Input, Item, Reach)|Path0]) ; Path = [], Taking = true ).
 % Go on with the item of Cell as the Count-th of Step. If that fails, Later is the next cell to try.
-template_part(take(Step, Cell-Fields, Origin, Count, args(Reach0, Path0, First, Walk), Result, Later), Form,
-     (   ( {Overlaps == true} -> Reach is max(Reach0, End) ; {Reach = End} ),
-         ( {NeedsPath} -> Path = [took(Input, Item, Reach)|Path0] ; {Path = []} ),
+template_part(take(Step, Cell-Fields, Origin, Count, args(Reach0, Path0, First, Walk), Result, Later), _,
+     (   inline(longer(Input, Fields, args(Reach0, Path0, First, Walk), Reach, Path)),
          (   {Revisited}, nonvar(Notes),
              inline(key(Step, Count, Path, Key)), noted(Notes, Key, First, Result, Since)
          ->  ( integer(Key), Start >= Reach0 -> past_noted(Cell, Key, Since, Later) ; Later = Next )
@@ -181,11 +212,9 @@ template_part(take(Step, Cell-Fields, Origin, Count, args(Reach0, Path0, First, 
              )
          )
      )) :-
-    Fields = c(Start, End, Gone, Next, Item, Notes),
+    Fields = c(Start, _, Gone, Next, _, Notes),
     Input = Step.input,
-    Overlaps = Form.overlaps,
-    ( is_revisited(Step) -> Revisited = true ; Revisited = false ),
-    ( needs_path(Form) -> NeedsPath = true ; NeedsPath = false ).
+    ( is_revisited(Step) -> Revisited = true ; Revisited = false ).
 template_part(go_on(Step, Cell-c(Start, End, _, Next, _, _), Origin, Count, SoFar, Result), Form,
      (   {\+ far(Longest)}, Reach-First > Longest
      ->  Result = 1
