@@ -2,6 +2,7 @@
           [ start_job/4,                % +Name, +Service, +In, +Out
             load_service/1,             % +Service
             flush_job/1,                % +Name
+            settle/0,
             stop_job/1                  % +Name
           ]).
 :- use_module('../engine/plan', [rule_predicate/1]).
@@ -16,7 +17,7 @@ It reads terms from one stream, usually a pipe, and writes lines of JSON to anot
 Its input begins with the clauses of a knowledge base, up to the term `end`.
 */
 
-:- dynamic job_output/2.
+:- dynamic stopping/1, job_output/2.
 
 %!  start_job(+Name, +Service, +In, +Out) is det.
 %
@@ -48,10 +49,21 @@ flush_job(Name) :-
 %   Stop the job if it still runs. No catch/3 in it can prevent that.
 
 stop_job(Name) :-
+    forall(( stopping(Earlier), \+ is_thread(Earlier) ), retract(stopping(Earlier))),
+    assertz(stopping(Name)),
     catch(thread_signal(Name, ( nb_current('$tcon_working', true) -> abort ; true )), error(_, _), true),
     % Prolog does not count the modules of finished jobs as a reason to collect.
     flag(tcon_jobs, Count, Count+1),
     ( Count mod 64 =:= 63 -> garbage_collect_clauses ; true ).
+
+%!  settle is det.
+%
+%   Wait, for a second at most, until the stopped jobs and the collector have ended. A process that
+%   is forked while one of them holds a lock would wait for it for ever.
+
+settle :-
+    forall(retract(stopping(Name)), ignore(( between(1, 500, _), sleep(0.002), \+ is_thread(Name), sleep(0.002) ))),
+    set_prolog_gc_thread(stop).
 
 job(Name, Service, In, Out) :-
     assertz(user:thread_message_hook(abnormal_thread_completion(_, _), _, _)),

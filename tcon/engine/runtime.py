@@ -84,6 +84,17 @@ def _caller() -> _Caller:
     return _callers.get(os.getpid()) or _callers.setdefault(os.getpid(), _Caller())
 
 
+def _settle() -> None:
+    """Let Prolog finish what it does in the background, of which a forked child would inherit half."""
+    if caller := _callers.get(os.getpid()):
+        caller.start()
+        caller.post(lambda prolog: prolog.run("tcon_bridge:settle")).get()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_settle)
+
+
 def start_soon(for_queries: bool = False) -> None:
     """Start Prolog in the background, so that it is ready when the files have been read."""
     _caller().start()

@@ -37,16 +37,20 @@ def test_the_home_of_another_version_is_passed_over(tmp_path):
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_forked_child_and_the_programs_own_pyswip_work_too():
     program = """
-import os, tcon
+import os, signal, tcon
 rules = tcon.parse("An event is a 'e' if 'a'.")
 count = lambda: len(rules.match([(0, 1, "a")]))
-count()
-if not (child := os.fork()):
-    os._exit(count())
+codes = set()
+for _ in range(10):
+    count()
+    if not (child := os.fork()):
+        signal.alarm(20)
+        os._exit(40 + count())
+    codes.add(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 from pyswip import Prolog
-print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), list(Prolog.query("X = 2")))
+print(*codes, list(Prolog.query("X = 2")))
 """
-    assert run("-c", program).stdout == "1 [{'X': 2}]\n"
+    assert run("-c", program).stdout == "41 [{'X': 2}]\n"
 
 
 def test_a_time_limit_in_the_goal_interrupts_sleep(kb):
