@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,21 +27,31 @@ MOST_CATEGORIES = 40
 
 _UNUSABLE = ("constant", "counter", "noise", "empty")
 _SUFFIXES = {"carrier": "envelope", "noisy": "smoothed"}
-_SHORTEST_HOLE = 3
+
+_SHORTEST_HOLE, _HOLE = 3, 0.25
+"""Holes are filled up to so many samples, or up to this share of a feature's window."""
+
+_HELD = 3
+"""A discrete channel keeps a value for at least so many samples on average."""
+
+_PROBES = 1000
+"""So many samples are looked at first, to see whether a channel has few values."""
+
+_COUNTING = 0.98
+"""The share of a packet counter's steps that are 1."""
 
 _EVEN = 1.1
 """The steps between rounded values differ by at most this multiple of the least: one value may be unseen."""
 
-_Choice = tuple[Kind, str, tuple[Operation, ...]]
+_Choice = tuple[Kind, tuple[Operation, ...]]
 
 
 @dataclass(frozen=True)
 class Conditioning:
-    """A channel's kind, the feature that stands for it (None for the channel itself), and why."""
+    """A channel's kind, and the feature that stands for it (None for the channel itself)."""
 
     channel: str
     kind: Kind
-    reason: str
     feature: Feature | None = None
 
     @property
@@ -68,11 +79,9 @@ def condition_all(recordings: Sequence[Recording], names: Sequence[str]) -> list
     signals = [_Signal([recording[name] for recording in recordings]) for name in names]
     chosen = []
     for name, signal in zip(names, signals, strict=True):
-        kind, reason, operations = signal.plain or _enveloped(signal, signals) or _levelled(signal)
+        kind, operations = signal.plain or _enveloped(signal, signals) or _levelled(signal)
         title = unused(f"{name} {_SUFFIXES.get(kind, 'filled')}", taken)
-        chosen.append(
-            Conditioning(name, kind, reason, Feature(title, name, operations) if operations else None)
-        )
+        chosen.append(Conditioning(name, kind, Feature(title, name, operations) if operations else None))
     return chosen
 
 
@@ -102,76 +111,73 @@ class _Signal:
     def __init__(self, channels: list[Channel]) -> None:
         longest = max(channels, key=lambda channel: len(channel.values))
         self.channels, self.rate, self.unit = channels, longest.rate, longest.unit
-        self.plain, self.swing = _by_values(channels, self.rate), None
+        self.plain, self.width = _by_values(channels), None
         if self.plain is None:
-            self.parts = scales.excerpts([c.values for c in channels if abs(c.rate / self.rate - 1) <= 0.01])
-            self.swing = scales.swing_of(self.parts)
+            self.parts = scales.excerpts(
+                [c.values for c in channels if math.isclose(c.rate, self.rate, rel_tol=0.01)]
+            )
+            self.width = scales.carrier_width(self.parts)
 
 
-def _by_values(channels: list[Channel], rate: float) -> _Choice | None:
+def _by_values(channels: list[Channel]) -> _Choice | None:
     known = [channel.values[np.isfinite(channel.values)] for channel in channels]
     if not any(map(len, known)):
-        return "empty", "it has no value", ()
+        return "empty", ()
     levels = _levels(channels, known)
     if len(levels) == 1:
-        return "constant", "it never changes", ()
+        return "constant", ()
     held = sum(map(len, known)) / sum(1 + np.count_nonzero(np.diff(values)) for values in known)
     text = any(channel.categories for channel in channels)
     if text and len(levels) > MOST_CATEGORIES:
-        return "counter", f"it holds {len(levels)} different texts, like an identifier", ()
-    if text or len(levels) == 2 or (len(levels) <= MOST_LEVELS and held >= 3 and not _is_rounded(known)):
+        return "counter", ()
+    if text or len(levels) == 2 or (len(levels) <= MOST_LEVELS and held >= _HELD and not _is_rounded(known)):
         kind: Kind = "categorical" if text else "binary" if len(levels) == 2 else "discrete"
-        return kind, f"it takes {len(levels)} values", filling(channels, min(held / 10, 20) / rate)
+        return kind, filling(channels, 0)
     if all(map(_counts, known)):
-        return "counter", "it only counts up or down", ()
+        return "counter", ()
     return None
 
 
 def _enveloped(signal: _Signal, signals: list[_Signal]) -> _Choice | None:
-    """A carrier's envelope. Channels that swing alike share one window, and a clear carrier vouches for the rest."""
-    clear = [
-        other.swing.width
-        for other in signals
-        if other.swing and other.swing.clear and (other.rate, other.unit) == (signal.rate, signal.unit)
-    ]
-    if not clear:
-        return None
-    alike = [width for width in clear if signal.swing and 1 / 3 <= width / signal.swing.width <= 3]
-    width = statistics.median_low(alike or clear)
-    if not alike and not scales.swing_at(signal.parts, width, 0.15 if signal.swing else 0.4):
+    """A carrier's envelope. Where most channels of one rate and unit are carriers, all share one window."""
+    peers = [s for s in signals if not s.plain and (s.rate, s.unit) == (signal.rate, signal.unit)]
+    widths = [peer.width for peer in peers if peer.width]
+    shared = 2 * len(widths) > len(peers) and (
+        signal.width or scales.averages_out(signal.parts, 2 * max(widths))
+    )
+    if not (width := statistics.median_low(widths) if shared else signal.width):
         return None
     window = round_time(2 * width / signal.rate)
     baseline = Operation("highpass", (float(f"{1 / window.seconds:.1g}"),))
     operations = (
-        *filling(signal.channels, window.seconds / 4),
+        *filling(signal.channels, _HOLE * window.seconds),
         *(() if scales.is_centred(signal.parts, 2 * width) else (baseline,)),
         Operation("envelope", (window,)),
     )
-    return "carrier", "it oscillates much faster than its amplitude changes", operations
+    return "carrier", operations
 
 
 def _levelled(signal: _Signal) -> _Choice:
-    channels, parts, rate = signal.channels, signal.parts, signal.rate
-    if not scales.has_memory(parts):
-        return "noise", "no sample says anything about the next", ()
-    correlations = scales.autocorrelation(parts)
-    fill = filling(channels, min(scales.fall_time(correlations, 0.5) / 2, 50) / rate)
-    if smoothing := scales.smoothing(parts, correlations):
-        kind, width = smoothing
-        operations = (*fill, Operation(kind, (round_time((width - 1) / rate, up=True),)))
-        return "noisy", "its neighbours say more about a sample than its own noisy value", operations
-    return "smooth", "it changes little from sample to sample", fill
+    if not scales.has_memory(signal.parts):
+        return "noise", ()
+    if not (smoothing := scales.smoothing(signal.parts)):
+        return "smooth", filling(signal.channels, 0)
+    kind, width = smoothing
+    window = round_time((width - 1) / signal.rate, up=True)
+    return "noisy", (*filling(signal.channels, _HOLE * window.seconds), Operation(kind, (window,)))
 
 
 def _levels(channels: list[Channel], known: list[Floats]) -> set[float | str]:
     """The distinct values; of numbers, only some if there are more than a discrete channel has."""
     levels: set[float | str] = set()
     for channel, values in zip(channels, known, strict=True):
-        distinct = np.unique(values[:: len(values) // 1000 + 1])
+        distinct = np.unique(values[:: len(values) // _PROBES + 1])
         if channel.categories:
             levels.update(channel.categories[int(code)] for code in np.unique(values))
         else:
-            levels.update((distinct if len(distinct) > MOST_LEVELS else np.unique(values)[:100]).tolist())
+            levels.update(
+                (distinct if len(distinct) > MOST_LEVELS else np.unique(values)[: MOST_LEVELS + 1]).tolist()
+            )
     return levels
 
 
@@ -190,4 +196,4 @@ def _counts(values: Floats) -> bool:
     steps = np.diff(values)
     if not np.any(steps < 0) or not np.any(steps > 0):
         return True
-    return bool(np.mean(steps == 1) > 0.98 and np.log2(np.ptp(values) + 1.0) % 1 == 0)
+    return bool(np.mean(steps == 1) > _COUNTING and np.log2(np.ptp(values) + 1.0) % 1 == 0)

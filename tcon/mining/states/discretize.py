@@ -6,16 +6,30 @@ feature has only one state. After one pass over the samples they work on a table
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from sklearn.mixture import GaussianMixture
 
 Cuts = tuple[float, ...]
 Floats = NDArray[np.float64]
 
 _SAMPLE = 200_000
 """Values from which percentiles are taken."""
+
+_GRID = 100
+"""Cuts are tried at so many percentiles and even steps, and valleys sought at as many places between two peaks."""
+
+_POINTS, _WORTH = 1000, 5000
+"""A mixture is fitted to so many quantiles, which count as at most so many samples: neighbours are not independent."""
+
+_STEP = 0.6
+"""A component is at least this share of the usual step between values wide."""
 
 _SURE = 4.5
 """Standard errors by which a state must outlast chance; the best of some 200 cuts is tested."""
@@ -48,9 +62,9 @@ def persist(series: Sequence[ArrayLike], *, most: int = 5, least_share: float = 
     if not len(values):
         return ()
     # Percentiles alone step over the empty stretch between two levels, which is the best place to cut.
-    low, high = np.quantile(values, [0.005, 0.995])
-    even = np.searchsorted(values, np.linspace(low, high, 100)) / len(values)
-    candidates = _between(values, np.concatenate([np.arange(1, 100) / 100, even]))
+    low, high = np.quantile(values, [0.5 / _GRID, 1 - 0.5 / _GRID])
+    even = np.searchsorted(values, np.linspace(low, high, _GRID)) / len(values)
+    candidates = _between(values, np.concatenate([np.arange(1, _GRID) / _GRID, even]))
     table = _transition_table(series, candidates)
     chosen: list[int] = []
     best: tuple[float, list[int]] = (0.0, [])
@@ -73,17 +87,12 @@ def mixture(series: Sequence[ArrayLike], *, most: int = 5, least_share: float = 
     values = _sorted_sample(series)
     if len(values) < 10 or values[0] == values[-1]:
         return ()
-    points = np.quantile(values, (np.arange(1000) + 0.5) / 1000, method="nearest")
+    points = np.quantile(values, (np.arange(_POINTS) + 0.5) / _POINTS, method="nearest")
     if points[0] == points[-1]:
         return ()
     origin, span = np.median(points), np.ptp(points)
     points = (points - origin) / span
-    gaps = np.diff(np.unique(points))
-    # A component narrower than the step of a quantised feature would make a state of each value.
-    narrowest = max(0.6 * np.median(gaps) if len(gaps) > most else 0.0, 1e-6)
-    count = min(len(values), 5 * len(points))
-    fits = [_fit_mixture(points, size, narrowest) for size in range(1, most + 1)]
-    fit = max(fits, key=lambda f: count * _log_density(points, f).mean() - 1.5 * f.shape[1] * np.log(count))
+    fit = _best_mixture(points, min(len(values), _WORTH), most)
     cuts: list[float] = []
     for cut in _valleys(fit):
         shares = np.diff(np.searchsorted(points, [-np.inf, *cuts, cut, np.inf])) / len(points)
@@ -139,42 +148,36 @@ def _outlasts_chance(table: Floats, edge: int) -> bool:
     spread = np.sqrt(first * (1 - first) * second * (1 - second))
     # The second bound is for rare states, whose few chance repeats are far from normally distributed.
     excess = 2 * np.sqrt(steps) * (np.sqrt(both) - np.sqrt(first * second)) / (1 - min(first, second))
-    return bool(both - first * second > spread * max(_LEAST_MEMORY, _SURE / np.sqrt(steps)) and excess > 3.5)
+    return bool(
+        both - first * second > spread * max(_LEAST_MEMORY, _SURE / np.sqrt(steps)) and excess > _SURE - 1
+    )
 
 
-def _fit_mixture(points: Floats, size: int, narrowest: float) -> Floats:
-    """Rows of weights, means and deviations: the better of two runs of expectation-maximisation."""
-    by_count = np.arange(len(points)) * size // len(points)
-    by_value = np.minimum((points - points[0]) * size, size - 1).astype(np.intp)
-    fits = []
-    for groups in (by_count, by_value):
-        shares = np.eye(size)[:, groups] + 1e-12
-        for _ in range(100):
-            mass = shares.sum(axis=1)
-            means = shares @ points / mass
-            variances = (shares * (points - means[:, None]) ** 2).sum(axis=1) / mass
-            fit = np.array([mass / len(points), means, np.maximum(np.sqrt(variances), narrowest)])
-            parts = _log_parts(points, fit)
-            shares = np.exp(parts - parts.max(axis=0))
-            shares = shares / shares.sum(axis=0) + 1e-12
-        fits.append(fit)
-    return max(fits, key=lambda fit: _log_density(points, fit).sum())
+def _best_mixture(points: Floats, count: int, most: int) -> GaussianMixture:
+    """The mixture of the best size by BIC, if the sorted `points` stand for `count` samples."""
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.mixture import GaussianMixture
+
+    gaps = np.diff(np.unique(points))
+    # A component narrower than the step of a quantised feature would make a state of each value.
+    narrowest = max(_STEP * np.median(gaps) if len(gaps) > most else 0.0, 1e-6)
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        fits = [
+            GaussianMixture(size, covariance_type="diag", reg_covar=narrowest**2, random_state=0).fit(
+                points[:, None]
+            )
+            for size in range(1, min(most, len(gaps) + 1) + 1)
+        ]
+    return max(fits, key=lambda fit: 2 * count * fit.lower_bound_ - 3 * fit.n_components * np.log(count))
 
 
-def _log_parts(points: Floats, fit: Floats) -> Floats:
-    weights, means, deviations = fit[:, :, None]
-    return np.log(weights / deviations) - ((points - means) / deviations) ** 2 / 2
-
-
-def _log_density(points: Floats, fit: Floats) -> Floats:
-    return np.logaddexp.reduce(_log_parts(points, fit), axis=0)
-
-
-def _valleys(fit: Floats) -> list[float]:
+def _valleys(fit: GaussianMixture) -> list[float]:
     """The lowest places between the peaks of a mixture, where they are clearly lower than both."""
-    means = np.sort(fit[1])
-    grid = np.interp(np.linspace(0, len(means) - 1, 200 * len(means) - 199), np.arange(len(means)), means)
-    density, depth = _log_density(grid, fit), -np.log(_VALLEY)
+    means = np.sort(fit.means_[:, 0])
+    grid = np.interp(
+        np.linspace(0, len(means) - 1, _GRID * (len(means) - 1) + 1), np.arange(len(means)), means
+    )
+    density, depth = fit.score_samples(grid[:, None]), -np.log(_VALLEY)
     valleys, peak, lowest = [], 0, 0
     for here, height in enumerate(density):
         if min(height, density[peak]) - density[lowest] > depth:

@@ -1,4 +1,4 @@
-"""The time scales of one signal: how long it remembers, how fast it oscillates, and how noisy it is.
+"""The time scales of one signal: whether it remembers, how fast it oscillates, and how noisy it is.
 
 All take `parts`, an array with one excerpt of the signal in each row and NaN for what is missing. Times are
 in samples.
@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,14 +19,38 @@ from tcon.model.rules import UNITS, Duration
 _EXCERPTS = 4
 _EXCERPT_LENGTH = 1 << 14
 
+_WILD = 0.002
+"""This share of the values at either end is clipped, or one spike would set every measure."""
+
 _SURE = 4.5
-"""Standard errors by which a correlation must differ from 0."""
+"""Standard errors by which a correlation must differ from 0. Raising it leaves more channels out as noise."""
+
+_LAGS = 8
+"""Memory is sought up to so many samples back."""
 
 _NOISY = 0.05
 """The share of the variance in white noise from which a signal is smoothed."""
 
-_DEPTH = 2.5
-"""How many times louder than its quiet windows a carrier's loud ones are."""
+_HALF_WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
+"""The samples on either side that smoothing may take in."""
+
+_TRIALS = 6000
+"""Smoothing is tried at about so many samples."""
+
+_NEARLY = 0.1
+"""A shorter window is taken if its error exceeds the least by at most this share."""
+
+_FEWEST_BLOCKS = 30
+"""A carrier's window fits so many times into the excerpts."""
+
+_AVERAGED = 0.12
+"""A swing averages out if the steps between windows' means hold under this share of the variance."""
+
+_QUIET, _LOUD, _DEPTH = 0.15, 0.95, 2.5
+"""Between these two quantiles of its windows' spreads, a carrier grows so many times louder."""
+
+_LASTING = 0.5
+"""The correlation of a carrier's loudness from one window to the next."""
 
 _ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
@@ -49,7 +72,7 @@ def excerpts(series: Sequence[NDArray[np.floating]]) -> Floats:
     )
     pieces = [values[first : first + length] for values in series for first in range(0, len(values), length)]
     worth = np.array([np.count_nonzero(np.abs(np.diff(piece)) > 0) for piece in pieces])
-    lively = np.flatnonzero(worth >= worth.max() / 4)
+    lively = np.flatnonzero(worth >= worth.max() / _EXCERPTS)
     count = min(len(lively), _EXCERPTS * _EXCERPT_LENGTH // length)
     parts = np.full((count, length), np.nan)
     for row, place in zip(parts, np.linspace(0, len(lively) - 1, count).astype(int), strict=True):
@@ -58,162 +81,99 @@ def excerpts(series: Sequence[NDArray[np.floating]]) -> Floats:
     return parts / (np.nanmax(np.abs(parts), initial=0) or 1)
 
 
-def autocorrelation(parts: Floats) -> Floats:
-    """The correlation of samples 0, 1, 2, ... apart, up to half an excerpt; wild values are clipped."""
-    from scipy import fft
-
-    known, size = ~np.isnan(parts), fft.next_fast_len(2 * parts.shape[1], real=True)
-    if not known.any():
-        return np.zeros(4)
-    low, high = np.quantile(parts[known], [0.002, 0.998])
-    clipped = np.clip(parts, low, high) if low < high else parts
-    sums, pairs = (
-        fft.irfft((np.abs(fft.rfft(x, size)) ** 2).sum(axis=0), size)[: max(parts.shape[1] // 2, 4)]
-        for x in (np.where(known, clipped - clipped[known].mean(), 0), known.astype(np.float64))
-    )
-    lags = np.flatnonzero(pairs > 0.5)
-    covariances = np.interp(np.arange(len(sums)), lags, sums[lags] / pairs[lags])
-    return covariances / (covariances[0] or 1)
-
-
-def fall_time(correlations: Floats, level: float) -> float:
-    """The lag at which the correlation first falls to `level`."""
-    below = np.flatnonzero(correlations[1:] <= level)
-    if not len(below):
-        return float(len(correlations))
-    before, after = correlations[below[0]], correlations[below[0] + 1]
-    return float(below[0] + (before - level) / (before - after)) if before > level else 0.0
-
-
 def has_memory(parts: Floats) -> bool:
-    """Whether a sample tells of the next few, by rank or by being extreme, beyond chance."""
+    """Whether a sample tells of the next few beyond chance: by its rank, or by being extreme."""
+    from scipy.stats import rankdata
+
     values = parts[~np.isnan(parts)]
-    if len(values) < 3:
-        return False
-    ordered = np.sort(values)
-    ranks = (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right")) / len(
-        values
-    ) - 1
-    sure = min(_SURE, 0.5 * math.sqrt(len(values)))
-    for series in (ranks - ranks.mean(), ranks**5 - (ranks**5).mean()):
-        lagged = np.array([series[lag:] @ series[:-lag] for lag in range(1, min(9, len(series)))])
-        lagged /= series @ series or 1
-        strongest = max(np.abs(lagged[:3]).max(), lagged.sum() / math.sqrt(len(lagged)))
-        if strongest > max(sure / math.sqrt(len(values)), 0.03):
+    ranks = 2 * rankdata(values) / (len(values) + 1) - 1
+    sure = min(_SURE / math.sqrt(len(values)), 1 / 2)
+    for series in (ranks, np.arctanh(ranks) * ranks**2, ranks**2):
+        lagged = _correlations(series[None], min(_LAGS, len(series) - 1))
+        if len(lagged) > 1 and max(np.abs(lagged).max(), lagged.sum() / math.sqrt(len(lagged))) > sure:
             return True
     return False
 
 
-@dataclass(frozen=True)
-class Swing:
-    """An oscillation that averages out within `width` samples, and whose amplitude changes more slowly.
-
-    It is `clear` if the amplitude changes deeply, and rises several times.
-    """
-
-    width: int
-    clear: bool
-
-
-def swing_of(parts: Floats) -> Swing | None:
-    """The shortest window in which a signal averages out, if its amplitude there foretells the next window's."""
-    width, tried, faint = 8, 0, None
-    # Given a long enough window anything averages out, but a carrier does so within a few swings.
-    widest = min(parts.size / 50, 40 * max(1, fall_time(autocorrelation(parts), 0.75)))
-    while tried < 3 and width <= min(parts.shape[1] / 8, parts.size / 30):
-        blocks = _blocks(parts, width)
-        if tried or _averages_out(blocks.mean(axis=2), blocks.std(axis=2)):
-            tried += 1
-            if (swing := swing_at(parts, width)) and swing.clear and width <= widest:
-                return swing
-            faint = faint or (swing and Swing(width, False))
-        width = round(width * 1.3)
-    return faint
+def carrier_width(parts: Floats) -> int | None:
+    """The shortest window in which a signal averages out, if its loudness there changes deeply and slowly."""
+    width = _LAGS
+    while width * _FEWEST_BLOCKS <= parts.size and 2 * width <= parts.shape[1]:
+        if averages_out(parts, width):
+            spreads = _blocks(parts, width).std(axis=2)
+            quiet, loud = np.nanquantile(spreads, [_QUIET, _LOUD])
+            lasting = _correlations(np.log(spreads + loud / _DEPTH**2), 1)[0]
+            return width if loud > _DEPTH * quiet and lasting > _LASTING else None
+        width = round(width * math.sqrt(2))
+    return None
 
 
-def swing_at(parts: Floats, width: int, share: float = 0.4) -> Swing | None:
-    """The swing within windows of `width`, if it holds a `share` of the variance, goes both ways, and lasts."""
+def averages_out(parts: Floats, width: int) -> bool:
+    """Whether the mean of a loud window steps little to the next, for the spread within them."""
     blocks = _blocks(parts, width)
-    spreads = blocks.std(axis=2)
-    if np.count_nonzero(spreads > 0) < 10:
-        return None
-    known = blocks[~np.isnan(spreads)]
-    known = np.clip(known, *np.quantile(known, [0.002, 0.998]))
-    swings = known - known.mean(axis=1, keepdims=True)
-    lopsided = abs(np.mean(swings * np.abs(swings))) > 0.3 * swings.var()
-    if lopsided or swings.var() <= share * np.var(known):
-        return None
-    quiet, loud = np.nanquantile(spreads, [0.15, 0.95])
-    memory, pairs = _next_correlation(np.log(spreads + 0.05 * (loud or 1)))
-    if memory <= max(0.3, 3.5 / math.sqrt(pairs + 1)) or loud <= _DEPTH**0.5 * quiet:
-        return None
-    return Swing(width, bool(memory > 0.5 and loud > _DEPTH * quiet and _bursts(spreads, quiet, loud) >= 3))
-
-
-def _averages_out(means: Floats, spreads: Floats) -> bool:
-    """Whether the mean of a loud window usually steps little to the next, for the spread within them."""
+    means, spreads = blocks.mean(axis=2), blocks.std(axis=2)
     steps, powers = np.diff(means, axis=1) ** 2, spreads[:, 1:] ** 2 + spreads[:, :-1] ** 2
-    steps, powers = steps[powers > 0], powers[powers > 0]
-    if len(powers) < 10:
+    steps, both = steps[powers > 0], (steps + powers)[powers > 0]
+    if len(both) < _LAGS:
         return False
-    weights = np.minimum(steps + powers, np.quantile(steps + powers, 0.8))
-    return bool(np.average(steps / (steps + powers), weights=weights) < 0.12)
-
-
-def _bursts(spreads: Floats, quiet: float, loud: float) -> int:
-    """How many separate loud stretches there are."""
-    height = (spreads.ravel() - quiet) / (loud - quiet)
-    sides = (height > 0.5)[(height > 0.5) | (height < 0.15)]
-    return int(np.count_nonzero(np.diff(sides.astype(int), prepend=0) == 1))
+    return bool(np.average(steps / both, weights=np.minimum(both, np.quantile(both, 1 - _QUIET))) < _AVERAGED)
 
 
 def is_centred(parts: Floats, width: int) -> bool:
     """Whether a carrier swings about 0 even in its quiet windows."""
     blocks = _blocks(parts, width)
-    return bool(np.mean(np.abs(blocks.mean(axis=2)) > 0.5 * blocks.std(axis=2)) < 0.2)
+    return bool(np.mean(np.abs(blocks.mean(axis=2)) > blocks.std(axis=2) / 2) < _QUIET)
 
 
-def smoothing(parts: Floats, correlations: Floats) -> tuple[str, int] | None:
+def smoothing(parts: Floats) -> tuple[str, int] | None:
     """The shortest moving level or median that foretells a sample left out of it nearly as well as any.
 
     None if the signal has little white noise, or no window foretells it.
     """
-    first, second, third = correlations[1:4] if len(correlations) > 3 else (0, 0, 0)
-    if 1 - max(2 * first - second, 3 * first - 3 * second + third) < _NOISY or parts.shape[1] < 40:
+    halves = [half for half in _HALF_WINDOWS if half * _FEWEST_BLOCKS <= parts.shape[1]]
+    if not halves or _white_share(parts) < _NOISY:
         return None
-    reach = max(1, min(32, parts.shape[1] // 20))
-    windows = sliding_window_view(parts, 2 * reach + 1, axis=1)[:, :: parts.size // 6000 | 1].reshape(
-        -1, 2 * reach + 1
-    )
-    windows = windows[~np.isnan(windows[:, reach])]
-    if len(windows) < 20:
+    reach = halves[-1]
+    windows = sliding_window_view(parts, 2 * reach + 1, axis=1)[:, :: parts.size // _TRIALS | 1]
+    windows = windows[~np.isnan(windows[..., reach])]
+    if len(windows) < _FEWEST_BLOCKS:
         return None
     middle = windows[:, reach]
     windows = np.where(np.isnan(windows), np.nanmean(windows, axis=1, keepdims=True), windows)
     errors = {}
-    for half in (h for h in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32) if h <= reach):
+    for half in halves:
         around = np.delete(windows[:, reach - half : reach + half + 1], half, axis=1)
         errors["level", 2 * half + 1] = np.mean((around.mean(axis=1) - middle) ** 2)
-        errors["median", 2 * half + 1] = np.mean((np.median(around, axis=1) - middle) ** 2) / 1.05
+        # A median keeps edges sharp, so it may err a little more.
+        errors["median", 2 * half + 1] = np.mean((np.median(around, axis=1) - middle) ** 2) / (
+            1 + _NEARLY / 2
+        )
     least = min(errors.values())
-    if least >= 0.98 * middle.var():
+    if (gain := middle.var() - least) <= _NEARLY**2 * middle.var():
         return None
-    enough = [key for key, error in errors.items() if error - least <= 0.1 * min(least, middle.var() - least)]
+    enough = [key for key, error in errors.items() if error - least <= _NEARLY * min(least, gain)]
     return min(enough, key=lambda key: (key[1], errors[key]))
+
+
+def _white_share(parts: Floats) -> float:
+    """The share of the variance that the correlations at the first lags miss, if carried on to lag 0."""
+    low, high = np.nanquantile(parts, [_WILD, 1 - _WILD])
+    lagged = _correlations(np.clip(parts, low, high) if low < high else parts, 3)
+    straight, curved = 2 * lagged[0] - lagged[1], 3 * (lagged[0] - lagged[1]) + lagged[2]
+    return float(1 - max(straight, curved))
+
+
+def _correlations(parts: Floats, lags: int) -> Floats:
+    """The correlation of values 1, 2, ... `lags` apart within a row."""
+    centred = parts - np.nanmean(parts)
+    products = [centred[:, lag:] * centred[:, : parts.shape[1] - lag] for lag in range(lags + 1)]
+    means = np.array([np.nansum(each) / max(np.count_nonzero(~np.isnan(each)), 1) for each in products])
+    return means[1:] / (means[0] or 1)
 
 
 def _blocks(parts: Floats, width: int) -> Floats:
     """Each excerpt cut into windows, with the odd missing sample taken from before it."""
     rows = np.arange(parts.shape[1])
     last = np.maximum.accumulate(np.where(np.isnan(parts), 0, rows), axis=1)
-    filled = np.where(rows - last <= width // 4, np.take_along_axis(parts, last, axis=1), np.nan)
+    filled = np.where(rows - last <= width // 2, np.take_along_axis(parts, last, axis=1), np.nan)
     return filled[:, : parts.shape[1] // width * width].reshape(len(parts), parts.shape[1] // width, width)
-
-
-def _next_correlation(parts: Floats) -> tuple[float, int]:
-    """The correlation of each value with the next, and the number of such pairs."""
-    known = ~np.isnan(parts[:, 1:] + parts[:, :-1])
-    one, other = parts[:, 1:][known], parts[:, :-1][known]
-    if len(one) < 3 or not one.std() or not other.std():
-        return 0.0, len(one)
-    return float(np.corrcoef(one, other)[0, 1]), len(one)

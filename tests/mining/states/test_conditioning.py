@@ -24,7 +24,6 @@ def choose(values, **channel):
 
 KINDS = {
     "a sine": (SINE, "smooth"),
-    "a sine that stops once": (SINE * (TIME < 90) + NOISE / 1000, "smooth"),
     "a random walk": (NOISE.cumsum(), "smooth"),
     "a sawtooth": (TIME % 1.37, "smooth"),
     "a switch": (ON, "binary"),
@@ -66,6 +65,11 @@ def test_the_envelope_spans_a_few_swings_of_the_carrier(hertz):
     chosen, envelope = choose(amplitude * np.sin(2 * np.pi * hertz * TIME))
     assert 1 <= chosen.operations[-1].arguments[0].seconds * hertz <= 4
     assert np.abs(envelope - amplitude / np.sqrt(2)).mean() < 0.06
+
+
+def test_the_envelope_of_a_sine_shows_where_it_stops():
+    _, envelope = choose(SINE * (TIME < 60) + NOISE / 1000)
+    assert np.mean((envelope > 0.35) == (TIME < 60)) > 0.97
 
 
 def test_noisy_levels_are_smoothed_without_losing_their_edges():
