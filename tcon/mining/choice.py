@@ -104,11 +104,13 @@ def account(
     said = [aspect.account for aspect in kept if aspect.account]
     if channels.analogue and not any(aspect.settings.method in LASTING for aspect in kept):
         said.insert(0, f"What lasts: no states beat chance; tried {', '.join(VIEWS[:-1])} and {VIEWS[-1]}.")
-    passed = next((aspect.turn for aspect in offered if aspect.turn), None)
     if any(aspect.turn for aspect in kept):
         return said
     if patterns:
-        second = second_choice(passed.label, 'method = "cycle"') if passed else ""
+        second = ""
+        for turn, shares in [(aspect.turn, aspect.explained) for aspect in offered if aspect.turn][:1]:
+            channel = max(shares, key=shares.__getitem__)
+            second = second_choice(turn.label, f'channels = ["{channel}"] and method = "cycle"')
         return [*said, f"What recurs: the channels' states, in sequence.{second}"]
     tried = list(periods(channels.recordings))
     cycles = f"cycles of {about(tried[0])} to {about(tried[-1])}, and " if tried else ""
@@ -138,7 +140,8 @@ def _cycles(channels: Channels) -> list[FoundAspect]:
         cycle = channels.cycle(AspectSettings(tuple(left), method="cycle"))
         if cycle is None or any(_same_pace(cycle, other) for other in found):
             break
-        left = [name for name in left if cycle.explained[name] < _IN_CYCLE]
+        least = min(_IN_CYCLE, max(cycle.explained.values()))
+        left = [name for name in left if cycle.explained[name] < least]
         found.append(replace(cycle, explained={n: s for n, s in cycle.explained.items() if n not in left}))
     return found
 
