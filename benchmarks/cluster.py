@@ -78,6 +78,8 @@ async def _serve(scheduler: str | None = None, memory: str = "auto") -> None:
     )
     print(node.address, flush=True)
     await asyncio.to_thread(sys.stdin.read)
+    if pools := sys.modules.get("tcon.cohort.pools"):
+        pools._worker_children.close()
     os._exit(0)
 
 

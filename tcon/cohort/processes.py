@@ -30,6 +30,8 @@ _WATCH_SECONDS = 0.1
 _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
+    # Or else loky takes 300 MB of growth for a leak, and puts a child that we do not know in our child's place.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
     # Or else glibc hands each large array back to the system, and every file pays for its pages anew.
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(512 << 20),

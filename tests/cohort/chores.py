@@ -49,3 +49,14 @@ def worker(path, name):
         time.sleep(0.5)
         del held
     return os.getppid()
+
+
+HOARD = []
+
+
+def hoarding(path, name):
+    """The number of a process that has grown by 350 MB for good, and for long enough to be noticed."""
+    if not HOARD:
+        HOARD.append(b"x" * 350_000_000)
+        time.sleep(1.1)
+    return os.getpid()

@@ -1,4 +1,6 @@
+import pickle
 import tracemalloc
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -6,12 +8,13 @@ import numpy as np
 import pytest
 
 from tcon.cohort.attempts import Attempt
+from tcon.cohort.processes import Children
 from tcon.cohort.running import run
 from tcon.cohort.store import Store, load, save
 from tcon.model import resources
 from tcon.model.errors import TconWarning
 from tcon.model.intervals import Intervals, Text
-from tests.cohort.chores import megabyte, members, reread
+from tests.cohort.chores import hoarding, megabyte, members, reread
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -93,3 +96,9 @@ def test_the_version_of_the_code_changes_with_any_source_file(tmp_path, monkeypa
         (tmp_path / "one.pl").write_bytes(text)
         versions.append(resources.code_version.__wrapped__())
     assert versions[0] == versions[1] != versions[2]
+
+
+def test_a_child_that_grows_stays_the_one_whose_memory_is_watched(nights, tmp_path):
+    with closing(Children()) as children:
+        pids = [children.run(pickle.dumps(hoarding), night, str(tmp_path)).value for night in nights[:2]]
+        assert pids == children.pids() * 2
