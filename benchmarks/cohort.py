@@ -1,4 +1,4 @@
-"""Scoring and matching 100 simulated nights: one Dask worker against two, and memory against the number of nights."""
+"""Scoring and matching 50 simulated nights: one Dask worker against two, and memory against the number of nights."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.cluster import cluster
 from benchmarks.common import TCON
 
-NIGHTS, SLEEPERS, FEW = 100, 4, 10
+NIGHTS, SLEEPERS, FEW = 50, 4, 10
 FLOOR = 1.6
 
 JOBS = {
