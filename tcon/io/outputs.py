@@ -190,7 +190,7 @@ class OutputFile:
     def __init__(
         self, path: File | None, *, inputs: Iterable[object] = (), force: bool = False, table: bool = False
     ) -> None:
-        self.path = None if path is None or path == "-" else Path(path)
+        self.path = None if path is None or path in ("-", "/dev/stdout") else Path(path)
         self._folder = None
         if self.path is None or is_device(self.path):
             return
