@@ -25,17 +25,17 @@ does not need. tcon_templates has the clauses. In those:
   - `Call of Input` is a predicate of the step with that input. An argument args(A, B, ...) is several.
 */
 
-:- thread_local compiled_walk/3.        % Hash, Form, Number
+:- thread_local compiled_walk/3.        % Hash, Form, and Predicate-Input for each step that may be the first
 
 walk_goal(Form, Walk, walked(Entries, Walk)) :-
     term_hash(Form, Hash),
     (   compiled_walk(Hash, Form, Known)
-    ->  Number = Known
+    ->  Names = Known
     ;   aggregate_all(count, compiled_walk(_, _, _), Number),
         findall(Clause, walk_clause(Form.put(number, Number), Clause), Clauses),
-        sig_atomic(( local_clauses(Clauses, _), asserta(compiled_walk(Hash, Form, Number)) ))
+        findall(Name-Input, ( entry_input(Form, Input), walk_name(Number, firsts, Input, Name) ), Names),
+        sig_atomic(( local_clauses(Clauses, _), asserta(compiled_walk(Hash, Form, Names)) ))
     ),
-    findall(Name-Input, ( entry_input(Form, Input), walk_name(Number, firsts, Input, Name) ), Names),
     maplist(entry_cell(Walk), Names, Entries).
 
 entry_cell(Walk, Name-Input, Name-Cell) :-
