@@ -13,6 +13,9 @@ _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 _GRAINS = 4
 """A window is at least so many grains wide."""
 
+_WINDOWS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+"""The round lengths of a feature's window."""
+
 
 def round_duration(micros: float, toward: Literal["down", "up"]) -> Duration:
     """The nearest round time at or below ("down") or at or above ("up") `micros`, in a person's unit for it.
@@ -61,3 +64,12 @@ def duration(micros: float) -> Duration:
         if abs(whole) >= 2 * UNITS[unit] and whole % (UNITS[unit] // 10) == 0:
             return Duration(whole, unit)
     return Duration(whole, "ms" if _unit(abs(whole)) == "ms" else "sec")
+
+
+def round_time(seconds: float, *, up: bool = False) -> Duration:
+    """For a window, the nearest round time, or with `up` the next, in a unit that suits it."""
+    unit = next((u for u in ("days", "hours", "min") if seconds * 1e6 >= 2 * UNITS[u]), "sec")
+    count = max(seconds * 1e6, 1) / UNITS[unit]
+    options = [step * 10.0 ** math.floor(math.log10(count)) for step in _WINDOWS]
+    options = [option for option in options if not up or option >= count * (1 - 1e-6)]
+    return Duration(round(min(options, key=lambda option: abs(math.log(option / count))) * UNITS[unit]), unit)

@@ -14,8 +14,8 @@ from tcon.features.operations import extremes
 from tcon.features.windows import Floats, Indices
 from tcon.mining.cycles.excerpts import Excerpt
 from tcon.mining.cycles.views import SWITCH, View
+from tcon.mining.rounding import round_time
 from tcon.mining.sigstar.words import roundest
-from tcon.mining.states.scales import round_time
 from tcon.model.rules import Aspect, Duration
 
 HIGH, LOW = 0, 1

@@ -16,8 +16,8 @@ from tcon.mining.lasting.signals import Grid, excerpt, renumbered, summed
 from tcon.mining.lasting.study import Study
 from tcon.mining.lasting.vocabulary import Vocabulary
 from tcon.mining.lasting.wording import worded
+from tcon.mining.rounding import round_time
 from tcon.mining.sigstar.rules import describe
-from tcon.mining.states.scales import round_time
 from tcon.model.knowledge import KnowledgeBase, Statement
 from tcon.model.operations import operands
 from tcon.model.recording import Recording

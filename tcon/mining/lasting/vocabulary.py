@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from tcon.mining.rounding import round_time
 from tcon.mining.sigstar.words import Wording
 from tcon.mining.states.conditioning import filling, unused
-from tcon.mining.states.scales import round_time
 from tcon.model.recording import Recording
 from tcon.model.rules import UNITS, Duration, Feature, Operation
 

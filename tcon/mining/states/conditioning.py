@@ -11,8 +11,8 @@ from typing import Literal
 import numpy as np
 
 from tcon.features.windows import Floats, stretches
+from tcon.mining.rounding import round_time
 from tcon.mining.states import scales
-from tcon.mining.states.scales import round_time
 from tcon.model.recording import Channel, Recording
 from tcon.model.rules import Feature, Operation
 

@@ -14,7 +14,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from tcon.features.windows import Floats
-from tcon.model.rules import UNITS, Duration
 
 _EXCERPTS = 4
 _EXCERPT_LENGTH = 1 << 14
@@ -51,17 +50,6 @@ _QUIET, _LOUD, _DEPTH = 0.15, 0.95, 2.5
 
 _LASTING = 0.5
 """The correlation of a carrier's loudness from one window to the next."""
-
-_ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
-
-
-def round_time(seconds: float, *, up: bool = False) -> Duration:
-    """The nearest round time, or with `up` the next, in a unit that suits it."""
-    unit = next((u for u in ("days", "hours", "min") if seconds * 1e6 >= 2 * UNITS[u]), "sec")
-    count = max(seconds * 1e6, 1) / UNITS[unit]
-    options = [step * 10.0 ** math.floor(math.log10(count)) for step in _ROUND]
-    options = [option for option in options if not up or option >= count * (1 - 1e-6)]
-    return Duration(round(min(options, key=lambda option: abs(math.log(option / count))) * UNITS[unit]), unit)
 
 
 def excerpts(series: Sequence[NDArray[np.floating]]) -> Floats:

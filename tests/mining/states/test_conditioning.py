@@ -3,8 +3,8 @@ import pytest
 
 from tcon.features.compute import transform
 from tcon.io.reading import read_recording
+from tcon.mining.rounding import round_time
 from tcon.mining.states.conditioning import condition_all
-from tcon.mining.states.scales import round_time
 from tcon.model.recording import Channel, Recording
 from tcon.model.rules import Duration
 
