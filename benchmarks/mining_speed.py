@@ -1,4 +1,4 @@
-"""Time and peak memory of `tcon mine`, as a whole process, on simulated recordings of 8 channels at 32 Hz."""
+"""Processor time and peak memory of `tcon mine`, as a whole process, on simulated recordings of 8 channels at 32 Hz."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import edfio
@@ -33,20 +32,19 @@ def bursts(seconds: float) -> Recording:
 
 
 def measured(recording: Recording, seconds: float, folder: Path) -> tuple[float, float, int]:
-    """Seconds, megabytes, and the number of temporal patterns."""
+    """Processor seconds, megabytes, and the number of temporal patterns."""
     signals = [
         edfio.EdfSignal(np.resize(c.values, int(seconds * RATE)), RATE, label=c.name)
         for c in recording.channels
     ]
     edfio.Edf(signals).write(folder / "simulated.edf")
-    began = time.perf_counter()
     command = [TCON, "mine", folder / "simulated.edf", "-o", folder / "out"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         patterns = len(process.stdout.readlines()[1:])
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit("tcon mine failed")
-    return time.perf_counter() - began, usage.ru_maxrss / 1024, patterns
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, patterns
 
 
 def main() -> None:
