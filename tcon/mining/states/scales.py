@@ -48,6 +48,9 @@ _AVERAGED = 0.12
 _QUIET, _LOUD, _DEPTH = 0.15, 0.95, 2.5
 """Between these two quantiles of its windows' spreads, a carrier grows so many times louder."""
 
+_LOPSIDED = 0.3
+"""The share of a carrier's power by which one side may exceed the other."""
+
 _LASTING = 0.5
 """The correlation of a carrier's loudness from one window to the next."""
 
@@ -88,12 +91,20 @@ def carrier_width(parts: Floats) -> int | None:
     width = _LAGS
     while width * _FEWEST_BLOCKS <= parts.size and 2 * width <= parts.shape[1]:
         if averages_out(parts, width):
-            spreads = _blocks(parts, width).std(axis=2)
+            blocks = _blocks(parts, width)
+            spreads = blocks.std(axis=2)
             quiet, loud = np.nanquantile(spreads, [_QUIET, _LOUD])
             lasting = _correlations(np.log(spreads + loud / _DEPTH**2), 1)[0]
-            return width if loud > _DEPTH * quiet and lasting > _LASTING else None
+            return width if loud > _DEPTH * quiet and lasting > _LASTING and _swings_evenly(blocks) else None
         width = round(width * math.sqrt(2))
     return None
+
+
+def _swings_evenly(blocks: Floats) -> bool:
+    """Whether it swings as far down as up. Pulses, such as a compressor's, do not."""
+    blocks = np.clip(blocks, *np.nanquantile(blocks, [_WILD, 1 - _WILD]))
+    swings = blocks - blocks.mean(axis=2, keepdims=True)
+    return bool(abs(np.nanmean(swings * np.abs(swings))) <= _LOPSIDED * np.nanvar(swings))
 
 
 def averages_out(parts: Floats, width: int) -> bool:

@@ -24,6 +24,7 @@ def choose(values, **channel):
 
 KINDS = {
     "a sine": (SINE, "smooth"),
+    "pulses that pause": (SINE.clip(0.5) * (TIME % 60 < 40) + 0.5 * (TIME % 60 >= 40), "smooth"),
     "a random walk": (NOISE.cumsum(), "smooth"),
     "a sawtooth": (TIME % 1.37, "smooth"),
     "a switch": (ON, "binary"),
