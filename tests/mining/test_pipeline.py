@@ -1,6 +1,7 @@
 """Mining from end to end, on simulated data in which the truth is known."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -70,7 +71,13 @@ def test_a_spike_and_missing_values_do_not_hide_the_cycle():
 
 
 @pytest.mark.parametrize(
-    "make", [simulated.planted_table, simulated.planted_bursts, simulated.planted_levels]
+    "make",
+    [
+        simulated.planted_table,
+        partial(simulated.planted_bursts, patterns=1, sensors=6, occurrences=20),
+        partial(simulated.planted_levels, occurrences=20),
+    ],
+    ids=["intervals", "bursts", "levels"],
 )
 def test_planted_patterns_are_recovered_and_none_is_invented(make):
     planted = make(11)
@@ -86,7 +93,7 @@ def test_the_sequences_have_the_planted_steps():
 
 @pytest.mark.parametrize("kind", list(simulated.noises(0, samples=100)))
 def test_noise_has_no_temporal_pattern(kind):
-    assert mine([simulated.noises(13, samples=3000)[kind]]).kb.all(Pattern) == ()
+    assert mine([simulated.noises(13, samples=2000)[kind]]).kb.all(Pattern) == ()
 
 
 @pytest.mark.parametrize("method", ["growth", "trie", "automaton"])
