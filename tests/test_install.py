@@ -56,11 +56,12 @@ def test_the_installed_package_runs_the_main_job(way, tmp_path):
     shutil.rmtree(source)
     python = tmp_path / "env" / "bin" / "python"
     assert run(python, "-c", "import tcon; print(tcon.__file__)", cwd=tmp_path).startswith(str(packages))
+    program = (python, packages / "bin" / "tcon")
     run(
-        python,
-        packages / "bin" / "tcon",
+        *program,
         "mine",
         save_press(tmp_path / "press.csv"),
+        "--channels=clamp,belt",
         "-o",
         "out",
         cwd=tmp_path,

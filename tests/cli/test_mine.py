@@ -95,12 +95,13 @@ def test_a_changed_setting_is_obeyed_in_the_same_folder(cli, out, press):
 
 @pytest.mark.parametrize("name", ["rules.tcon", "rules.pl"])
 def test_edited_rules_are_replaced_only_by_force(cli, out, press, name):
-    assert cli("mine", press, "-o", out).status == 0
+    switches = "--channels=clamp,belt"
+    assert cli("mine", press, switches, "-o", out).status == 0
     edit(out / name, "Pattern1", "stroke")
     refused = cli("mine", press, "-o", out)
     assert refused.status == 2 and name in refused.err and "--force" in refused.err
     assert "stroke" in (out / name).read_text(encoding="utf-8")
-    assert cli("mine", press, "-o", out, "--force").status == 0
+    assert cli("mine", press, switches, "-o", out, "--force").status == 0
     assert "stroke" not in (out / name).read_text(encoding="utf-8")
 
 

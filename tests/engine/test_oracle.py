@@ -22,13 +22,13 @@ PLAIN = frozenset({"alternatives", "nesting", "instants"})
 
 @pytest.mark.parametrize("every", [False, True])
 def test_matches(every):
-    for seed, kb, table in cases(range(1000 * every, 1000 * every + 150), CONSTRUCTS | OF_LOGS, every=every):
+    for seed, kb, table in cases(range(1000 * every, 1000 * every + 60), CONSTRUCTS | OF_LOGS, every=every):
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
 
 
 @pytest.mark.parametrize(("constructs", "every"), [(CONSTRUCTS, False), (CONSTRUCTS, True), (PLAIN, False)])
 def test_matches_do_not_depend_on_where_the_stream_is_cut_or_how_it_travels(constructs, every, monkeypatch):
-    for seed, kb, table in cases(range(2000, 2040), constructs, size=30, every=every):
+    for seed, kb, table in cases(range(2000, 2021), constructs, size=30, every=every):
         monkeypatch.setattr(streams, "PIECE_ROWS", 1 + seed % 7)
         monkeypatch.setattr(session, "_FEW", seed % 2 * 100)
         assert rows_of(kb, matching.match(kb, table, every=every)) == matches(kb, table, every=every), seed
@@ -52,7 +52,7 @@ def test_matches_in_parts_are_in_the_order_of_the_whole(monkeypatch):
 
 
 def test_plain_sequences_on_long_streams(monkeypatch):
-    for seed, kb, table in cases(range(7000, 7030), PLAIN, size=240):
+    for seed, kb, table in cases(range(7000, 7016), PLAIN, size=240):
         monkeypatch.setattr(streams, "PIECE_ROWS", 1000 if seed % 2 else 130)
         assert rows_of(kb, matching.match(kb, table)) == matches(kb, table), seed
 

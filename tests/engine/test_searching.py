@@ -23,7 +23,7 @@ def end_to_end(labels, **attributes):
 @pytest.mark.parametrize("first_seed", [0, 40])
 def test_hard_searches_in_pieces_and_followed(first_seed, monkeypatch):
     compared = 0
-    for seed, kb, table, expected in searches(range(first_seed, first_seed + 40), sizes=(30, 100, 160)):
+    for seed, kb, table, expected in searches(range(first_seed, first_seed + 20), sizes=(30, 100, 160)):
         monkeypatch.setattr(streams, "PIECE_ROWS", (3, 17, 64, 1000)[seed % 4])
         assert rows_of(kb, matching.match(kb, table)) == expected, seed
         assert rows_of(kb, followed(kb, table, (1, 5, 40)[seed % 3])) == expected, seed

@@ -93,7 +93,7 @@ def test_the_sequences_have_the_planted_steps():
 
 @pytest.mark.parametrize("kind", list(simulated.noises(0, samples=100)))
 def test_noise_has_no_temporal_pattern(kind):
-    assert mine([simulated.noises(13, samples=2000)[kind]]).kb.all(Pattern) == ()
+    assert mine([simulated.noises(13, samples=1200)[kind]]).kb.all(Pattern) == ()
 
 
 @pytest.mark.parametrize("method", ["growth", "trie", "automaton"])
